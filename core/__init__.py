@@ -1,0 +1,133 @@
+"""Planloom's public API. Importing it loads no solver."""
+
+from planloom.core.backend import Backend, Oracle
+from planloom.core.claims import Claim, Pattern, claim_text
+from planloom.core.domain import Domain, Problem, Turn
+from planloom.core.encoding import Encoding
+from planloom.core.errors import Declined, InputError, ModelError, PlanloomError, Stopped, suggest
+from planloom.core.evaluation import Evaluation, evaluate
+from planloom.core.files import replacing, write_csv, write_text
+from planloom.core.formulation import Formulation
+from planloom.core.hooks import Command, Writer, hookimpl
+from planloom.core.loading import declared_settings, load, read_claims, read_plan, save
+from planloom.core.metrics import CHANGES, Metric, Objective
+from planloom.core.model.constraints import AllDifferent, Automaton, Circuit, Element, Predicate, Table, tabulate
+from planloom.core.model.definitions import AtLeast, Maximum
+from planloom.core.model.expressions import Codes, Constraint, Expression, Linear, Literal, Sum, Var, between, total
+from planloom.core.model.model import Goal, Model
+from planloom.core.plan import Plan, Row
+from planloom.core.registry import Registry, default_registry
+from planloom.core.result import Explanation, Result, Step
+from planloom.core.rules import Clause, Requirement, Rule, Violation
+from planloom.core.run import Run
+from planloom.core.solving import Search, check, explain, repair, solve
+from planloom.core.standalone import Solution, solve_model
+from planloom.core.tables.decoding import read_bytes, read_text
+from planloom.core.tables.kinds import DATE, TEXT, TIME, YES_NO, Kind, clock, integer, list_of, number, one_of
+from planloom.core.tables.records import Record, Records
+from planloom.core.tables.schema import Column, Setting, Sheet
+from planloom.core.tables.source import Source, open_source, read_table
+from planloom.core.task import Task
+from planloom.core.views import Bar, Cell, Grid, GridRow, Timeline, Track, View
+
+__all__ = [
+    "CHANGES",
+    "DATE",
+    "TEXT",
+    "TIME",
+    "YES_NO",
+    "AllDifferent",
+    "AtLeast",
+    "Automaton",
+    "Backend",
+    "Bar",
+    "Cell",
+    "Circuit",
+    "Claim",
+    "Clause",
+    "Codes",
+    "Column",
+    "Command",
+    "Constraint",
+    "Declined",
+    "Domain",
+    "Element",
+    "Encoding",
+    "Evaluation",
+    "Explanation",
+    "Expression",
+    "Formulation",
+    "Goal",
+    "Grid",
+    "GridRow",
+    "InputError",
+    "Kind",
+    "Linear",
+    "Literal",
+    "Maximum",
+    "Metric",
+    "Model",
+    "ModelError",
+    "Objective",
+    "Oracle",
+    "Pattern",
+    "Plan",
+    "PlanloomError",
+    "Predicate",
+    "Problem",
+    "Record",
+    "Records",
+    "Registry",
+    "Requirement",
+    "Result",
+    "Row",
+    "Rule",
+    "Run",
+    "Search",
+    "Setting",
+    "Sheet",
+    "Solution",
+    "Source",
+    "Step",
+    "Stopped",
+    "Sum",
+    "Table",
+    "Task",
+    "Timeline",
+    "Track",
+    "Turn",
+    "Var",
+    "View",
+    "Violation",
+    "Writer",
+    "between",
+    "check",
+    "claim_text",
+    "clock",
+    "declared_settings",
+    "default_registry",
+    "evaluate",
+    "explain",
+    "hookimpl",
+    "integer",
+    "list_of",
+    "load",
+    "number",
+    "one_of",
+    "open_source",
+    "read_bytes",
+    "read_claims",
+    "read_plan",
+    "read_table",
+    "read_text",
+    "repair",
+    "replacing",
+    "save",
+    "solve",
+    "solve_model",
+    "suggest",
+    "tabulate",
+    "total",
+    "write_csv",
+    "write_text",
+]

@@ -1,0 +1,108 @@
+"""Compiled hot loops: the `kernel` decorator, its cache, and a random generator for kernels.
+
+Importing this loads Numba, so import it only from modules that a backend loads in `prepare`.
+"""
+
+import contextlib
+import functools
+import hashlib
+import logging
+import os
+import tempfile
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+import platformdirs
+from numba.core import event
+from numpy.typing import NDArray
+
+__all__ = ["Array", "inline_kernel", "kernel", "new_random", "random_below", "random_fraction"]
+
+Array: TypeAlias = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_decorating = threading.Lock()
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, without the GIL, and keep the result for later runs."""
+    return _compiled(function)
+
+
+def inline_kernel(function: Function) -> Function:
+    """A tiny kernel that Numba pastes into its callers. It costs compile time: use it only where a profile says so."""
+    return _compiled(function, inline="always")
+
+
+def _compiled(function: Function, **options: Any) -> Function:
+    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    with _decorating:
+        # Numba reads the place of the cache once for each function, here.
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+        try:
+            compile_it = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", **options)
+            return cast(Function, compile_it(function))
+        finally:
+            numba.config.CACHE_DIR = usual
+
+
+@functools.cache
+def _cache_folder(package: Path) -> Path | None:
+    """A writable folder named after the kernels' source. Numba alone would miss a change in another file."""
+    sources = [path.read_bytes() for path in [Path(__file__), *sorted(package.glob("*.py"))]]
+    digest = hashlib.sha256(b"".join(text for text in sources if b"core.kernels" in text or b"numba" in text))
+    chosen = os.environ.get("PLANLOOM_CACHE") or platformdirs.user_cache_dir("planloom")
+    for root in (Path(chosen), package / "__pycache__"):
+        with contextlib.suppress(OSError):
+            folder = root / f"{package.name}-{digest.hexdigest()[:16]}"
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    said = False
+
+    def on_start(self, _: Any) -> None:
+        if not self.said:
+            self.said = True
+            logging.getLogger("planloom").info("Compiling the search for this machine. Later runs start at once.")
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())
+
+
+def new_random(seed: int) -> Array:
+    """The state of a generator. Each search owns one, so threads do not disturb each other."""
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64) | np.uint64(1)
+
+
+@inline_kernel
+def _random_bits(state: Array) -> int:
+    """32 bits from a 64-bit xorshift generator."""
+    bits = state[0]
+    bits ^= bits << np.uint64(13)
+    bits ^= bits >> np.uint64(7)
+    bits ^= bits << np.uint64(17)
+    state[0] = bits
+    return np.int64(bits >> np.uint64(32))  # type: ignore[return-value]
+
+
+@kernel
+def random_below(state: Array, limit: int) -> int:
+    """A whole number from 0 to `limit - 1`, for a limit below 2**31."""
+    return (_random_bits(state) * limit) >> 32
+
+
+@kernel
+def random_fraction(state: Array) -> float:
+    """A number strictly between 0 and 1."""
+    return (_random_bits(state) + 0.5) / 4294967296.0

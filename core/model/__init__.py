@@ -1,0 +1,1 @@
+"""Finite-domain models: variables, primitive constraints and goals."""

@@ -1,0 +1,39 @@
+"""A plan is a table."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import attrs
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Text and whole numbers, in the order of the plan's columns. Dates are ISO text.
+Row: TypeAlias = tuple[Any, ...]
+
+
+@attrs.frozen
+class Plan:
+    columns: tuple[str, ...]
+    rows: tuple[Row, ...]
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def without(self, other: Plan) -> list[Row]:
+        """The rows that the other plan lacks."""
+        return list((Counter(self.rows) - Counter(other.rows)).elements())
+
+    def describe(self, row: Row) -> str:
+        return ", ".join(f"{column} {value}" for column, value in zip(self.columns, row, strict=True))
+
+    def to_frame(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(list(self.rows), columns=list(self.columns))

@@ -1,0 +1,1 @@
+"""The one reader of tables and settings that every domain uses."""

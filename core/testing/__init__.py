@@ -1,0 +1,6 @@
+"""Checks for plugin authors' tests. The built-in plugins are tested with the same ones."""
+
+from planloom.core.testing.models import brute_force
+from planloom.core.testing.rules import assert_check_matches_model, assert_violations
+
+__all__ = ["assert_check_matches_model", "assert_violations", "brute_force"]
