@@ -6,7 +6,7 @@ from planloom.core.domain import Domain, Problem, Turn
 from planloom.core.encoding import Encoding
 from planloom.core.errors import Declined, InputError, ModelError, PlanloomError, Stopped, suggest
 from planloom.core.evaluation import Evaluation, evaluate
-from planloom.core.files import replacing, write_csv, write_text
+from planloom.core.files import replacing, require_writable, write_csv, write_text
 from planloom.core.formulation import Formulation
 from planloom.core.hooks import Command, Writer, hookimpl
 from planloom.core.loading import declared_settings, load, read_claims, read_plan, save
@@ -20,7 +20,7 @@ from planloom.core.registry import Registry, default_registry
 from planloom.core.result import Explanation, Result, Step
 from planloom.core.rules import Clause, Requirement, Rule, Violation
 from planloom.core.run import Run
-from planloom.core.solving import Search, check, explain, repair, solve
+from planloom.core.solving import Search, check, explain, repair, solve, usable_cores
 from planloom.core.standalone import Solution, solve_model
 from planloom.core.tables.decoding import read_bytes, read_text
 from planloom.core.tables.kinds import DATE, TEXT, TIME, YES_NO, Kind, clock, integer, list_of, number, one_of
@@ -122,12 +122,14 @@ __all__ = [
     "read_text",
     "repair",
     "replacing",
+    "require_writable",
     "save",
     "solve",
     "solve_model",
     "suggest",
     "tabulate",
     "total",
+    "usable_cores",
     "write_csv",
     "write_text",
 ]

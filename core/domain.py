@@ -69,7 +69,7 @@ class Problem(ABC):
         """Make the variables, and no constraint that a rule should own."""
 
     def encode_near(self, model: Model, task: Task, candidate: Plan | None) -> Encoding:
-        """For a domain whose model cannot hold every plan: an encoding fitted to the task and the candidate."""
+        """An encoding fitted to the task: one that counts on its hard rules, or holds plans near the candidate."""
         return self.encode(model)
 
     def known_values(self, column: str) -> Iterable[Any] | None:

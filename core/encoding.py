@@ -78,3 +78,7 @@ class Encoding:
     def neighbourhood(self, codes: Codes, size: int, rng: random.Random) -> Sequence[Var] | None:
         """About `size` variables worth re-planning together, or None to let the backend follow the constraints."""
         return None
+
+    def moves(self, codes: Codes, rng: random.Random) -> Iterable[Mapping[Var, int]]:
+        """Compound moves for local search to try from this assignment, each giving some variables new codes."""
+        return ()

@@ -55,6 +55,8 @@ def evaluate(task: Task, plan: Plan) -> Evaluation:
 
 def tidy(value: float) -> float:
     """A metric as it is reported: three decimals, and whole numbers without any."""
+    if isinstance(value, int):
+        return value
     rounded = round(float(value), DECIMALS)
     return int(rounded) if rounded.is_integer() else rounded
 

@@ -30,6 +30,13 @@ def replacing(path: Path) -> Iterator[Path]:
         ) from None
 
 
+def require_writable(folder: Path) -> None:
+    """Refuse now, not after a long search, a folder that results could not be written to."""
+    nearest = next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise PlanloomError(f"{folder}: is not a folder that can be written to; choose another with --out")
+
+
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as scratch:
         scratch.write_bytes(text.encode())

@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Callable, Iterator
+
+import attrs
 
 from planloom.core.claims import Claim
 from planloom.core.errors import Stopped
 from planloom.core.evaluation import CLAIM
-from planloom.core.metrics import CHANGES, DECIMALS, Objective
+from planloom.core.metrics import CHANGES, Objective
 from planloom.core.model.expressions import Codes, Constraint, Expression, Sum, Var, total
 from planloom.core.model.model import Goal, Model
 from planloom.core.plan import Plan
 from planloom.core.rules import Clause, Requirement
 from planloom.core.task import Task
-
-# A value this far above a target still rounds to it.
-ROUNDING_SLACK = 0.49 * 10**-DECIMALS
 
 
 class Formulation:
@@ -35,7 +33,9 @@ class Formulation:
         should_stop: Callable[[], bool] = lambda: False,
     ) -> None:
         self.task, self._guarded = task, guarded
-        self.encoding = task.problem.encode_near(Model(), task, candidate)
+        # Guarded rules may be dropped, so the encoding must not count on them.
+        certain = attrs.evolve(task, rules=(), claims=()) if guarded else task
+        self.encoding = task.problem.encode_near(Model(), certain, candidate)
         self.model = self.encoding.model
         self.guards: dict[Var, Clause] = {}
         self._soft: list[tuple[int, Constraint]] = []
@@ -89,14 +89,12 @@ class Formulation:
             self._check_budget()
             self._expressed[objective.name] = self._express(objective.name)
         terms, scale = self._expressed[objective.name]
-        target = None
-        if objective.target is not None:
-            target = math.floor((objective.signed(objective.target) + ROUNDING_SLACK) * scale)
-        return (
-            Goal(objective.name, -terms, target, -scale)
+        goal = (
+            Goal(objective.name, -terms, scale=-scale)
             if objective.maximise
-            else Goal(objective.name, terms, target, scale)
+            else Goal(objective.name, terms, scale=scale)
         )
+        return goal if objective.target is None else attrs.evolve(goal, target=goal.level(objective.target))
 
     def _express(self, name: str) -> tuple[Sum, int]:
         problem = self.task.problem

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import random
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
 
-from planloom.core.model.expressions import Constraint
+from planloom.core.model.expressions import Codes, Constraint, Var
 from planloom.core.plan import Row
 from planloom.core.tables.schema import Setting
 
@@ -73,6 +74,10 @@ class Rule(ABC):
     @abstractmethod
     def constrain(self, problem: Any, encoding: Any) -> Iterable[Requirement]:
         """The same rule on the variables that `problem.encode` made."""
+
+    def moves(self, problem: Any, encoding: Any, codes: Codes, rng: random.Random) -> Iterable[Mapping[Var, int]]:
+        """Compound moves that help local search to meet the rule, each giving some variables new codes."""
+        return ()
 
 
 @attrs.frozen

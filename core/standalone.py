@@ -54,7 +54,7 @@ def solve_model(
     declared = [setting for backend in backends for setting in backend.settings]
     problem = _ModelProblem(model, resolve_settings(declared, mapping_entries(settings or {}, "settings")))
     objectives = tuple(
-        Objective(goal.name, None if goal.target is None else goal.target / goal.scale, goal.scale < 0)
+        Objective(goal.name, None if goal.target is None else goal.shown(goal.target), goal.scale < 0)
         for goal in model.goals
     )
     task = Task(DOMAIN, problem, tuple(problem.rules()), tuple(problem.metrics()), objectives)

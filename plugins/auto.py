@@ -1,0 +1,157 @@
+"""The `auto` backend: the best suited backends side by side, each starting from the best plan of all."""
+
+import logging
+import math
+import threading
+from collections.abc import Iterable, Sequence
+
+import attrs
+
+from planloom.core import Backend, Declined, Registry, Run, Stopped, Task, Turn, hookimpl
+
+log = logging.getLogger("planloom")
+
+GENERAL_LANES = (
+    (Turn("cpsat", share=0.4), Turn("lns")),
+    (Turn("tabu", share=0.5), Turn("lns")),
+)
+# After a domain's own search has made a plan for all but a stranger's rule or an unusual claim.
+MENDING_LANES = (
+    (Turn("lns"),),
+    (Turn("cpsat", share=0.5), Turn("lns")),
+)
+HEAD_START = Turn("", share=0.2, seconds=3.0)
+# These take over, in order, in a lane whose backends have all declined, failed or given up.
+LAST_RESORT = ("cpsat", "propagator")
+
+
+@attrs.frozen
+class _Step:
+    """A turn, with the backend and the task that it gets; an easier task makes only a candidate for later turns."""
+
+    turn: Turn
+    backend: Backend
+    task: Task
+
+
+class Auto(Backend):
+    name = "auto"
+    description = "The best suited backends in parallel, passing plans to each other"
+
+    def prepare(self, task: Task, registry: Registry) -> None:
+        prepared: set[str] = set()
+        for lane in _lanes(task, registry):
+            for position, step in enumerate(lane):
+                if (step.backend.compiled or position == 0) and step.backend.name not in prepared:
+                    prepared.add(step.backend.name)
+                    try:
+                        step.backend.prepare(step.task, registry)
+                    except Exception as error:
+                        log.debug(
+                            "The backend '%s' is not ready, and will say why in its turn: %r", step.backend.name, error
+                        )
+
+    def search(self, run: Run) -> None:
+        lanes = _lanes(run.task, run.registry)
+        count = min(len(lanes), run.workers)
+        # Workers beyond one for each lane are dealt out in turn.
+        shares = [len(range(number, run.workers, count)) for number in range(count)]
+        refusals: list[str] = []
+        threads = [
+            threading.Thread(
+                target=_follow,
+                args=(
+                    lane,
+                    run.branch(run.backend, seed=(run.seed + 7919 * number) % 2**31, workers=workers),
+                    refusals,
+                ),
+                name=f"planloom-lane-{number}",
+                daemon=True,
+            )
+            for number, (lane, workers) in enumerate(zip(lanes, shares, strict=False))
+        ]
+        for thread in threads:
+            thread.start()
+        for thread in threads:
+            thread.join()
+        if refusals and run.best is None and not run.should_stop():
+            raise Declined("; ".join(dict.fromkeys(refusals)))
+
+
+def _follow(lane: Sequence[_Step], run: Run, refusals: list[str]) -> None:
+    ended_well = [_take_turn(step, run, refusals) and step.task is run.task for step in lane]
+    tried = {step.backend.name for step in lane}
+    for backend in _installed(run.task, run.registry, [name for name in LAST_RESORT if name not in tried]):
+        has_plan = run.best is not None and run.best.evaluation.valid
+        if any(ended_well[-1:]) and (has_plan or run.iterations is not None):
+            return
+        ended_well.append(_take_turn(_Step(Turn(backend.name), backend, run.task), run, refusals))
+
+
+def _take_turn(step: _Step, run: Run, refusals: list[str]) -> bool:
+    """Whether the backend ran without declining or failing."""
+    turn, name = step.turn, step.backend.name
+    # An iteration limit must give the same plan every time, so the clock does not divide the turns then.
+    seconds = math.inf if run.iterations else min(turn.share * run.remaining(), turn.seconds or math.inf)
+    branch = run.branch(name, task=step.task, seconds=seconds, until_valid=turn.until_valid)
+    try:
+        if not branch.should_stop():
+            step.backend.prepare(step.task, run.registry)
+            step.backend.search(branch)
+    except Stopped:
+        pass
+    except Declined as error:
+        refusals.append(f"'{name}' cannot take it: {error}")
+        return False
+    except Exception as error:
+        refusals.append(f"'{name}' failed: {error}")
+        log.warning("The backend '%s' failed, and the others go on. %s: %s", name, type(error).__name__, error)
+        log.debug("Where it failed:", exc_info=True)
+        return False
+    return True
+
+
+def _lanes(task: Task, registry: Registry) -> list[list[_Step]]:
+    backends = {each.name: each for each in registry.all("backend", task.domain) if not isinstance(each, Auto)}
+
+    def steps(turns: Iterable[Turn]) -> list[_Step]:
+        usable = [turn for turn in turns if turn.backend in backends and not backends[turn.backend].declines(task)]
+        return [_Step(turn, backends[turn.backend], task) for turn in usable]
+
+    wanted = task.problem.lanes(task) or GENERAL_LANES
+    lanes = [steps(lane) for lane in wanted]
+    own = [backends[turn.backend] for lane in wanted for turn in lane if turn.backend in backends]
+    own = [backend for backend in own if backend.domain]
+    if own and all(backend.declines(task) for backend in own):
+        starts = [
+            _Step(attrs.evolve(HEAD_START, backend=each.name), each, easier)
+            for each in own
+            if (easier := _eased(task, each))
+        ]
+        lanes = [starts[:1] + steps(lane) for lane in MENDING_LANES]
+    volunteers = [steps([Turn(name)]) for name, backend in backends.items() if backend.joins_auto(task)]
+    return [lane for lane in (*lanes[:1], *volunteers, *lanes[1:]) if lane] or [[]]
+
+
+def _eased(task: Task, backend: Backend) -> Task | None:
+    """The task less the rules, objectives and claims that the backend declines."""
+    own_rules = {rule.name for rule in task.problem.rules()}
+    eased = attrs.evolve(task, rules=tuple(r for r in task.rules if r.name in own_rules), objectives=(), claims=())
+    if backend.declines(eased):
+        return None
+    for field in ("rules", "objectives", "claims"):
+        for item in getattr(task, field):
+            if item not in getattr(eased, field):
+                fuller = attrs.evolve(eased, **{field: (*getattr(eased, field), item)})
+                eased = eased if backend.declines(fuller) else fuller
+    return eased
+
+
+def _installed(task: Task, registry: Registry, names: Sequence[str]) -> list[Backend]:
+    backends = {backend.name: backend for backend in registry.all("backend", task.domain)}
+    return [backends[name] for name in names if name in backends and not backends[name].declines(task)]
+
+
+@hookimpl
+def register_backends() -> Iterable[Backend]:
+    return [Auto()]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from fractions import Fraction
 from numbers import Integral
 
 import attrs
@@ -36,6 +38,14 @@ class Goal:
     sum: Sum
     target: int | None = None
     scale: int = 1
+
+    def level(self, value: float) -> int:
+        """The greatest sum that the user would see, to three decimals, as `value` or better."""
+        return math.floor(Fraction(value) * self.scale + Fraction(49, 100_000) * abs(self.scale))
+
+    def shown(self, level: int) -> float:
+        """What the user sees for this value of the sum."""
+        return level * self.scale if abs(self.scale) == 1 else level / self.scale
 
 
 class Model:

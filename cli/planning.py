@@ -1,0 +1,158 @@
+"""The commands that make or score a plan: run, check, repair and explain."""
+
+import json
+import sys
+import time
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NoReturn
+
+import attrs
+import typer
+
+from planloom import core
+from planloom.cli import options
+
+EXIT_CODES = {"optimal": 0, "feasible": 0, "violated": 1, "unknown": 1, "infeasible": 3}
+DEFAULT_OUT = Path("plan-out")
+
+
+def run(
+    domain: options.Domain,
+    source: options.OptionalInput = None,
+    backend: options.Backend = "auto",
+    time_limit: options.TimeLimit = 30,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    iterations: options.Iterations = None,
+    objectives: options.Objectives = None,
+    claims: options.Claims = None,
+    claims_file: options.ClaimsFile = None,
+    pipeline: options.Pipeline = None,
+    settings: options.Settings = None,
+    out: options.Out = DEFAULT_OUT,
+    formats: options.Formats = None,
+    as_json: options.Json = False,
+) -> None:
+    """Make a plan."""
+    job = _Job(domain, source, settings, objectives, out, formats, as_json)
+    task = job.task.with_claims(_claim_texts(claims, claims_file))
+    job.solve(task, pipeline, time_limit, backend=backend, seed=seed, workers=workers, iterations=iterations)
+
+
+def check(
+    domain: options.Domain,
+    source: options.Input,
+    plan: options.PlanFile,
+    claims: options.Claims = None,
+    claims_file: options.ClaimsFile = None,
+    settings: options.Settings = None,
+    out: options.OptionalOut = None,
+    formats: options.Formats = None,
+    as_json: options.Json = False,
+) -> None:
+    """Score a plan, also one edited by hand."""
+    job = _Job(domain, source, settings, None, out, formats, as_json)
+    given = core.read_plan(job.task, plan)
+    job.finish(core.check(job.task.with_claims(_claim_texts(claims, claims_file), given), given))
+
+
+def repair(
+    domain: options.Domain,
+    source: options.Input,
+    plan: options.PlanFile,
+    claims: options.Claims = None,
+    claims_file: options.ClaimsFile = None,
+    backend: options.Backend = "auto",
+    time_limit: options.TimeLimit = 30,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    iterations: options.Iterations = None,
+    objectives: options.Objectives = None,
+    pipeline: options.Pipeline = None,
+    settings: options.Settings = None,
+    out: options.Out = DEFAULT_OUT,
+    formats: options.Formats = None,
+    as_json: options.Json = False,
+) -> None:
+    """Change a plan as little as possible to meet the rules and your claims."""
+    job = _Job(domain, source, settings, None, out, formats, as_json)
+    task = job.task.repairing(core.read_plan(job.task, plan)).with_claims(_claim_texts(claims, claims_file))
+    task = task.with_objectives(objectives) if objectives else task
+    job.solve(task, pipeline, time_limit, backend=backend, seed=seed, workers=workers, iterations=iterations)
+
+
+def explain(
+    domain: options.Domain,
+    source: options.OptionalInput = None,
+    claims: options.Claims = None,
+    claims_file: options.ClaimsFile = None,
+    backend: options.Backend = "auto",
+    time_limit: options.TimeLimit = 30,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    settings: options.Settings = None,
+    out: options.OptionalOut = None,
+    formats: options.Formats = None,
+    as_json: options.Json = False,
+) -> None:
+    """Say why no plan exists, and what to give up."""
+    job = _Job(domain, source, settings, None, out, formats, as_json)
+    task = attrs.evolve(job.task.with_claims(_claim_texts(claims, claims_file)), objectives=())
+    job.solve(task, None, time_limit, draw=False, backend=backend, seed=seed, workers=workers)
+
+
+def _claim_texts(claims: Iterable[str] | None, path: Path | None) -> list[str]:
+    return [*(core.read_claims(path) if path else ()), *(claims or ())]
+
+
+class _Job:
+    """What the four commands share: reading the input, searching, and handing the result over."""
+
+    def __init__(
+        self,
+        domain: str,
+        source: Path | None,
+        settings: list[str] | None,
+        objectives: list[str] | None,
+        out: Path | None,
+        formats: str | None,
+        as_json: bool,
+    ) -> None:
+        registry = core.default_registry()
+        self._began, self._out, self._as_json = time.monotonic(), out, as_json
+        self.task = core.load(domain, source, settings=options.key_values(settings), objectives=objectives)
+        self._formats = None if formats is None else [name.strip() for name in formats.split(",") if name.strip()]
+        # Mistakes that would spoil the writing are reported before the search, not after it.
+        for name in self._formats or ():
+            registry.one("writer", name, domain)
+        if out is not None:
+            core.require_writable(out)
+
+    def solve(
+        self, task: core.Task, pipeline: Path | None, time_limit: float, draw: bool = True, **search: Any
+    ) -> None:
+        from planloom.cli.progress import showing_progress
+
+        core.Search(time_limit=time_limit, **search)
+        stages = core.read_pipeline(pipeline) if pipeline else None
+        search["time_limit"] = max(0.0, time_limit - (time.monotonic() - self._began))
+        with showing_progress(task) as search["on_progress"]:
+            if stages is None:
+                result = core.solve(task, **search)
+            else:
+                result = stages.run(task, folder=self._out / "stages" if self._out else None, **search).result
+        self.finish(result, draw)
+
+    def finish(self, result: core.Result, draw: bool = True) -> NoReturn:
+        paths = [] if self._out is None else core.save(result, self._out, self._formats)
+        if self._as_json:
+            print(json.dumps(result.to_dict(), indent=1))
+        else:
+            from planloom.cli.printing import print_result
+
+            print_result(result, draw)
+        if paths:
+            names = dict.fromkeys(path.relative_to(self._out or "").parts[0] for path in paths)
+            print(f"Written to {self._out}: {', '.join(names)}", file=sys.stderr)
+        raise typer.Exit(EXIT_CODES[result.status])

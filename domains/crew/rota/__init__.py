@@ -1,0 +1,1 @@
+"""The rotating-workforce format: one cycle of shifts, with a week for each person."""

@@ -1,0 +1,99 @@
+"""Exact search: the objectives one after another, each holding what those before it reached."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from planloom.core import CHANGES, Formulation, Goal, Run, Var
+from planloom.plugins.cpsat.solver import WORK_PER_ITERATION, solve_proto, threads_for
+from planloom.plugins.cpsat.translation import Translation
+
+# The most important open objective gets this share of the budget left, when others wait behind it.
+STAGE_SHARE = 0.6
+
+
+def search_in_stages(run: Run) -> None:
+    formulation = run.formulation()
+    stages = _Stages(run, formulation, Translation(formulation.model, run.should_stop))
+    goals = formulation.model.goals
+    if not goals:
+        stages.solve(0, share=1.0)
+    closed = 0
+    while not stages.exhausted and (first := max(closed, run.settled())) < len(goals):
+        for position in range(first, len(goals)):
+            if position >= run.settled() and not stages.exhausted:
+                proven = stages.solve(position, share=1.0 if position == len(goals) - 1 else STAGE_SHARE)
+                closed = position + 1 if proven and position <= max(closed, run.settled()) else closed
+    if goals and not stages.exhausted and formulation.encoding.exhaustive:
+        run.finish()
+
+
+def held_level(goal: Goal, value: float) -> int:
+    """How far a goal may rise, given that a plan has reached `value`."""
+    return goal.level(value) if goal.target is None else max(goal.target, goal.level(value))
+
+
+def hinted_codes(formulation: Formulation, run: Run) -> dict[Var, int]:
+    """The candidate's codes, with the derived variables too when it has no holes."""
+    model, codes = formulation.model, formulation.assignment(run.candidate)
+    if any(variable not in codes for variable in model.decisions):
+        return codes
+    return dict(zip(model.variables, model.complete(codes), strict=True))
+
+
+class _Stages:
+    def __init__(self, run: Run, formulation: Formulation, translation: Translation) -> None:
+        self._run, self._formulation, self._translation = run, formulation, translation
+        self._work, self._dead_end = 0.0, False
+
+    @property
+    def exhausted(self) -> bool:
+        return self._dead_end or self._run.should_stop(round(self._work / WORK_PER_ITERATION))
+
+    def solve(self, position: int, share: float) -> bool:
+        """Improve one goal; return whether it is now proven best."""
+        run, translation, goals = self._run, self._translation, self._formulation.model.goals
+        proto, best = translation.copy(), run.best
+        values = best.evaluation.metrics if best and best.evaluation.valid else None
+        prefix_is_final = run.settled() >= position
+        if values is None and position > 0:
+            position, prefix_is_final = 0, True
+        for goal in goals[: position + 1] if values else ():
+            assert values is not None
+            translation.cap(proto, goal, held_level(goal, values[goal.name]))
+        constant = translation.aim(proto, goals[position]) if goals else 0
+        translation.hint(proto, hinted_codes(self._formulation, run))
+
+        ends = time.monotonic() + share * run.remaining()
+
+        def should_stop() -> bool:
+            # A stage without any plan goes on, since the next one would have nothing to start from.
+            has_plan = run.best is not None and run.best.evaluation.valid
+            late = run.iterations is None and has_plan and time.monotonic() > ends
+            return late or run.should_stop() or (run.iterations is None and run.settled() > position)
+
+        def offer(solution: Sequence[int]) -> None:
+            run.offer(self._formulation.plan(translation.variables.read(solution)))
+
+        parameters = self._parameters(goals[position] if goals else None, share)
+        answer = solve_proto(proto, run.remaining(), should_stop, None if run.iterations else offer, **parameters)
+        self._work += max(answer.work, WORK_PER_ITERATION)
+        if answer.solution is not None:
+            offer(answer.solution)
+        self._dead_end = answer.proven and answer.solution is None
+        if self._formulation.encoding.exhaustive:
+            if self._dead_end and values is None:
+                run.prove_infeasible()
+            elif goals and prefix_is_final and answer.solution is not None:
+                run.prove_bound(goals[position].name, goals[position].shown(answer.bound + constant))
+        return answer.proven and values is not None
+
+    def _parameters(self, goal: Goal | None, share: float) -> dict[str, Any]:
+        run = self._run
+        threads = run.task.settings.get("cpsat.threads") or threads_for(run.workers)
+        parameters: dict[str, Any] = {"num_workers": threads, "random_seed": run.seed}
+        if threads == 1 and goal is not None and goal.name == CHANGES:
+            parameters["optimize_with_core"] = True  # few rows change, so raising the bound from 0 is the short way
+        if run.iterations is not None:
+            parameters["max_deterministic_time"] = share * (run.iterations * WORK_PER_ITERATION - self._work) + 1e-4
+        return parameters
