@@ -1,0 +1,125 @@
+"""Stating a model as engine variables and propagators."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+
+from planloom.core.engine.all_different import post_all_different
+from planloom.core.engine.automaton import post_automaton
+from planloom.core.engine.circuit import post_circuit
+from planloom.core.engine.element import post_element
+from planloom.core.engine.layout import Layout, Operand
+from planloom.core.engine.linear import Affine, as_operand, post_linear
+from planloom.core.engine.maximum import post_maximum
+from planloom.core.engine.script import post_script
+from planloom.core.engine.table import post_table
+from planloom.core.engine.terms import code_of, looked_up
+from planloom.core.errors import Stopped
+from planloom.core.model.constraints import AllDifferent, Automaton, Circuit, Element, Table, tabulate
+from planloom.core.model.definitions import AtLeast, Maximum
+from planloom.core.model.expressions import Constraint, Linear, Literal, Sum, Var, total
+from planloom.core.model.model import Model
+
+# A decision with up to this many values can always have holes; a wider one gets them when a constraint needs them.
+ALWAYS_LISTED = 256
+# A Python test over up to this many combinations is asked about all of them once, and never called in the search.
+MOST_TABULATED = 2048
+
+
+class Loader:
+    """`operands` has the model's variables by index, `goals` its goals, and `scripts` its Python constraints."""
+
+    def __init__(self, model: Model, should_stop: Callable[[], bool]) -> None:
+        self.layout = Layout()
+        self.operands: dict[int, Operand] = {}
+        self.scripts: dict[int, Constraint] = {}
+        for variable in model.decisions:
+            if len(variable.domain) <= ALWAYS_LISTED:
+                self.layout.allow_holes(self._operand(variable).variable)
+        for number, constraint in enumerate((*model.definitions, *model.constraints)):
+            if number % 64 == 0 and should_stop():
+                raise Stopped
+            self._post(constraint)
+        self.goals = [self._number(goal.sum) for goal in model.goals]
+        self._operands(model.variables)
+
+    def _post(self, constraint: Constraint) -> None:
+        layout = self.layout
+        match constraint:
+            case _ if hasattr(constraint, "propagate"):
+                self._post_script(constraint, eager=True)
+            case Linear():
+                self._post_linear(constraint)
+            case AtLeast():
+                for half in constraint.as_linear():
+                    self._post_linear(half)
+            case Maximum(target, (only,)) if target.index not in self.operands:
+                self.operands[target.index] = self._number(only)
+            case Maximum(target, sums):
+                post_maximum(layout, [self._number(each) for each in sums], self._number(target))
+            case AllDifferent():
+                post_all_different(layout, self._operands(constraint.variables))
+            case Table():
+                post_table(layout, self._operands(constraint.variables), constraint.rows)
+            case Element():
+                self._post_element(constraint)
+            case Automaton():
+                post_automaton(layout, constraint, self._operands(constraint.variables))
+            case Circuit():
+                post_circuit(layout, self._operands(constraint.variables))
+            case _ if math.prod(len(x.domain) for x in set(constraint.variables)) <= MOST_TABULATED:
+                self._post(tabulate(constraint))
+            case _:
+                self._post_script(constraint, eager=False)
+
+    def _post_linear(self, linear: Linear) -> None:
+        conditions: dict[int, int] = {}
+        for literal in linear.conditions:
+            truth = self._truth(literal)
+            if not truth.factors and not truth.constant:
+                return
+            for boolean, sign in truth.factors.items():
+                if conditions.setdefault(boolean, int(sign > 0)) != (sign > 0):
+                    return
+        post_linear(self.layout, linear.lower, self._affine(linear.sum), linear.upper, list(conditions.items()))
+
+    def _post_element(self, element: Element) -> None:
+        index, target = self._operand(element.index), element.target
+        rows = [(place, item) for place, item in enumerate(element.items) if not isinstance(item, Var)]
+        if len(rows) == len(element.items):
+            post_table(self.layout, [index, self._operand(target)], rows)
+        else:
+            post_element(self.layout, index, [self._number(item) for item in element.items], self._number(target))
+
+    def _post_script(self, constraint: Constraint, eager: bool) -> None:
+        variables = (operand.variable for operand in self._operands(constraint.variables))
+        self.scripts[post_script(self.layout, variables, eager=eager)] = constraint
+
+    def _operand(self, variable: Var) -> Operand:
+        if variable.index not in self.operands:
+            self.operands[variable.index] = self.layout.operand(variable.domain)
+        return self.operands[variable.index]
+
+    def _operands(self, variables: Iterable[Var]) -> list[Operand]:
+        return [self._operand(variable) for variable in variables]
+
+    def _affine(self, terms: Sum) -> Affine:
+        affine = Affine({}, terms.constant)
+        for variable, factor in terms.factors.items():
+            affine.gain(code_of(self.layout, self._operand(variable)), factor)
+        for variable, table in terms.tables.items():
+            affine.gain(looked_up(self.layout, self._operand(variable), table))
+        return affine
+
+    def _number(self, expression: Sum | Var | int) -> Operand:
+        return as_operand(self.layout, self._affine(total([expression])))
+
+    def _truth(self, literal: Literal) -> Affine:
+        """The literal as a constant, one Boolean, or one less a Boolean."""
+        truth = looked_up(self.layout, self._operand(literal.variable), dict.fromkeys(literal.codes, 1))
+        if len(truth.factors) > 1:
+            boolean = self.layout.variable(2)
+            post_linear(self.layout, 0, Affine({boolean: -1}).gain(truth), 0)
+            truth = Affine({boolean: 1})
+        return truth if literal.positive else Affine({}, 1).gain(truth, -1)
