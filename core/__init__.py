@@ -20,6 +20,7 @@ from planloom.core.registry import Registry, default_registry
 from planloom.core.result import Explanation, Result, Step
 from planloom.core.rules import Clause, Requirement, Rule, Violation
 from planloom.core.run import Run
+from planloom.core.single_file import Numbers, only_file
 from planloom.core.solving import Search, check, explain, repair, solve, usable_cores
 from planloom.core.standalone import Solution, solve_model
 from planloom.core.tables.decoding import read_bytes, read_text
@@ -68,6 +69,7 @@ __all__ = [
     "Metric",
     "Model",
     "ModelError",
+    "Numbers",
     "Objective",
     "Oracle",
     "Pattern",
@@ -114,6 +116,7 @@ __all__ = [
     "load",
     "number",
     "one_of",
+    "only_file",
     "open_source",
     "read_bytes",
     "read_claims",

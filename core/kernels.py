@@ -20,7 +20,7 @@ import platformdirs
 from numba.core import event
 from numpy.typing import NDArray
 
-__all__ = ["Array", "inline_kernel", "kernel", "new_random", "random_below", "random_fraction"]
+__all__ = ["Array", "bare_kernel", "inline_kernel", "kernel", "new_random", "random_below", "random_fraction"]
 
 Array: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -31,6 +31,11 @@ _decorating = threading.Lock()
 def kernel(function: Function) -> Function:
     """Compile on first use, without the GIL, and keep the result for later runs."""
     return _compiled(function)
+
+
+def bare_kernel(function: Function) -> Function:
+    """A kernel that allocates no array and returns none, so that Numba need not count references in it."""
+    return _compiled(function, _nrt=False)
 
 
 def inline_kernel(function: Function) -> Function:
@@ -44,7 +49,9 @@ def _compiled(function: Function, **options: Any) -> Function:
         # Numba reads the place of the cache once for each function, here.
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
         try:
-            compile_it = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", **options)
+            compile_it = numba.njit(
+                cache=folder is not None, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+            )
             return cast(Function, compile_it(function))
         finally:
             numba.config.CACHE_DIR = usual
@@ -96,13 +103,13 @@ def _random_bits(state: Array) -> int:
     return np.int64(bits >> np.uint64(32))  # type: ignore[return-value]
 
 
-@kernel
+@bare_kernel
 def random_below(state: Array, limit: int) -> int:
     """A whole number from 0 to `limit - 1`, for a limit below 2**31."""
     return (_random_bits(state) * limit) >> 32
 
 
-@kernel
+@bare_kernel
 def random_fraction(state: Array) -> float:
     """A number strictly between 0 and 1."""
     return (_random_bits(state) + 0.5) / 4294967296.0
