@@ -29,7 +29,7 @@ from planloom.core.tables.records import Record, Records
 from planloom.core.tables.schema import Column, Setting, Sheet
 from planloom.core.tables.source import Source, open_source, read_table
 from planloom.core.task import Task
-from planloom.core.views import Bar, Cell, Grid, GridRow, Timeline, Track, View
+from planloom.core.views import Bar, Cell, Grid, GridRow, Timeline, Track, View, cells_of, palette
 
 __all__ = [
     "CHANGES",
@@ -103,6 +103,7 @@ __all__ = [
     "Violation",
     "Writer",
     "between",
+    "cells_of",
     "check",
     "claim_text",
     "clock",
@@ -118,6 +119,7 @@ __all__ = [
     "one_of",
     "only_file",
     "open_source",
+    "palette",
     "read_bytes",
     "read_claims",
     "read_plan",

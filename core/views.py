@@ -67,3 +67,23 @@ class Timeline:
 
 
 View: TypeAlias = Grid | Timeline
+
+
+QUIET = "quiet"
+# Light enough for black text and for a printer; no red or strong yellow, which mark violations and changes.
+_FILLS = (
+    *("#cfe3f7", "#d3ebcd", "#ddd3f0", "#fbdfbf", "#c5ebe7", "#f6d5e8", "#e8e6b8", "#e3d3c3"),
+    *("#b5c9ee", "#b4dcb9", "#c9b8e3", "#f3c79f", "#a5d8e0", "#e5bcd6", "#cfdc9e", "#c4cdd6"),
+)
+
+
+def cells_of(view: View) -> list[Cell]:
+    if isinstance(view, Grid):
+        return [cell for row in view.rows for cell in row.cells]
+    return [bar.cell for track in view.tracks for bar in track.bars]
+
+
+def palette(views: Sequence[View]) -> dict[str, str]:
+    """A background colour, as #rrggbb, for each tone in the views. Colours come round again after sixteen tones."""
+    tones = sorted({cell.tone for view in views for cell in cells_of(view)} - {"", QUIET})
+    return {"": "#ffffff", QUIET: "#eeeeee"} | {tone: _FILLS[at % len(_FILLS)] for at, tone in enumerate(tones)}
