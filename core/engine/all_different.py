@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from planloom.core.engine.layout import Layout, Operand
 from planloom.core.engine.memory import ALL_DIFFERENT, BODY, FAILED, FIXED, QUICK_QUEUE, STATE, WORK, save
 from planloom.core.engine.variables import LOW, SIZE, remove
-from planloom.core.kernels import Array, kernel
+from planloom.core.kernels import Array, bare_kernel
 
 # The members whose value has been taken from the others stand first.
 DONE = STATE
@@ -26,7 +26,7 @@ def post_all_different(layout: Layout, operands: Sequence[Operand]) -> None:
     layout.watch(propagator, (operand.variable for operand in operands), FIXED)
 
 
-@kernel
+@bare_kernel
 def propagate_all_different(memory: Array, propagator: int) -> None:
     entries, count, done = propagator + ENTRIES, memory[propagator + COUNT], memory[propagator + DONE]
     for place in range(done, count):
@@ -49,7 +49,7 @@ def propagate_all_different(memory: Array, propagator: int) -> None:
     memory[propagator + DONE] = done
 
 
-@kernel
+@bare_kernel
 def _remove_code(memory: Array, member: int, code: int) -> None:
     codes, position = memory[member + CODES], code - memory[member + FIRST_CODE]
     if codes:

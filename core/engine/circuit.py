@@ -8,7 +8,7 @@ from planloom.core.engine.linear import post_linear
 from planloom.core.engine.memory import BODY, CIRCUIT, FAILED, FIXED, SLOW_QUEUE, WORK
 from planloom.core.engine.terms import code_of, listed
 from planloom.core.engine.variables import HIGH, LOW, SIZE, remove
-from planloom.core.kernels import Array, kernel
+from planloom.core.kernels import Array, bare_kernel
 
 COUNT, NODES = BODY, BODY + 1
 # A node: its successor variable, the node at each position, and whether a fixed successor leads here.
@@ -27,7 +27,7 @@ def post_circuit(layout: Layout, successors: Sequence[Operand]) -> None:
     layout.watch(circuit, (successor.variable for successor in successors), FIXED)
 
 
-@kernel
+@bare_kernel
 def propagate_circuit(memory: Array, circuit: int) -> None:
     count, nodes = memory[circuit + COUNT], circuit + NODES
     memory[WORK] += 1 + count
@@ -44,11 +44,11 @@ def propagate_circuit(memory: Array, circuit: int) -> None:
             if length < count and _forbid(memory, nodes + NODE_SIZE * end, start):
                 return
     # Nodes outside every chain lie on closed loops.
-    if in_chains < count and (in_chains or _walk(memory, nodes, in_chains)[1] < count):
+    if in_chains < count and (in_chains or _walk(memory, nodes, count - 1)[1] < count):
         memory[FAILED] = 1
 
 
-@kernel
+@bare_kernel
 def _following(memory: Array, nodes: int, number: int) -> int:
     """The node after this one, or -1 while that is open."""
     node = nodes + NODE_SIZE * number
@@ -56,7 +56,7 @@ def _following(memory: Array, nodes: int, number: int) -> int:
     return int(memory[memory[node + TARGETS] + memory[successor + LOW]]) if memory[successor + SIZE] == 1 else -1
 
 
-@kernel
+@bare_kernel
 def _walk(memory: Array, nodes: int, start: int) -> tuple[int, int]:
     """The last node of the chain or loop that begins here, and its length."""
     end, length = start, 1
@@ -67,7 +67,7 @@ def _walk(memory: Array, nodes: int, start: int) -> tuple[int, int]:
     return end, length
 
 
-@kernel
+@bare_kernel
 def _forbid(memory: Array, node: int, target: int) -> bool:
     """Returns whether that fixed the successor. The chains have then changed, and the propagator will run again."""
     successor = memory[node + SUCCESSOR]

@@ -6,7 +6,7 @@ from planloom.core.engine.layout import Layout, Operand
 from planloom.core.engine.memory import ANY_CHANGE, BODY, BOUND_MOVED, ELEMENT, SLOW_QUEUE, WORK
 from planloom.core.engine.terms import listed
 from planloom.core.engine.variables import HIGH, LOW, SIZE, contains, narrow, remove
-from planloom.core.kernels import Array, kernel
+from planloom.core.kernels import Array, bare_kernel
 
 # For each position of the index: the item (0 for none), and what turns its positions into the target's.
 INDEX, TARGET, ITEMS = range(BODY, BODY + 3)
@@ -22,7 +22,7 @@ def post_element(layout: Layout, index: Operand, items: Sequence[Operand], targe
     layout.watch(element, (operand.variable for operand in (target, *items)), BOUND_MOVED)
 
 
-@kernel
+@bare_kernel
 def propagate_element(memory: Array, element: int) -> None:
     index, target = memory[element + INDEX], memory[element + TARGET]
     low, high = memory[target + LOW], memory[target + HIGH]

@@ -29,13 +29,13 @@ from planloom.core.engine.memory import (
 from planloom.core.engine.script import is_ready
 from planloom.core.engine.table import propagate_table
 from planloom.core.engine.variables import HIGH, LITERALS, LOW, OLD_HIGH, OLD_LOW, SIZE, SOURCE, WATCHERS
-from planloom.core.kernels import Array, kernel
+from planloom.core.kernels import Array, bare_kernel
 
 # Why the loop returned. After PAUSED, or after running the script in CALLER for CALLING, call it again.
 STABLE, DEAD_END, PAUSED, CALLING = range(4)
 
 
-@kernel
+@bare_kernel
 def run_to_fixpoint(memory: Array, work_limit: int) -> int:
     while not memory[FAILED]:
         if memory[WORK] >= work_limit:
@@ -67,7 +67,7 @@ def run_to_fixpoint(memory: Array, work_limit: int) -> int:
     return DEAD_END
 
 
-@kernel
+@bare_kernel
 def _announce(memory: Array, variable: int) -> None:
     event = ANY_CHANGE
     if memory[variable + LOW] != memory[variable + OLD_LOW] or memory[variable + HIGH] != memory[variable + OLD_HIGH]:

@@ -12,7 +12,7 @@ from planloom.core.engine.layout import Layout, Operand
 from planloom.core.engine.memory import BODY, FAILED, FIXED, LINEAR, QUICK_QUEUE, STATE, WORK, enqueue, save
 from planloom.core.engine.variables import HIGH, LOW, OLD_HIGH, OLD_LOW, SIZE, TERMS, narrow, remove
 from planloom.core.errors import ModelError
-from planloom.core.kernels import Array, kernel
+from planloom.core.kernels import Array, bare_kernel
 
 LEAST, MOST = STATE, STATE + 1
 # The entries are (Boolean, wanted position) for each condition, then (variable, factor, span) for each term.
@@ -78,7 +78,7 @@ def post_linear(
         layout.count_in(linear, variable, factor)
 
 
-@kernel
+@bare_kernel
 def update_sums(memory: Array, variable: int) -> None:
     """Pass a move of the variable's bounds on to its linear constraints, and wake those that are tight."""
     risen = memory[variable + LOW] - memory[variable + OLD_LOW]
@@ -97,7 +97,7 @@ def update_sums(memory: Array, variable: int) -> None:
     memory[WORK] += (at - memory[variable + TERMS]) >> 2
 
 
-@kernel
+@bare_kernel
 def propagate_linear(memory: Array, linear: int) -> None:
     room_above = memory[linear + UPPER] - memory[linear + LEAST]
     room_below = memory[linear + MOST] - memory[linear + LOWER]
@@ -119,7 +119,7 @@ def propagate_linear(memory: Array, linear: int) -> None:
         _narrow_terms(memory, first_term, memory[linear + TERM_COUNT], room_below, room_above)
 
 
-@kernel
+@bare_kernel
 def _narrow_terms(memory: Array, first_term: int, count: int, room_below: int, room_above: int) -> None:
     room = min(room_above, room_below)
     at = first_term

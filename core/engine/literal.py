@@ -12,7 +12,7 @@ from planloom.core.engine.variables import (
     narrow,
     remove,
 )
-from planloom.core.kernels import Array, kernel
+from planloom.core.kernels import Array, bare_kernel
 
 
 def literal_of(layout: Layout, variable: int, position: int) -> int:
@@ -27,7 +27,7 @@ def literal_of(layout: Layout, variable: int, position: int) -> int:
     return cells[slot]
 
 
-@kernel
+@bare_kernel
 def update_literals(memory: Array, variable: int) -> None:
     """Settle the Booleans of the positions just lost, and of the last one left."""
     literals, members, size = memory[variable + LITERALS], memory[variable + MEMBERS], memory[variable + SIZE]
@@ -38,7 +38,7 @@ def update_literals(memory: Array, variable: int) -> None:
             narrow(memory, boolean, truth, truth)
 
 
-@kernel
+@bare_kernel
 def update_source(memory: Array, boolean: int) -> None:
     source, position = memory[boolean + SOURCE], memory[boolean + SOURCE_POSITION]
     if memory[boolean + LOW]:

@@ -17,7 +17,7 @@ from planloom.core.engine.table import post_table
 from planloom.core.engine.terms import code_of, looked_up
 from planloom.core.errors import Stopped
 from planloom.core.model.constraints import AllDifferent, Automaton, Circuit, Element, Table, tabulate
-from planloom.core.model.definitions import AtLeast, Maximum
+from planloom.core.model.definitions import AtLeast, Definition, Maximum
 from planloom.core.model.expressions import Constraint, Linear, Literal, Sum, Var, total
 from planloom.core.model.model import Model
 
@@ -28,20 +28,26 @@ MOST_TABULATED = 2048
 
 
 class Loader:
-    """`operands` has the model's variables by index, `goals` its goals, and `scripts` its Python constraints."""
+    """`operands` has the model's variables by index, `goals` its goals, and `scripts` its Python constraints.
 
-    def __init__(self, model: Model, should_stop: Callable[[], bool]) -> None:
+    Given a number of `goals`, it leaves out the later ones, and the `idle` definitions that nothing else needs.
+    """
+
+    def __init__(self, model: Model, goals: int | None, should_stop: Callable[[], bool]) -> None:
         self.layout = Layout()
+        self.idle = [] if goals is None else _idle_definitions(model, goals)
+        left_out = set(self.idle)
+        definitions = [definition for definition in model.definitions if definition not in left_out]
         self.operands: dict[int, Operand] = {}
         self.scripts: dict[int, Constraint] = {}
         for variable in model.decisions:
             if len(variable.domain) <= ALWAYS_LISTED:
                 self.layout.allow_holes(self._operand(variable).variable)
-        for number, constraint in enumerate((*model.definitions, *model.constraints)):
+        for number, constraint in enumerate((*definitions, *model.constraints)):
             if number % 64 == 0 and should_stop():
                 raise Stopped
             self._post(constraint)
-        self.goals = [self._number(goal.sum) for goal in model.goals]
+        self.goals = [self._number(goal.sum) for goal in model.goals[:goals]]
         self._operands(model.variables)
 
     def _post(self, constraint: Constraint) -> None:
@@ -123,3 +129,12 @@ class Loader:
             post_linear(self.layout, 0, Affine({boolean: -1}).gain(truth), 0)
             truth = Affine({boolean: 1})
         return truth if literal.positive else Affine({}, 1).gain(truth, -1)
+
+
+def _idle_definitions(model: Model, goals: int) -> list[Definition]:
+    needed = {variable for constraint in model.constraints for variable in constraint.variables}
+    needed.update(variable for goal in model.goals[:goals] for variable in goal.sum.variables)
+    for definition in reversed(model.definitions):
+        if definition.target in needed:
+            needed.update(definition.variables)
+    return [definition for definition in model.definitions if definition.target not in needed]

@@ -3,7 +3,7 @@
 from planloom.core.engine.layout import Layout
 from planloom.core.engine.memory import ANY_CHANGE, BODY, BOUND_MOVED, FAILED, LOOKUP, STATE, VIEW_QUEUE, save
 from planloom.core.engine.variables import HIGH, LOW, contains, narrow, remove
-from planloom.core.kernels import Array, kernel
+from planloom.core.kernels import Array, bare_kernel
 
 # The first and last (amount, position) entries that are still possible, in a list sorted by amount.
 FIRST, LAST = STATE, STATE + 1
@@ -22,7 +22,7 @@ def view_of(layout: Layout, key: int, amounts: tuple[int, ...]) -> int:
     return int(layout.known[key, amounts])
 
 
-@kernel
+@bare_kernel
 def propagate_lookup(memory: Array, lookup: int) -> None:
     key, view = memory[lookup + KEY], memory[lookup + VIEW]
     first, last = memory[lookup + FIRST], memory[lookup + LAST]

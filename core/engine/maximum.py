@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from planloom.core.engine.layout import Layout, Operand
 from planloom.core.engine.memory import BODY, BOUND_MOVED, MAXIMUM, QUICK_QUEUE, WORK
 from planloom.core.engine.variables import HIGH, LOW, narrow
-from planloom.core.kernels import Array, kernel
+from planloom.core.kernels import Array, bare_kernel
 
 # Each item is a variable, and what turns its positions into the target's.
 TARGET, COUNT, ITEMS = range(BODY, BODY + 3)
@@ -18,7 +18,7 @@ def post_maximum(layout: Layout, items: Sequence[Operand], target: Operand) -> N
     layout.watch(maximum, (operand.variable for operand in (target, *items)), BOUND_MOVED)
 
 
-@kernel
+@bare_kernel
 def propagate_maximum(memory: Array, maximum: int) -> None:
     target, count = memory[maximum + TARGET], memory[maximum + COUNT]
     low, high = memory[target + LOW], memory[target + HIGH]

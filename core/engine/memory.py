@@ -4,7 +4,7 @@ It holds a header, then a record for each variable and propagator, then the trai
 and `memory[record + FIELD]` is one of its fields. The address 0 means none.
 """
 
-from planloom.core.kernels import Array, kernel
+from planloom.core.kernels import Array, bare_kernel
 
 # The header. A queue is two cells: its first record and its last. Earlier queues are emptied first.
 FAILED, EPOCH, TRAIL_TOP, EPOCH_ROOM, WORK, CALLER = range(1, 7)
@@ -22,7 +22,7 @@ VARIABLE, LOOKUP, LINEAR, MAXIMUM, ALL_DIFFERENT, ELEMENT, TABLE, CIRCUIT, SCRIP
 ANY_CHANGE, BOUND_MOVED, FIXED = range(3)
 
 
-@kernel
+@bare_kernel
 def save(memory: Array, record: int) -> None:
     """Put a record's state on the trail before changing it. Once between two marks is enough."""
     if memory[record + SAVED_IN] != memory[EPOCH]:
@@ -34,13 +34,13 @@ def save(memory: Array, record: int) -> None:
         memory[TRAIL_TOP] = top + ENTRY_SIZE
 
 
-@kernel
+@bare_kernel
 def has_room(memory: Array) -> bool:
     """Whether the trail could take every record once more, which `mark` requires."""
     return bool(memory[TRAIL_TOP] + memory[EPOCH_ROOM] <= len(memory))
 
 
-@kernel
+@bare_kernel
 def mark(memory: Array) -> int:
     """A point to come back to. Take it only at a fixpoint."""
     memory[EPOCH] += 1
@@ -48,7 +48,7 @@ def mark(memory: Array) -> int:
     return top
 
 
-@kernel
+@bare_kernel
 def undo(memory: Array, point: int) -> None:
     while dequeue(memory):
         pass
@@ -63,7 +63,7 @@ def undo(memory: Array, point: int) -> None:
     memory[FAILED] = 0
 
 
-@kernel
+@bare_kernel
 def enqueue(memory: Array, record: int) -> None:
     if not memory[record + NEXT]:
         queue = memory[record + QUEUE]
@@ -75,7 +75,7 @@ def enqueue(memory: Array, record: int) -> None:
         memory[queue + 1] = record
 
 
-@kernel
+@bare_kernel
 def dequeue(memory: Array) -> int:
     """The most urgent waiting record, or 0."""
     for queue in range(VARIABLE_QUEUE, HEADER_SIZE, 2):

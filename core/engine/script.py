@@ -1,11 +1,11 @@
-"""A propagator written in Python. The compiled loop hands over to it, once the built-in ones have nothing left to do."""
+"""A propagator written in Python. The compiled loop hands over to it once the built-in ones are done."""
 
 from collections.abc import Iterable
 
 from planloom.core.engine.layout import Layout
 from planloom.core.engine.memory import ANY_CHANGE, BODY, FIXED, PYTHON_QUEUE, SCRIPT, STATE
 from planloom.core.engine.variables import SIZE
-from planloom.core.kernels import Array, kernel
+from planloom.core.kernels import Array, bare_kernel
 
 # Which of the propagator's saved states is the current one.
 VERSION = STATE
@@ -22,7 +22,7 @@ def post_script(layout: Layout, variables: Iterable[int], *, eager: bool) -> int
     return script
 
 
-@kernel
+@bare_kernel
 def is_ready(memory: Array, script: int) -> bool:
     still_open = 0
     for at in range(script + VARIABLES, script + VARIABLES + memory[script + COUNT]):

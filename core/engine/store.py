@@ -22,8 +22,8 @@ from planloom.core.errors import Stopped
 from planloom.core.model.expressions import Constraint, Var
 from planloom.core.model.model import Model
 
-# Kernels come back to Python after this much work: about a hundredth of a second.
-SLICE = 400_000
+# Kernels come back to Python after this much work: a few hundredths of a second at most.
+SLICE = 200_000
 
 
 def never() -> bool:
@@ -33,12 +33,12 @@ def never() -> bool:
 class Store:
     """Raises Stopped from loading or propagation once `should_stop` says so."""
 
-    def __init__(self, model: Model, should_stop: Callable[[], bool] = never) -> None:
-        loader = Loader(model, should_stop)
+    def __init__(self, model: Model, should_stop: Callable[[], bool] = never, goals: int | None = None) -> None:
+        loader = Loader(model, goals, should_stop)
         self.model, self.should_stop = model, should_stop
         self.memory = loader.layout.finish()
         self.operands = [loader.operands[variable.index] for variable in model.variables]
-        self.goals = loader.goals
+        self.goals, self.idle = loader.goals, loader.idle
         self._low_cells = np.array([operand.variable + LOW for operand in self.operands], np.int64)
         self._scripts = loader.scripts
         self._states: dict[int, list[dict[Any, Any]]] = {script: [{}] for script in self._scripts}

@@ -6,7 +6,7 @@ from planloom.core.engine.layout import Layout, Operand
 from planloom.core.engine.memory import ANY_CHANGE, BODY, FAILED, SLOW_QUEUE, STATE, TABLE, WORK, save
 from planloom.core.engine.terms import listed
 from planloom.core.engine.variables import MEMBERS, PLACES, SIZE, remove
-from planloom.core.kernels import Array, kernel
+from planloom.core.kernels import Array, bare_kernel
 
 # The rows that fit stand first in ROWS. SEEN_SIZES is the sum of the domain sizes after the last run.
 FITTING, SEEN_SIZES = STATE, STATE + 1
@@ -32,7 +32,7 @@ def post_rows(layout: Layout, variables: Sequence[int], rows: Iterable[Sequence[
     layout.watch(table, variables, ANY_CHANGE)
 
 
-@kernel
+@bare_kernel
 def propagate_table(memory: Array, table: int) -> None:
     if _total_size(memory, table) == memory[table + SEEN_SIZES]:
         return
@@ -52,7 +52,7 @@ def propagate_table(memory: Array, table: int) -> None:
     memory[table + SEEN_SIZES] = _total_size(memory, table)
 
 
-@kernel
+@bare_kernel
 def _drop_rows(memory: Array, table: int, this_run: int) -> None:
     rows, width, fitting = memory[table + ROWS], memory[table + WIDTH], memory[table + FITTING]
     for place in range(fitting - 1, -1, -1):
@@ -69,7 +69,7 @@ def _drop_rows(memory: Array, table: int, this_run: int) -> None:
     memory[table + FITTING] = fitting
 
 
-@kernel
+@bare_kernel
 def _total_size(memory: Array, table: int) -> int:
     sizes = 0
     for column in range(memory[table + WIDTH]):

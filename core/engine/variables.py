@@ -6,7 +6,7 @@ A change that would empty a domain is not made: it sets FAILED instead.
 """
 
 from planloom.core.engine.memory import BODY, FAILED, NEXT, STATE, enqueue, save
-from planloom.core.kernels import Array, kernel
+from planloom.core.kernels import Array, bare_kernel
 
 LOW, HIGH, SIZE = range(STATE, BODY)
 # The OLD fields hold the domain as the propagators last heard of it. TERMS and WATCHERS are lists that end with 0.
@@ -15,7 +15,7 @@ OLD_LOW, OLD_HIGH, OLD_SIZE, MEMBERS, PLACES, TERMS, WATCHERS = range(BODY, BODY
 LITERALS, SOURCE, SOURCE_POSITION, VARIABLE_SIZE = range(BODY + 7, BODY + 11)
 
 
-@kernel
+@bare_kernel
 def contains(memory: Array, variable: int, position: int) -> bool:
     if position < memory[variable + LOW] or position > memory[variable + HIGH]:
         return False
@@ -23,7 +23,7 @@ def contains(memory: Array, variable: int, position: int) -> bool:
     return bool(places == 0 or memory[places + position] < memory[variable + SIZE])
 
 
-@kernel
+@bare_kernel
 def narrow(memory: Array, variable: int, low: int, high: int) -> None:
     """Keep only the positions from `low` to `high`."""
     old_low, old_high = memory[variable + LOW], memory[variable + HIGH]
@@ -48,18 +48,20 @@ def narrow(memory: Array, variable: int, low: int, high: int) -> None:
     memory[variable + LOW], memory[variable + HIGH] = low, high
 
 
-@kernel
+@bare_kernel
 def remove(memory: Array, variable: int, position: int) -> None:
     """Take one position away. A variable that is not listed can only lose a bound."""
     low, high = memory[variable + LOW], memory[variable + HIGH]
-    if position == low or position == high:
-        narrow(memory, variable, low + (position == low), high - (position == high))
+    if position == low:
+        narrow(memory, variable, low + 1, high)
+    elif position == high:
+        narrow(memory, variable, low, high - 1)
     elif memory[variable + PLACES] and contains(memory, variable, position):
         _begin_change(memory, variable)
         _drop(memory, variable, position)
 
 
-@kernel
+@bare_kernel
 def _begin_change(memory: Array, variable: int) -> None:
     save(memory, variable)
     if not memory[variable + NEXT]:
@@ -69,7 +71,7 @@ def _begin_change(memory: Array, variable: int) -> None:
         enqueue(memory, variable)
 
 
-@kernel
+@bare_kernel
 def _drop(memory: Array, variable: int, position: int) -> None:
     """Move a position just past the members that are left, where restoring SIZE brings it back."""
     members, places = memory[variable + MEMBERS], memory[variable + PLACES]
