@@ -1,0 +1,100 @@
+"""Conflicts that counting shows. Exact search is slow to find them, as they are of the pigeonhole kind."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from planloom.core import Clause, Task
+from planloom.domains.timetable.common import count
+from planloom.domains.timetable.school.limits import Limit, limits_in_force
+from planloom.domains.timetable.school.measures import Bookings, Busy, Clashes
+from planloom.domains.timetable.school.week import UNPLACED, Event, Resource
+
+if TYPE_CHECKING:
+    from planloom.domains.timetable.school.problem import School
+
+
+class _Cap(NamedTuple):
+    """A reason why a resource is busy in at most `most` of some periods."""
+
+    clause: Clause
+    periods: frozenset[int]
+    most: int
+
+
+def impossibilities(school: School, task: Task) -> Iterator[Sequence[Clause]]:
+    hard = [
+        (Clause(rule.name, limit.says), limit)
+        for rule, limit, weight in limits_in_force(task)
+        if weight is None and limit.most == 0
+    ]
+    needed: dict[Event, str] = {}
+    clashes: dict[Resource, Clause] = {}
+    caps: dict[Resource, list[_Cap]] = defaultdict(list)
+    for clause, limit in hard:
+        for part in limit.parts:
+            match part.measure:
+                case Bookings(events=events, starts=starts) if starts == {UNPLACED}:
+                    needed |= dict.fromkeys(events, clause.rule)
+                case Clashes(resource=resource):
+                    clashes[resource] = clause
+                case Busy(resource=resource, periods=periods) if part.most < len(periods):
+                    caps[resource].append(_Cap(clause, frozenset(periods), part.most))
+    events_of = defaultdict(list)
+    for event in needed:
+        for resource in (*event.resources, *(event.rooms if len(event.rooms) == 1 else ())):
+            events_of[resource].append(event)
+    for resource, clause in clashes.items():
+        if events := events_of[resource]:
+            own = [*caps[resource], *_claimed_free(school, task, events)]
+            load = sum(event.duration for event in events)
+            demand = Clause(needed[events[0]], f"{resource.name} has {count(load, 'period')} to place")
+            if (reasons := _short_of_time(len(school.periods), -(-load // resource.capacity), own)) is not None:
+                yield [demand, Clause(clause.rule, f"{clause.message}, in a week of {len(school.periods)}"), *reasons]
+    for clause, limit in hard:
+        if conflict := _too_many_bookings(school, limit, needed):
+            yield [conflict, clause]
+
+
+def _claimed_free(school: School, task: Task, events: Sequence[Event]) -> Iterator[_Cap]:
+    """Claims that keep all these events out of some periods, as `forbid teacher=T day=D` does."""
+    for claim in task.claims:
+        for measure in map(school.matching, claim.forbidden):
+            lengths = {length for event in events for length in event.lengths}
+            starts = frozenset(measure.starts or ())
+            # A longer booking could run into the periods from an earlier start.
+            closed = max(lengths) == 1 or all(
+                start == 0 or start - 1 in starts or not school.periods[start - 1].runs_on for start in starts
+            )
+            any_room = measure.rooms is None or all(room in measure.rooms for each in events for room in each.rooms)
+            if closed and any_room and set(events) <= set(measure.events) and lengths <= set(measure.lengths or ()):
+                yield _Cap(Clause("claim", claim.text), starts, 0)
+
+
+def _short_of_time(periods: int, load: int, caps: Sequence[_Cap]) -> list[Clause] | None:
+    """The caps that leave fewer than `load` periods, if they do."""
+    left, usable, reasons = set(range(periods)), periods, list[Clause]()
+    for cap in sorted(caps, key=lambda cap: cap.most):
+        if usable >= load and (lost := len(left & cap.periods) - cap.most) > 0:
+            left -= cap.periods
+            usable -= lost
+            reasons.append(cap.clause)
+    return list(dict.fromkeys(reasons)) if usable < load else None
+
+
+def _too_many_bookings(school: School, limit: Limit, needed: dict[Event, str]) -> Clause | None:
+    """More bookings than a limit that spreads them over the whole week has room for, even at their longest."""
+    measures = [part.measure for part in limit.parts if isinstance(part.measure, Bookings)]
+    if not measures or len(measures) < len(limit.parts):
+        return None
+    events = measures[0].events
+    if not all(each.events is events and each.lengths is None and each.rooms is None for each in measures):
+        return None
+    covered = {start for each in measures for start in each.starts or () if start != UNPLACED}
+    fewest = sum(-(-event.duration // max(event.lengths)) for event in events if event in needed)
+    if len(covered) < len(school.periods) or fewest <= sum(part.most for part in limit.parts):
+        return None
+    names = ", ".join(event.name for event in events)
+    return Clause(next(needed[each] for each in events if each in needed), f"{names}: {fewest} bookings to place")
