@@ -1,0 +1,14 @@
+"""Graph colouring: neighbours get different colours."""
+
+from collections.abc import Iterable
+
+from planloom.core import Domain, hookimpl
+from planloom.domains.colouring.problem import Colouring, ColouringEncoding
+from planloom.domains.colouring.reader import ColouringDomain
+
+__all__ = ["Colouring", "ColouringEncoding"]
+
+
+@hookimpl
+def register_domains() -> Iterable[Domain]:
+    return [ColouringDomain()]

@@ -1,0 +1,106 @@
+"""A model as arrays that kernels can walk, with the state of one search in them.
+
+Everything is a *row*: a sum with limits, whose penalty is its distance from them. Rows belong to *levels*: 0 for the
+hard constraints, then one for each goal. A *literal* is one value of one variable. Derived variables read rows and
+appear in later rows. A row over listed decisions alone is *flat*, and what it makes each literal cost is kept in a
+table; a variable that reaches any other row is priced by trial.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Item: TypeAlias = Any  # one record of an array
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kinds of variable. A wide decision has too many values to list, and moves by steps.
+LISTED, WIDE, MAXIMUM, STEP, ELEMENT, CIRCUIT = range(6)
+# Kinds of row. A pair is 1 when its two variables are equal.
+FLAT, PAIR, DEEP = range(3)
+UNLIMITED = 2**62
+# Literal 0 is what a variable holds before it has a value. It is in no row.
+NOWHERE = 0
+NOBODY = -1
+# Weighted scores that differ by less are equal.
+TOLERANCE = 1e-7
+
+
+def routine(function: Function, forceinline: bool = False) -> Function:
+    """A part of a kernel, which Python cannot call. It allocates nothing, so Numba need not count references."""
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    return cast(Function, numba.njit(function, forceinline=forceinline, **options))
+
+
+def inline_routine(function: Function) -> Function:
+    """A routine of the innermost loops, where passing the network would cost more than the work."""
+    return routine(function, forceinline=True)
+
+
+def _record(*whole: str, real: str = "", flag: str = "") -> np.dtype[Any]:
+    """All whole numbers have one width, so that each routine is compiled once."""
+    groups = ((" ".join(whole), "i8"), (real, "f8"), (flag, "?"))
+    return np.dtype([(name, kind) for names, kind in groups for name in names.split()], align=True)
+
+
+# Each `first_x` and `end_x` is a range of the array of x.
+VARIABLE = _record(
+    "code trial low high first_literal end_literal literal kind seen first_deep_row first_rival end_rival",
+    "first_row end_row first_step end_step slope",  # how a derived variable follows from its rows
+    "best moved_at spell moved_among",  # the search's memory
+    real="score_after",
+    flag="queued swaps improved",
+)
+LITERAL = _record("code first_use end_use left_at times_taken", flag="banned")
+ROW = _record(
+    "total shift lower upper coefficient constant kind level first_member end_member seen",
+    "owner place",  # the derived variable that reads it, and its place among the violated rows
+    "calm_from calm_to",  # between these totals, no change of one variable meets a bend in the penalty
+    real="weight unit",
+    flag="touched swaps",
+)
+MEMBER = _record("variable term least most first_entry end_entry")
+# What a literal adds to a row, filed by row and by literal. A number has one literal, and the amount is its factor.
+ENTRY = _record("literal amount")
+USE = _record("row member amount")
+RIVAL = _record("variable row")
+# A step function has `value` from `start` up to the next start.
+STEP_POINT = _record("start value")
+# `reward` is the share of the weight that a gain below the limit still earns.
+LEVEL = _record("value constant limit target best first_row end_row violated", real="weight unit reward change")
+# Work lists, side by side. Each level keeps its violated rows from its `first_row` on.
+LISTS = _record("touched changed violated candidate suspect direction partner")
+CONTROL = _record(
+    "decisions level end_row",  # what is in play
+    "iteration work stamp improved_at reweighed_at raises infeasible",  # clocks and counters
+    "touched changed candidates",  # the lengths of work lists
+    "variable literal code partner partner_literal times_taken ties",  # the best move of this iteration
+    "tenure tenure_sum spell spell_size watched watched_until",
+    real="score lowest delta swap_effort p0 p1 p2 p3 p4 p5 p6 p7 p8 p9",
+    flag="swaps adapts_tenure adapts_weights bars_variables tenure_rose aspired blocked",
+)
+
+
+class Network(NamedTuple):
+    """`cost[level, literal]` is what the flat rows would cost with that literal, up to a constant for each variable."""
+
+    variables: Array
+    literals: Array
+    rows: Array
+    members: Array
+    entries: Array
+    uses: Array
+    rivals: Array
+    steps: Array
+    levels: Array
+    lists: Array
+    cost: Array
+    control: Array
+    random: Array
+
+
+def records(count: int, kind: np.dtype[Any]) -> Any:
+    return np.zeros(count, kind).view(np.recarray)

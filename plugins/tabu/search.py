@@ -1,0 +1,78 @@
+"""The whole search: lower the model, narrow it, and set one worker going on each core."""
+
+import functools
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from planloom.core import Formulation, Model, Run
+from planloom.core.engine import narrowed_domains
+from planloom.core.kernels import new_random
+from planloom.plugins.tabu.assembly import Layout
+from planloom.plugins.tabu.lowering import lower
+from planloom.plugins.tabu.network import LISTED, Array
+from planloom.plugins.tabu.relaxation import Relaxation, is_linear
+from planloom.plugins.tabu.walk import Walk
+from planloom.plugins.tabu.worker import Worker
+
+# Beyond this size, propagation takes longer than the search needs to learn the same.
+MOST_PROPAGATED = 50_000
+
+
+@functools.cache
+def load_kernels() -> None:
+    model = Model()
+    variable = model.bool_var()
+    narrowed_domains(model)
+    layout = Layout(lower(model))
+    settings = dict.fromkeys(["tabu.tenure", "tabu.attribute", "tabu.swaps", "tabu.weights"])
+    walk = Walk(layout, np.ones(len(layout.codes), bool), new_random(0), settings)
+    walk.start({}, lambda: False)
+    walk.advance(1)
+    walk.try_move({variable: 1})
+
+
+def search(run: Run) -> None:
+    formulation = run.formulation()
+    layout = Layout(lower(formulation.model, run.should_stop))
+    allowed: Array | None = np.ones(len(layout.codes), bool)
+    narrows = run.task.settings["tabu.narrow"]
+    if narrows and 0 < len(layout.entries.rows) <= MOST_PROPAGATED:
+        allowed = _propagated(formulation.model, layout, run)
+    if allowed is None:
+        if formulation.encoding.exhaustive:
+            run.prove_infeasible()
+            return
+        allowed = np.ones(len(layout.codes), bool)
+    relaxation = None
+    if narrows and run.task.baseline is None and is_linear(layout):
+        relaxation = Relaxation(layout, allowed, run.should_stop)
+    _bound_first_goal(run, formulation, layout, relaxation)
+
+    failed = threading.Event()
+    workers = [Worker(run, formulation, layout, allowed, relaxation, number, failed) for number in range(run.workers)]
+    with ThreadPoolExecutor(run.workers) as pool:
+        for outcome in [pool.submit(worker.work) for worker in workers]:
+            outcome.result()
+
+
+def _propagated(model: Model, layout: Layout, run: Run) -> Array | None:
+    """The literals that propagation leaves; None if it shows that there is no solution."""
+    domains = narrowed_domains(model, run.should_stop)
+    if domains is None:
+        return None
+    allowed = np.ones(len(layout.codes), bool)
+    for variable, plan in zip(layout.blueprint.decisions, layout.blueprint.variables, strict=False):
+        if plan.kind == LISTED and len(left := domains[variable.index]) < len(variable.domain):
+            span = slice(plan.first_literal, plan.end_literal)
+            allowed[span] = np.isin(layout.codes[span], left)
+    return allowed
+
+
+def _bound_first_goal(run: Run, formulation: Formulation, layout: Layout, relaxation: Relaxation | None) -> None:
+    for goal in formulation.model.goals[:1]:
+        bound = int(layout.levels.constant[1]) if relaxation is None else relaxation.bound
+        layout.levels.target[1] = max(layout.levels.target[1], bound)
+        if formulation.encoding.exhaustive:
+            run.prove_bound(goal.name, goal.shown(bound))

@@ -1,0 +1,163 @@
+"""One core's search, in stages: first a valid plan, then each goal in turn, round after round."""
+
+import itertools
+import logging
+import random
+import threading
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from planloom.core import Codes, Encoding, Evaluation, Formulation, Rule, Run, Var
+from planloom.core.kernels import new_random
+from planloom.plugins.tabu.assembly import Layout
+from planloom.plugins.tabu.debug import verify
+from planloom.plugins.tabu.network import UNLIMITED, Array
+from planloom.plugins.tabu.relaxation import Relaxation
+from planloom.plugins.tabu.walk import SLICE, Walk
+
+# A stage ends after this much work without a better plan. Each round is more patient than the last.
+FIRST_PATIENCE, PATIENCE_GROWTH = 20 * SLICE, 1.5
+FIRST_BREADTH = 4
+# The work that pays for decoding and checking one variable of a plan.
+WORK_PER_OFFER = 2000
+MOST_PROPOSALS = 50
+
+
+class Worker:
+    def __init__(
+        self,
+        run: Run,
+        formulation: Formulation,
+        layout: Layout,
+        allowed: Array,
+        relaxation: Relaxation | None,
+        number: int,
+        failed: threading.Event,
+    ) -> None:
+        self._run, self._formulation, self._layout = run, formulation, layout
+        self._allowed, self._relaxation, self._failed = allowed, relaxation, failed
+        seed = run.seed + (number << 32)
+        self._random, self._rng = new_random(seed), random.Random(seed)
+        self._round = self._iterations = self._tenure_sum = 0
+        self._assignment: dict[Var, int] = {}
+        self._evaluation: Evaluation | None = None
+        self._valid = False
+        self._proposes = type(formulation.encoding).moves is not Encoding.moves or any(
+            type(rule).moves is not Rule.moves for rule in run.task.rules
+        )
+
+    def work(self) -> None:
+        try:
+            while not self._search_round() and not self._should_stop():
+                self._round += 1
+        except BaseException:
+            self._failed.set()
+            raise
+        mean_tenure = self._tenure_sum / max(self._iterations, 1)
+        logging.getLogger("planloom.tabu").debug("%d iterations, mean tenure %.1f", self._iterations, mean_tenure)
+
+    def _should_stop(self) -> bool:
+        return self._failed.is_set() or self._run.should_stop(self._iterations)
+
+    def _search_round(self) -> bool:
+        """True when nothing is left to improve."""
+        self._adopt()
+        if not self._round or self._relaxation:
+            self._walk = Walk(self._layout, self._values(), self._random, self._run.task.settings)
+        goals, charged = len(self._layout.levels) - 1, bool(self._layout.blueprint.charges)
+        if not self._valid:
+            # A candidate is worth keeping good while it is mended, unless that has just failed.
+            mindful = self._assignment and not charged and self._round % 2 == 0
+            self._stage(min(1, goals) if mindful else 0, closing=charged and self._round % 2 == 1)
+        reached = [self._valid]
+        for level in range(1, goals + 1):
+            if not self._valid or self._should_stop():
+                return False
+            if level == 1 and charged and self._round % 3 != 2:
+                while not self._run.settled() and not self._should_stop() and self._stage(0, closing=True):
+                    pass
+                reached.append(self._run.settled() > 0)
+            elif level > self._run.settled():
+                reached.append(self._stage(level))
+        return all(reached)
+
+    def _values(self) -> Array:
+        """The literals to search among: more of them in each round, and always those of the best plan."""
+        if self._relaxation is None:
+            return self._allowed
+        values, blueprint = self._relaxation.promising(FIRST_BREADTH + self._round**2), self._layout.blueprint
+        held = [(blueprint.places[variable.index], code) for variable, code in self._assignment.items()]
+        values[[blueprint.literal(place, code) for place, code in held if place >= 0]] = True
+        return values & self._allowed
+
+    def _adopt(self) -> None:
+        """Take over the best plan of all, if it beats this worker's own."""
+        best = self._run.best
+        if best is not None and (self._evaluation is None or best.evaluation.rank < self._evaluation.rank):
+            self._assignment, self._evaluation = self._formulation.assignment(best.plan), best.evaluation
+            self._valid = False  # until this model agrees
+
+    def _stage(self, level: int, closing: bool = False) -> bool:
+        """Search from the best plan until the aim is reached (True) or patience ends."""
+        self._adopt()
+        walk = self._walk
+        walk.start(self._assignment, self._should_stop)
+        closed = self._one_more_closed() if closing else None
+        if closing and closed is None:
+            return False
+        walk.aim(level, closed)
+        patience = FIRST_PATIENCE * PATIENCE_GROWTH ** min(self._round, 40)
+        control, offered_at, offered_valid = walk.control, -UNLIMITED, False
+        for slices in itertools.count(1):
+            reached = self._advance()
+            last = reached or self._should_stop() or control.work - control.improved_at > patience
+            paid = control.work - offered_at >= WORK_PER_OFFER * control.decisions and self._run.due()
+            if control.improved_at > offered_at and (last or paid or walk.is_valid > offered_valid):
+                self._offer()
+                offered_at, offered_valid = int(control.work), walk.is_valid
+            if last:
+                break
+            if self._proposes and slices % (1 + len(self._formulation.model.variables) // 5000) == 0:
+                self._try_proposals()
+        return reached
+
+    def _advance(self) -> bool:
+        walk, debug, limit = self._walk, self._run.task.settings["tabu.debug"], self._run.iterations
+        iteration, tenure_sum = int(walk.control.iteration), int(walk.control.tenure_sum)
+        left = 10**9 if limit is None else max(limit - self._iterations, 0)
+        reached = walk.advance(min(left, 1) if debug else left)
+        self._iterations += int(walk.control.iteration) - iteration
+        self._tenure_sum += int(walk.control.tenure_sum) - tenure_sum
+        if debug:
+            verify(walk, self._layout.blueprint, self._formulation.model)
+        return reached
+
+    def _offer(self) -> None:
+        if self._valid and not self._walk.is_valid:
+            return
+        assignment = self._walk.best()
+        evaluation = self._run.offer(self._formulation.plan(self._formulation.model.complete(assignment)))
+        self._assignment, self._evaluation, self._valid = assignment, evaluation, self._walk.is_valid
+
+    def _one_more_closed(self) -> Array | None:
+        """The charges that the plan avoids, and one more: at first the nearest, in later rounds any."""
+        excess = self._walk.charge_excess()
+        paid = sorted(np.flatnonzero(excess), key=lambda charge: excess[charge])
+        if not paid:
+            return None
+        closed: Array = excess == 0
+        closed[self._rng.choice(paid[: 1 + self._round**2])] = True
+        return closed
+
+    def _try_proposals(self) -> None:
+        codes = self._formulation.model.complete(self._walk.current())
+        for moves in self._proposals(codes):
+            for move in itertools.islice(moves, MOST_PROPOSALS):
+                self._walk.try_move(move)
+
+    def _proposals(self, codes: Codes) -> Iterator[Iterator[Mapping[Var, int]]]:
+        task, encoding = self._run.task, self._formulation.encoding
+        yield iter(encoding.moves(codes, self._rng))
+        for rule in task.rules:
+            yield iter(rule.moves(task.problem, encoding, codes, self._rng))
