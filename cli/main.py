@@ -10,17 +10,26 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from planloom.cli import planning, setup
+from planloom.cli import planning, scaffold, setup
 from planloom.core import PlanloomError
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (planning.run, planning.check, planning.repair, planning.explain, setup.init, setup.plugins):
+for command in (
+    planning.run,
+    planning.check,
+    planning.repair,
+    planning.explain,
+    setup.init,
+    setup.plugins,
+    scaffold.new_plugin,
+):
     app.command()(command)
 # Plugins provide these; they parse their own arguments, so that `plan --help` need not load any.
 for name, summary in {
     "import": "Turn outside data, such as a GTFS feed, into input tables.",
+    "sweep": "Run a grid of settings, seeds or inputs, and compare the results.",
     "serve": "Open the planner's page.",
 }.items():
     passing = {"allow_extra_args": True, "ignore_unknown_options": True}

@@ -17,7 +17,9 @@ OptionalInput = Annotated[
 ]
 PlanFile = Annotated[Path, Argument(metavar="PLAN", help="plan.csv, plan.xlsx, or the folder that holds them.")]
 Backend = Annotated[str, Option(metavar="NAME", help="The search method.")]
-TimeLimit = Annotated[float, Option(metavar="SECONDS", help="For reading, model building and search.")]
+TimeLimit = Annotated[
+    float | None, Option(metavar="SECONDS", help="For reading, model building and search.  [default: 30]")
+]
 Seed = Annotated[int, Option(metavar="N", help="The random seed.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Cores to use.  [default: all]")]
 Iterations = Annotated[

@@ -21,7 +21,7 @@ def run(
     domain: options.Domain,
     source: options.OptionalInput = None,
     backend: options.Backend = "auto",
-    time_limit: options.TimeLimit = 30,
+    time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     iterations: options.Iterations = None,
@@ -29,13 +29,14 @@ def run(
     claims: options.Claims = None,
     claims_file: options.ClaimsFile = None,
     pipeline: options.Pipeline = None,
+    cluster: options.Cluster = None,
     settings: options.Settings = None,
     out: options.Out = DEFAULT_OUT,
     formats: options.Formats = None,
     as_json: options.Json = False,
 ) -> None:
     """Make a plan."""
-    job = _Job(domain, source, settings, objectives, out, formats, as_json)
+    job = _Job(domain, source, settings, objectives, out, formats, as_json, cluster)
     task = job.task.with_claims(_claim_texts(claims, claims_file))
     job.solve(task, pipeline, time_limit, backend=backend, seed=seed, workers=workers, iterations=iterations)
 
@@ -64,19 +65,20 @@ def repair(
     claims: options.Claims = None,
     claims_file: options.ClaimsFile = None,
     backend: options.Backend = "auto",
-    time_limit: options.TimeLimit = 30,
+    time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     iterations: options.Iterations = None,
     objectives: options.Objectives = None,
     pipeline: options.Pipeline = None,
+    cluster: options.Cluster = None,
     settings: options.Settings = None,
     out: options.Out = DEFAULT_OUT,
     formats: options.Formats = None,
     as_json: options.Json = False,
 ) -> None:
     """Change a plan as little as possible to meet the rules and your claims."""
-    job = _Job(domain, source, settings, None, out, formats, as_json)
+    job = _Job(domain, source, settings, None, out, formats, as_json, cluster)
     task = job.task.repairing(core.read_plan(job.task, plan)).with_claims(_claim_texts(claims, claims_file))
     task = task.with_objectives(objectives) if objectives else task
     job.solve(task, pipeline, time_limit, backend=backend, seed=seed, workers=workers, iterations=iterations)
@@ -88,7 +90,7 @@ def explain(
     claims: options.Claims = None,
     claims_file: options.ClaimsFile = None,
     backend: options.Backend = "auto",
-    time_limit: options.TimeLimit = 30,
+    time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     settings: options.Settings = None,
@@ -118,10 +120,13 @@ class _Job:
         out: Path | None,
         formats: str | None,
         as_json: bool,
+        cluster: str | None = None,
     ) -> None:
         registry = core.default_registry()
         self._began, self._out, self._as_json = time.monotonic(), out, as_json
-        self.task = core.load(domain, source, settings=options.key_values(settings), objectives=objectives)
+        self._cluster = cluster
+        overrides = options.key_values(settings) | ({"cluster.address": cluster} if cluster else {})
+        self.task = core.load(domain, source, settings=overrides, objectives=objectives)
         self._formats = None if formats is None else [name.strip() for name in formats.split(",") if name.strip()]
         # Mistakes that would spoil the writing are reported before the search, not after it.
         for name in self._formats or ():
@@ -130,13 +135,19 @@ class _Job:
             core.require_writable(out)
 
     def solve(
-        self, task: core.Task, pipeline: Path | None, time_limit: float, draw: bool = True, **search: Any
+        self, task: core.Task, pipeline: Path | None, time_limit: float | None, draw: bool = True, **search: Any
     ) -> None:
         from planloom.cli.progress import showing_progress
 
-        core.Search(time_limit=time_limit, **search)
         stages = core.read_pipeline(pipeline) if pipeline else None
-        search["time_limit"] = max(0.0, time_limit - (time.monotonic() - self._began))
+        if self._cluster:
+            if search["backend"] != "auto":
+                raise core.InputError(f"--cluster runs the auto backend; leave out --backend {search['backend']}")
+            search["backend"] = "cluster"
+        # A pipeline's stages have budgets of their own, unless the user limits the whole.
+        if stages is None or time_limit is not None:
+            limit = (core.Search() if time_limit is None else core.Search(time_limit=time_limit)).time_limit
+            search["time_limit"] = max(0.0, limit - (time.monotonic() - self._began))
         with showing_progress(task) as search["on_progress"]:
             if stages is None:
                 result = core.solve(task, **search)

@@ -109,13 +109,17 @@ def _print_changes(console: Console, result: Result) -> None:
 
 def _print_metrics(console: Console, result: Result) -> None:
     targets = {each.name: each.target for each in result.task.objectives if each.target is not None}
+    # A bound of 0 says nothing that the value does not.
+    bounds = {
+        name: f"{result.bounds[name]} (gap {gap:.1%})" for name, gap in result.gaps.items() if result.bounds[name]
+    }
     rows = [
-        [name, value, f"{targets[name]:g}" if name in targets else "", result.bounds.get(name, "")]
+        [name, value, f"{targets[name]:g}" if name in targets else "", bounds.get(name, "")]
         for name, value in result.metrics.items()
         if name != CHANGES
     ]
     if rows:
-        console.print(_table(["Metric", "Value", "Target", "Bound"], rows))
+        console.print(_table(["Metric", "Value", "Target" * bool(targets), "Bound" * bool(bounds)], rows))
 
 
 def _print_views(console: Console, result: Result) -> None:

@@ -14,14 +14,17 @@ from planloom.core.metrics import CHANGES, Metric, Objective
 from planloom.core.model.constraints import AllDifferent, Automaton, Circuit, Element, Predicate, Table, tabulate
 from planloom.core.model.definitions import AtLeast, Maximum
 from planloom.core.model.expressions import Codes, Constraint, Expression, Linear, Literal, Sum, Var, between, total
+from planloom.core.model.graph import ConstraintGraph
 from planloom.core.model.model import Goal, Model
+from planloom.core.pipeline import Pipeline, PipelineResult, read_pipeline
 from planloom.core.plan import Plan, Row
 from planloom.core.registry import Registry, default_registry
 from planloom.core.result import Explanation, Result, Step
 from planloom.core.rules import Clause, Requirement, Rule, Violation
-from planloom.core.run import Run
+from planloom.core.run import Found, Run
 from planloom.core.single_file import Numbers, only_file
 from planloom.core.solving import Search, check, explain, repair, solve, usable_cores
+from planloom.core.stages import Stage
 from planloom.core.standalone import Solution, solve_model
 from planloom.core.tables.decoding import read_bytes, read_text
 from planloom.core.tables.kinds import DATE, TEXT, TIME, YES_NO, Kind, clock, integer, list_of, number, one_of
@@ -50,6 +53,7 @@ __all__ = [
     "Column",
     "Command",
     "Constraint",
+    "ConstraintGraph",
     "Declined",
     "Domain",
     "Element",
@@ -58,6 +62,7 @@ __all__ = [
     "Explanation",
     "Expression",
     "Formulation",
+    "Found",
     "Goal",
     "Grid",
     "GridRow",
@@ -73,6 +78,8 @@ __all__ = [
     "Objective",
     "Oracle",
     "Pattern",
+    "Pipeline",
+    "PipelineResult",
     "Plan",
     "PlanloomError",
     "Predicate",
@@ -90,6 +97,7 @@ __all__ = [
     "Sheet",
     "Solution",
     "Source",
+    "Stage",
     "Step",
     "Stopped",
     "Sum",
@@ -122,6 +130,7 @@ __all__ = [
     "palette",
     "read_bytes",
     "read_claims",
+    "read_pipeline",
     "read_plan",
     "read_table",
     "read_text",

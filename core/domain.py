@@ -53,6 +53,10 @@ class Problem(ABC):
     def metrics(self) -> Iterable[Metric]:
         return ()
 
+    def repair_metrics(self, old: Plan) -> Iterable[Metric]:
+        """Metrics that compare a plan with the one being repaired."""
+        return ()
+
     def default_objectives(self) -> Sequence[str]:
         """Metric names, most important first."""
         return [metric.name for metric in self.metrics()]
@@ -75,6 +79,9 @@ class Problem(ABC):
     def known_values(self, column: str) -> Iterable[Any] | None:
         """All values that a plan column can hold, so that a misspelt claim is refused; None when any will do."""
         return None
+
+    def prepare(self) -> None:  # noqa: B027
+        """Load any kernels that the problem itself uses, off the clock."""
 
     def impossibilities(self, task: Task) -> Iterable[Sequence[Clause]]:
         """Conflicts that counting alone shows. One counts only while all the rules that it names are hard."""

@@ -57,7 +57,8 @@ def load(
     added_rules = [rule for rule in registry.all("rule", domain) if rule.applies_to(problem)]
     rules = _joined("rule", problem.rules(), added_rules)
     metrics = _joined("metric", problem.metrics(), registry.all("metric", domain))
-    task = Task(domain, problem, rules, metrics, origin="the made-up example" if source is None else opened.origin)
+    origin = "the made-up example" if source is None else opened.origin
+    task = Task(domain, problem, rules, metrics, origin=origin, source=source, overrides=dict(settings or {}))
     weights = {key.removeprefix("soft."): n for key, n in values.items() if key.startswith("soft.") and n is not None}
     try:
         task = task.with_weights(weights | dict.fromkeys(values["hard"] or ())).without_rules(values["off"] or ())

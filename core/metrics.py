@@ -39,6 +39,10 @@ class Metric(ABC):
     def scale(self, problem: Any) -> int:
         return 1
 
+    def step(self, problem: Any) -> float:
+        """A number that all values are multiples of, so that a fractional bound can prove one best; 0 if none."""
+        return 0
+
 
 @attrs.frozen
 class Objective:

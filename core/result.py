@@ -73,6 +73,12 @@ class Result:
         return self.valid and self.changes is not None and self.bounds.get(CHANGES) == self.changes
 
     @property
+    def gaps(self) -> dict[str, float]:
+        """For each metric with a bound, how far the plan is from it, as a share of the larger of the two."""
+        spans = {name: (self.metrics[name], bound) for name, bound in self.bounds.items() if self.valid}
+        return {name: round(abs(a - b) / (max(abs(a), abs(b)) or 1), 4) for name, (a, b) in spans.items()}
+
+    @property
     def remarks(self) -> list[str]:
         return list(self.task.problem.remarks(self.task, self.plan)) if self.plan.rows else []
 
@@ -106,6 +112,7 @@ class Result:
             "objectives": list(map(str, self.task.objectives)),
             "metrics": dict(self.metrics),
             "bounds": dict(self.bounds),
+            "gaps": self.gaps,
             "violations": [
                 {
                     "rule": each.rule,

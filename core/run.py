@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import attrs
@@ -15,6 +15,7 @@ from planloom.core.evaluation import Evaluation, evaluate, tidy
 from planloom.core.formulation import Formulation
 from planloom.core.metrics import Objective
 from planloom.core.plan import Plan
+from planloom.core.rules import Clause
 from planloom.core.task import Task
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ class Board:
         self.best: Found | None = None
         self.bounds = {each.name: ideal for each in task.objectives if (ideal := task.ideal(each.name)) is not None}
         self.infeasible = self.finished = False
+        self.conflict: Sequence[Clause] = ()
         self.began, self.check_seconds = time.monotonic(), 0.0
         self._stop, self._on_improvement = stop, on_improvement
         self._lock, self._building = threading.RLock(), threading.Lock()
@@ -74,7 +76,9 @@ class Board:
         best, bound = self.best, self.bounds.get(objective.name)
         if best is None or bound is None or not best.evaluation.valid:
             return False
-        return objective.signed(best.evaluation.metrics[objective.name]) <= objective.signed(bound)
+        return objective.signed(best.evaluation.metrics[objective.name]) <= objective.signed(
+            tidy(self.task.attainable(objective, bound))
+        )
 
     def settled(self) -> int:
         """How many of the leading objectives have met their target or are proven best."""
@@ -175,8 +179,9 @@ class Run:
         if self.task is self._board.task:
             self._board.raise_bound(objective, value)
 
-    def prove_infeasible(self) -> None:
-        """No plan meets the hard rules and claims. Giving up is no such proof."""
+    def prove_infeasible(self, conflict: Sequence[Clause] = ()) -> None:
+        """No plan meets the hard rules and claims; giving up is no such proof. Name the conflict if it is known."""
+        self._board.conflict = tuple(conflict)
         self._board.infeasible = self._board.finished = True
 
     def finish(self) -> None:

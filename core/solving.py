@@ -80,6 +80,7 @@ def solve(task: Task, candidate: Any = None, **search: Any) -> Result:
         raise Declined(f"The backend '{backend.name}' cannot honour {reason}; use --backend auto.")
     start = task.baseline if candidate is None else read_plan(task, candidate)
 
+    _in_thread(task.problem.prepare, stop, stop.is_set)
     began = time.monotonic()
     obvious = obvious_conflict(task)
     spent = time.monotonic() - began
@@ -111,7 +112,8 @@ def solve(task: Task, candidate: Any = None, **search: Any) -> Result:
 
     explanation = obvious
     if obvious is not None or (board.infeasible and not (board.best and board.best.evaluation.valid)):
-        explanation = _explained(board, obvious, registry, deadline, stop)
+        known = Explanation(board.conflict, minimal=False) if board.conflict else obvious
+        explanation = _explained(board, known, registry, deadline, stop)
     return _result(board, backend.name, options.seed, explanation, steps, stop.is_set())
 
 

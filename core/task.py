@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
@@ -20,7 +21,7 @@ class Task:
     """`rules` leaves out those turned off. `weights` overrides the weight of whole rules (None makes one hard).
 
     With a `baseline`, the task is a repair: the metric `changes` counts the baseline's rows that a plan lacks.
-    `origin` names the input for people.
+    `origin` names the input for people; `source` and `overrides` are what `load` was given.
     """
 
     domain: str
@@ -32,6 +33,8 @@ class Task:
     claims: tuple[Claim, ...] = ()
     baseline: Plan | None = None
     origin: str = ""
+    source: Any = None
+    overrides: Mapping[str, Any] = attrs.Factory(dict)
 
     @property
     def settings(self) -> Mapping[str, Any]:
@@ -74,6 +77,11 @@ class Task:
         """A value of the metric that no plan can beat, where that is known without search."""
         return next((metric.ideal for metric in self.metrics if metric.name == name), 0)
 
+    def attainable(self, objective: Objective, bound: float) -> float:
+        """A bound, tightened to the nearest value that the metric can take."""
+        step = next((metric.step(self.problem) for metric in self.metrics if metric.name == objective.name), 0)
+        return objective.signed(math.ceil(objective.signed(bound) / step - 1e-6) * step) if step else bound
+
     def with_objectives(self, texts: Iterable[str]) -> Task:
         """Objectives in this order. A repair keeps `changes` first, and softened rules keep their penalty before the
         rest, unless the list gives them a place."""
@@ -115,7 +123,10 @@ class Task:
 
     def repairing(self, old: Plan) -> Task:
         """The same task with the fewest changes to `old` as its first objective."""
-        return attrs.evolve(self, baseline=old).with_objectives(map(str, self.objectives))
+        metrics = {metric.name: metric for metric in (*self.metrics, *self.problem.repair_metrics(old))}
+        return attrs.evolve(self, baseline=old, metrics=tuple(metrics.values())).with_objectives(
+            map(str, self.objectives)
+        )
 
     def beyond(self, rules: Collection[str], metrics: Collection[str], *, row_claims: bool = False) -> str | None:
         """For `Backend.declines`: the first thing in the task outside the given rules and metrics, in words."""

@@ -38,6 +38,10 @@ class Auto(Backend):
     name = "auto"
     description = "The best suited backends in parallel, passing plans to each other"
 
+    def __init__(self, first_lane: int = 0) -> None:
+        """Machines of a cluster start at different lanes."""
+        self._first_lane = first_lane
+
     def prepare(self, task: Task, registry: Registry) -> None:
         prepared: set[str] = set()
         for lane in _lanes(task, registry):
@@ -53,6 +57,7 @@ class Auto(Backend):
 
     def search(self, run: Run) -> None:
         lanes = _lanes(run.task, run.registry)
+        lanes = lanes[(first := self._first_lane % len(lanes)) :] + lanes[:first]
         count = min(len(lanes), run.workers)
         # Workers beyond one for each lane are dealt out in turn.
         shares = [len(range(number, run.workers, count)) for number in range(count)]
@@ -112,7 +117,7 @@ def _take_turn(step: _Step, run: Run, refusals: list[str]) -> bool:
 
 
 def _lanes(task: Task, registry: Registry) -> list[list[_Step]]:
-    backends = {each.name: each for each in registry.all("backend", task.domain) if not isinstance(each, Auto)}
+    backends = {each.name: each for each in registry.all("backend", task.domain) if each.name != Auto.name}
 
     def steps(turns: Iterable[Turn]) -> list[_Step]:
         usable = [turn for turn in turns if turn.backend in backends and not backends[turn.backend].declines(task)]

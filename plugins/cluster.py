@@ -1,0 +1,193 @@
+"""Several machines through Dask: the `cluster` backend, and jobs for sweeps.
+
+Tasks and results travel as pickles, so everyone who can reach the cluster must be trusted.
+"""
+
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from planloom.core import (
+    TEXT,
+    Backend,
+    InputError,
+    PlanloomError,
+    Registry,
+    Run,
+    Setting,
+    Task,
+    hookimpl,
+    solve,
+)
+from planloom.plugins.auto import Auto
+
+Job = TypeVar("Job")
+CONNECT_SECONDS = 10
+POLL_SECONDS = 0.1
+# Workers stop this much early, so that their last plans arrive in time.
+RETURN_SECONDS = 0.4
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[Any]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise PlanloomError("A cluster needs Dask: install Planloom with its extra, pip install '.[cluster]'") from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"cluster '{address}': {error}; give the scheduler's address, such as tcp://HOST:8786"
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        except TimeoutError:
+            raise InputError(f"cluster '{address}': has no workers; start some with: dask worker {address}") from None
+        yield client
+
+
+def run_jobs(address: str, function: Callable[[Job], Any], jobs: Sequence[Job]) -> Iterator[tuple[int, Any]]:
+    """(place, result or exception) for each job as it ends. Dask runs the job of a lost worker again elsewhere."""
+    with _connected(address) as client:
+        from distributed import as_completed
+
+        places = {client.submit(function, job, pure=False): place for place, job in enumerate(jobs)}
+        for future in as_completed(places, loop=client.loop):
+            try:
+                yield places[future], future.result()
+            except Exception as error:
+                yield places[future], error
+
+
+class Cluster(Backend):
+    name = "cluster"
+    description = "The auto backend on every worker of a Dask cluster, sharing the best plan"
+    settings = (Setting("cluster.address", TEXT, note="The Dask scheduler; --cluster sets this"),)
+
+    def declines(self, task: Task) -> str | None:
+        return None if task.settings.get("cluster.address") else "a task without a cluster (give --cluster ADDRESS)"
+
+    def prepare(self, task: Task, registry: Registry) -> None:
+        with _connected(task.settings["cluster.address"]) as client:
+            client.gather(
+                [
+                    client.submit(_prepare, task, workers=[each], allow_other_workers=True, pure=False)
+                    for each in client.nthreads()
+                ],
+                errors="skip",
+            )
+
+    def search(self, run: Run) -> None:
+        with _connected(run.task.settings["cluster.address"]) as client:
+            from distributed import Queue, Variable
+
+            channel = uuid.uuid4().hex
+            reports, orders = Queue(channel, client=client), Variable(channel, client=client)
+
+            def publish(seconds: float) -> None:
+                orders.set({"seconds": seconds, "rows": (best := run.best) and best.plan.rows})
+
+            publish(run.remaining())
+            futures = [
+                client.submit(
+                    _work,
+                    run.task,
+                    channel,
+                    run.seed,
+                    lane,
+                    min(cores, run.workers),
+                    workers=[worker],
+                    allow_other_workers=True,
+                    pure=False,
+                )
+                for lane, (worker, cores) in enumerate(client.nthreads().items())
+            ]
+            while not run.should_stop() and not all(future.done() for future in futures):
+                time.sleep(POLL_SECONDS)
+                _receive(run, reports)
+                publish(run.remaining())
+            publish(0.0)
+            _receive(run, reports)
+            failures = [future.exception() for future in futures if future.status == "error"]
+            if len(failures) == len(futures):
+                raise PlanloomError(f"Every worker failed; each needs the same Planloom and plugins. {failures[0]!r}")
+
+
+def _receive(run: Run, reports: Any) -> None:
+    for report in reports.get(batch=True):
+        if report["rows"] is not None:
+            run.branch(report["backend"]).offer(run.task.problem.plan(map(tuple, report["rows"])))
+        for name, bound in report["bounds"].items():
+            run.prove_bound(name, bound)
+        if report["infeasible"]:
+            run.prove_infeasible()
+
+
+def _prepare(task: Task) -> None:
+    solve(task, time_limit=0)
+
+
+def _work(task: Task, channel: str, seed: int, lane: int, cores: int) -> None:
+    """One worker's part. It may start late, after another worker was lost, so it asks how much time is left."""
+    from distributed import Queue, Variable, get_client
+
+    reports, orders = Queue(channel, client=get_client()), Variable(channel, client=get_client())
+    seconds = orders.get()["seconds"] - RETURN_SECONDS
+    if seconds > 0:
+        registry = Registry(_Relay(lane, reports, orders))
+        result = solve(
+            task,
+            backend=_Relay.name,
+            time_limit=seconds,
+            seed=(seed + 104_729 * lane) % 2**31,
+            workers=cores,
+            registry=registry,
+        )
+        rows = result.plan.rows or None
+        reports.put(
+            {
+                "rows": rows,
+                "backend": result.backend,
+                "bounds": dict(result.bounds),
+                "infeasible": result.status == "infeasible",
+            }
+        )
+
+
+class _Relay(Backend):
+    """`auto`, with its best plan sent out and the cluster's best plan taken in."""
+
+    name = "relay"
+
+    def __init__(self, lane: int, reports: Any, orders: Any) -> None:
+        self._auto, self._reports, self._orders = Auto(lane), reports, orders
+
+    @hookimpl
+    def register_backends(self) -> Iterable[Backend]:
+        return [self]
+
+    def search(self, run: Run) -> None:
+        lanes = threading.Thread(target=self._auto.search, args=(run,), name="planloom-lanes", daemon=True)
+        lanes.start()
+        sent = received = None
+        while lanes.is_alive():
+            lanes.join(POLL_SECONDS)
+            if (best := run.best) is not sent and best is not None and best.backend != self.name:
+                sent = best
+                self._reports.put({"rows": best.plan.rows, "backend": best.backend, "bounds": {}, "infeasible": False})
+            order = self._orders.get()
+            if not order["seconds"]:
+                run.finish()
+            elif order["rows"] and order["rows"] != received:
+                received = order["rows"]
+                run.offer(run.task.problem.plan(map(tuple, received)))
+
+
+@hookimpl
+def register_backends() -> Iterable[Backend]:
+    return [Cluster()]

@@ -41,7 +41,11 @@ class Goal:
 
     def level(self, value: float) -> int:
         """The greatest sum that the user would see, to three decimals, as `value` or better."""
-        return math.floor(Fraction(value) * self.scale + Fraction(49, 100_000) * abs(self.scale))
+        return math.floor(Fraction(str(value)) * self.scale + Fraction(abs(self.scale), 2000))
+
+    def level_below(self, value: float) -> int:
+        """The greatest sum that the user would see as better than `value`."""
+        return math.floor(Fraction(str(value)) * self.scale - Fraction(abs(self.scale), 2000))
 
     def shown(self, level: int) -> float:
         """What the user sees for this value of the sum."""

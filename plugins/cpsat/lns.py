@@ -7,8 +7,7 @@ import random
 from collections.abc import Sequence
 from typing import Any
 
-from planloom.core import Formulation, Goal, Run, Var
-from planloom.plugins.cpsat.neighbourhoods import ConstraintGraph
+from planloom.core import ConstraintGraph, Formulation, Goal, Run, Var
 from planloom.plugins.cpsat.solver import WORK_PER_ITERATION, Answer, solve_proto
 from planloom.plugins.cpsat.stages import held_level, search_in_stages
 from planloom.plugins.cpsat.translation import Translation, fix, set_domain, set_hint, set_objective

@@ -4,12 +4,17 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
-from planloom.core import CHANGES, Formulation, Goal, Run, Var
-from planloom.plugins.cpsat.solver import WORK_PER_ITERATION, solve_proto, threads_for
-from planloom.plugins.cpsat.translation import Translation
+from planloom.core import CHANGES, Formulation, Found, Goal, Run, Var
+from planloom.plugins.cpsat.solver import WORK_PER_ITERATION, Answer, solve_proto, threads_for
+from planloom.plugins.cpsat.translation import Translation, fix, new_boolean
 
 # The most important open objective gets this share of the budget left, when others wait behind it.
 STAGE_SHARE = 0.6
+# A repair that has been beaten this often was not near the best, and is handed to the optimiser.
+MOST_MISSES = 4
+# A confirmation gets this share of the time left; in case it needs the LP, the optimiser gets the rest.
+CONFIRMATION_SHARE = 0.5
+LEAN = {"cp_model_presolve": False, "cp_model_probing_level": 0, "symmetry_level": 0, "use_sat_inprocessing": False}
 
 
 def search_in_stages(run: Run) -> None:
@@ -19,6 +24,8 @@ def search_in_stages(run: Run) -> None:
     if not goals:
         stages.solve(0, share=1.0)
     closed = 0
+    if goals and goals[0].name == CHANGES:
+        stages.confirm_repair()
     while not stages.exhausted and (first := max(closed, run.settled())) < len(goals):
         for position in range(first, len(goals)):
             if position >= run.settled() and not stages.exhausted:
@@ -31,6 +38,10 @@ def search_in_stages(run: Run) -> None:
 def held_level(goal: Goal, value: float) -> int:
     """How far a goal may rise, given that a plan has reached `value`."""
     return goal.level(value) if goal.target is None else max(goal.target, goal.level(value))
+
+
+def _is_met(goal: Goal, value: float) -> bool:
+    return goal.target is not None and goal.level(value) <= goal.target
 
 
 def hinted_codes(formulation: Formulation, run: Run) -> dict[Var, int]:
@@ -49,6 +60,54 @@ class _Stages:
     @property
     def exhausted(self) -> bool:
         return self._dead_end or self._run.should_stop(round(self._work / WORK_PER_ITERATION))
+
+    def confirm_repair(self) -> None:
+        """A repair that another backend has found is usually the best. Showing that nothing beats it is a question
+        with no objective, which CP-SAT answers many times faster than it optimises."""
+        run, goals = self._run, self._formulation.model.goals
+        misses = 0
+        while (best := run.best) and best.evaluation.valid and misses < MOST_MISSES and not self.exhausted:
+            first = run.settled()
+            # The count of changes goes first: once it is proven, it confines the search for all the others.
+            asked = goals[first:] if first else goals[:1]
+            answer = self._beat(best, goals[:first], asked)
+            if answer.solution is not None:
+                misses += 1
+                self._offer(answer.solution)
+            elif run.best is not best:
+                continue
+            elif not (answer.proven and self._formulation.encoding.exhaustive):
+                return
+            else:
+                for goal in asked:
+                    if not _is_met(goal, value := best.evaluation.metrics[goal.name]):
+                        run.prove_bound(goal.name, value)
+
+    def _beat(self, best: Found, held: Sequence[Goal], asked: Sequence[Goal]) -> Answer:
+        """Look for a plan that is as good in the held goals, and better in the asked ones, taken in order."""
+        run, translation, proto = self._run, self._translation, self._translation.copy()
+        values = best.evaluation.metrics
+        for goal in held:
+            translation.cap(proto, goal, held_level(goal, values[goal.name]))
+        gains_later = translation.variables.true
+        for goal in asked:
+            gains_here, gains_after = (new_boolean(proto) for _ in range(2))
+            proto.constraints.add().bool_or.literals.extend([~gains_later, gains_here, gains_after])
+            translation.cap(proto, goal, held_level(goal, values[goal.name]), [gains_later])
+            translation.cap(proto, goal, goal.level_below(values[goal.name]), [gains_here])
+            if _is_met(goal, values[goal.name]):
+                fix(proto, gains_here, 0)
+            gains_later = gains_after
+        fix(proto, gains_later, 0)
+        translation.hint(proto, self._formulation.assignment(run.task.baseline))
+        parameters = self._parameters(None, CONFIRMATION_SHARE) | LEAN | {"num_workers": 1}
+        seconds = run.remaining() * (1 if run.iterations else CONFIRMATION_SHARE)
+        answer = solve_proto(proto, seconds, lambda: run.should_stop() or run.best is not best, **parameters)
+        self._work += max(answer.work, WORK_PER_ITERATION)
+        return answer
+
+    def _offer(self, solution: Sequence[int]) -> None:
+        self._run.offer(self._formulation.plan(self._translation.variables.read(solution)))
 
     def solve(self, position: int, share: float) -> bool:
         """Improve one goal; return whether it is now proven best."""
@@ -72,14 +131,11 @@ class _Stages:
             late = run.iterations is None and has_plan and time.monotonic() > ends
             return late or run.should_stop() or (run.iterations is None and run.settled() > position)
 
-        def offer(solution: Sequence[int]) -> None:
-            run.offer(self._formulation.plan(translation.variables.read(solution)))
-
         parameters = self._parameters(goals[position] if goals else None, share)
-        answer = solve_proto(proto, run.remaining(), should_stop, None if run.iterations else offer, **parameters)
+        answer = solve_proto(proto, run.remaining(), should_stop, None if run.iterations else self._offer, **parameters)
         self._work += max(answer.work, WORK_PER_ITERATION)
         if answer.solution is not None:
-            offer(answer.solution)
+            self._offer(answer.solution)
         self._dead_end = answer.proven and answer.solution is None
         if self._formulation.encoding.exhaustive:
             if self._dead_end and values is None:

@@ -53,9 +53,11 @@ class Translation:
             values.update(self.variables.values(variable, code))
         set_hint(proto, values)
 
-    def cap(self, proto: Any, goal: Goal, level: int) -> None:
+    def cap(self, proto: Any, goal: Goal, level: int, enforced: Sequence[int] = ()) -> None:
         terms, constant = self._goals[goal]
-        linear = proto.constraints.add().linear
+        constraint = proto.constraints.add()
+        constraint.enforcement_literal.extend(enforced)
+        linear = constraint.linear
         linear.vars.extend(list(terms))
         linear.coeffs.extend(list(terms.values()))
         linear.domain.extend([-UNBOUNDED, max(-UNBOUNDED, min(UNBOUNDED, level - constant))])
@@ -180,6 +182,11 @@ def set_hint(proto: Any, values: Mapping[int, int]) -> None:
     proto.clear_solution_hint()
     proto.solution_hint.vars.extend(list(values))
     proto.solution_hint.values.extend(list(values.values()))
+
+
+def new_boolean(proto: Any) -> int:
+    proto.variables.add().domain.extend([0, 1])
+    return len(proto.variables) - 1
 
 
 def fix(proto: Any, index: int, value: int) -> None:

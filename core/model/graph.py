@@ -4,7 +4,8 @@ import random
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from planloom.core import Model, Var
+from planloom.core.model.expressions import Var
+from planloom.core.model.model import Model
 
 
 class ConstraintGraph:
