@@ -26,11 +26,12 @@ from planloom.core.single_file import Numbers, only_file
 from planloom.core.solving import Search, check, explain, repair, solve, usable_cores
 from planloom.core.stages import Stage
 from planloom.core.standalone import Solution, solve_model
-from planloom.core.tables.decoding import read_bytes, read_text
+from planloom.core.tables.archives import Archive, open_zip
+from planloom.core.tables.decoding import decode_text, read_bytes, read_text
 from planloom.core.tables.kinds import DATE, TEXT, TIME, YES_NO, Kind, clock, integer, list_of, number, one_of
 from planloom.core.tables.records import Record, Records
 from planloom.core.tables.schema import Column, Setting, Sheet
-from planloom.core.tables.source import Source, open_source, read_table
+from planloom.core.tables.source import Source, open_source, parse_table, read_table
 from planloom.core.task import Task
 from planloom.core.views import Bar, Cell, Grid, GridRow, Timeline, Track, View, cells_of, palette
 
@@ -41,6 +42,7 @@ __all__ = [
     "TIME",
     "YES_NO",
     "AllDifferent",
+    "Archive",
     "AtLeast",
     "Automaton",
     "Backend",
@@ -116,6 +118,7 @@ __all__ = [
     "claim_text",
     "clock",
     "declared_settings",
+    "decode_text",
     "default_registry",
     "evaluate",
     "explain",
@@ -127,7 +130,9 @@ __all__ = [
     "one_of",
     "only_file",
     "open_source",
+    "open_zip",
     "palette",
+    "parse_table",
     "read_bytes",
     "read_claims",
     "read_pipeline",

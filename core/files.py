@@ -3,12 +3,18 @@
 import csv
 import io
 import os
+import re
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from planloom.core.errors import PlanloomError
+
+# A spreadsheet that opens a CSV file runs any cell that starts with one of these, as a character class.
+FORMULA_SIGNS = r"-=+@\t\r\n＝＋－＠"
+_RUNNABLE = re.compile(f"'*[{FORMULA_SIGNS}]")
+_HARMLESS = re.compile(r"-|[-+]\d+(\.\d+)?", re.ASCII)
 
 
 @contextmanager
@@ -43,6 +49,12 @@ def write_text(path: Path, text: str) -> None:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front, which the table reader removes."""
     buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows([header, *rows])
+    csv.writer(buffer, lineterminator="\n").writerows(map(_guarded, row) for row in (header, *rows))
     write_text(path, buffer.getvalue())
+
+
+def _guarded(value: object) -> object:
+    runnable = isinstance(value, str) and _RUNNABLE.match(value) and not _HARMLESS.fullmatch(value)
+    return f"'{value}" if runnable else value

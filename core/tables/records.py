@@ -1,12 +1,11 @@
-"""Rows of text become typed records, with every fault of the table reported at once."""
+"""A table's rows as typed records, with every fault of the table reported at once."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import attrs
 
 from planloom.core.errors import InputError, suggest
-from planloom.core.tables.schema import Sheet
 
 MOST_FAULTS_SHOWN = 50
 
@@ -57,35 +56,3 @@ class Records:
             hidden = len(self.faults) - MOST_FAULTS_SHOWN
             more = [f"{self.origin}: and {hidden} more faults"] if hidden > 0 else []
             raise InputError(*self.faults[:MOST_FAULTS_SHOWN], *more)
-
-
-def read_records(sheet: Sheet, cells: Sequence[Sequence[str]], origin: str) -> Records:
-    """The readable rows of a table whose first row is its header; the others are listed in `faults`."""
-    header = [text.strip().casefold() for text in cells[0]] if cells else []
-    missing = [column.name for column in sheet.columns if not column.optional and column.name not in header]
-    if missing:
-        raise InputError(
-            f"{origin}, row 1: no column {', '.join(missing)}; the header needs "
-            + ", ".join(column.name for column in sheet.columns if not column.optional)
-        )
-    records, first_rows = Records(origin), dict[tuple[Any, ...], int]()
-    for number, line in enumerate(cells[1:], start=2):
-        if not any(text.strip() for text in line):
-            continue
-        record = Record(number, {}, {name: text.strip() for name, text in zip(header, line, strict=False)})
-        for column in sheet.columns:
-            text = record.texts.get(column.name, "")
-            try:
-                if not text and not column.optional:
-                    raise ValueError(text)
-                record.values[column.name] = column.kind.parse(text) if text else column.default
-            except ValueError:
-                records.reject(record, column.name, f"expected {column.kind.accepts}")
-        if len(record.values) < len(sheet.columns):
-            continue
-        first = first_rows.setdefault(tuple(record[name] for name in sheet.key), number) if sheet.key else number
-        if first == number:
-            records.rows.append(record)
-        else:
-            records.reject(record, sheet.key[-1], f"row {first} has the same {' and '.join(sheet.key)}; keep one")
-    return records

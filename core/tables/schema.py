@@ -7,7 +7,7 @@ import attrs
 from planloom.core.tables.kinds import TEXT, Kind
 
 
-@attrs.frozen
+@attrs.frozen(eq=False)
 class Column:
     """An optional column may be missing or have empty cells, which read as `default`."""
 

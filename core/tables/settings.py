@@ -1,13 +1,23 @@
-"""The keys of rules.toml and `--set`, checked against what the installed plugins declare."""
+"""The keys of rules.toml, the rules sheet and `--set`, checked against what the installed plugins declare."""
 
-import tomllib
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
 from typing import Any
 
 import attrs
 
 from planloom.core.errors import InputError, suggest
-from planloom.core.tables.schema import Setting
+from planloom.core.tables.cells import Cells, spell_value, trimmed
+from planloom.core.tables.header import COLUMNS_SEARCHED, ROWS_SEARCHED
+from planloom.core.tables.names import folded, match_names
+from planloom.core.tables.records import MOST_FAULTS_SHOWN
+from planloom.core.tables.schema import Column, Setting, Sheet
+from planloom.core.tables.spelling import remedy_for
+from planloom.core.tables.toml import parse_toml
+
+RULES = Sheet("rules", (Column("key"), Column("value")))
+_KEY_HEADINGS = ("key", "rule", "setting", "name", "parameter")
+_DEEPEST = 10
 
 
 @attrs.frozen
@@ -20,20 +30,49 @@ class Entry:
 
 
 def toml_entries(text: str, origin: str) -> list[Entry]:
-    try:
-        content = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f'{origin}: {error}; write each rule as key = value, with times quoted: "9:00"') from None
-    return list(mapping_entries(content, origin))
+    return _once_each(mapping_entries(parse_toml(text, origin), origin))
 
 
 def mapping_entries(content: Mapping[str, Any], origin: str, prefix: str = "") -> Iterator[Entry]:
+    if prefix.count(".") > _DEEPEST:
+        raise InputError(f"{origin}: unknown key '{prefix[:60]}…'; write each rule as key = value")
     for key, value in content.items():
         if isinstance(value, Mapping):
             yield from mapping_entries(value, origin, f"{prefix}{key}.")
         else:
-            text = "|".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
-            yield Entry(prefix + key, "" if value is None else text, origin)
+            yield Entry(f"{prefix}{key}", spell_value(value), origin)
+
+
+def sheet_entries(cells: Cells) -> list[Entry]:
+    """Keys with their values. Without a header, they are the first two columns in use."""
+    rows = {number: list(map(trimmed, row)) for number, row in enumerate(cells.rows, 1) if any(map(trimmed, row))}
+    header, key_at, value_at = _find_columns(rows)
+    entries = []
+    for number, row in rows.items():
+        key, text = ("".join(row[at : at + 1]) for at in (key_at, value_at))
+        if number > header and (key or text) and not key.startswith("#"):
+            entries.append(Entry(key, text.strip('"“”'), f"{cells.origin}, row {number}"))
+    return _once_each(entries)
+
+
+def _find_columns(rows: Mapping[int, list[str]]) -> tuple[int, int, int]:
+    for number, row in islice(rows.items(), ROWS_SEARCHED):
+        places = match_names(("value", *_KEY_HEADINGS), row[:COLUMNS_SEARCHED])
+        if "value" in places and (heading := next((each for each in _KEY_HEADINGS if each in places), None)):
+            return number, places[heading][0], places["value"][0]
+    first = min((next(at for at, text in enumerate(row) if text) for row in rows.values()), default=0)
+    return 0, first, first + 1
+
+
+def _once_each(entries: Iterable[Entry]) -> list[Entry]:
+    seen: dict[str, Entry] = {}
+    entries = list(entries)
+    for entry in (each for each in entries if each.text):
+        section, _, name = entry.key.partition(".")
+        if (first := seen.setdefault(f"{folded(section)}.{name}", entry)).text != entry.text:
+            raise InputError(f"{entry.origin}, key {entry.key}: '{entry.text}': it is also '{first.text}'; keep one")
+    # An empty value must not unset what another row of the same file sets.
+    return sorted(entries, key=lambda entry: bool(entry.text))
 
 
 def resolve_settings(declared: Iterable[Setting], entries: Iterable[Entry]) -> dict[str, Any]:
@@ -47,17 +86,23 @@ def resolve_settings(declared: Iterable[Setting], entries: Iterable[Entry]) -> d
         for name, setting in known.items()
         if not name.endswith(".*")
     }
+    by_folded = {folded(name): name for name in defaults}
     values, faults = dict(defaults), []
     for entry in entries:
-        setting = known.get(entry.key) or known.get(entry.key.partition(".")[0] + ".*")
-        if setting is None:
-            faults.append(f"{entry.origin}: unknown key '{entry.key}'; {suggest(entry.key, known)}")
-            continue
-        try:
-            text = entry.text.strip()
-            values[entry.key] = setting.kind.parse(text) if text else defaults.get(entry.key)
-        except ValueError:
-            faults.append(f"{entry.origin}, key {entry.key}: '{entry.text}': expected {setting.kind.accepts}")
+        section, dot, rest = entry.key.partition(".")
+        family = known.get(f"{section.strip().lower()}.*") if dot else None
+        key = entry.key if entry.key in known else by_folded.get(folded(entry.key), f"{section.strip().lower()}.{rest}")
+        if (setting := known.get(key, family)) is None:
+            faults.append(f"{entry.origin}: unknown key '{entry.key[:60]}'; {suggest(entry.key[:60], known)}")
+        else:
+            try:
+                text = trimmed(entry.text)
+                values[key] = setting.kind.parse(text) if text else defaults.get(key)
+            except ValueError as error:
+                remedy = remedy_for(error, setting.kind.accepts)
+                faults.append(f"{entry.origin}, key {entry.key}: '{entry.text[:60]}': {remedy}")
+        if len(faults) == MOST_FAULTS_SHOWN:
+            break
     if faults:
         raise InputError(*faults)
     return values

@@ -1,14 +1,27 @@
 """Where an input comes from: a folder of tables, a workbook, DataFrames, or one file in a domain's own format."""
 
-from collections.abc import Iterable, Mapping
+import logging
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from planloom.core.errors import InputError
-from planloom.core.tables.decoding import read_cells, read_text
-from planloom.core.tables.records import Records, read_records
+from planloom.core.tables import workbooks
+from planloom.core.tables.cells import Cells, frame_cells
+from planloom.core.tables.decoding import decode_text, read_bytes, read_text
+from planloom.core.tables.delimited import split_text
+from planloom.core.tables.names import match_names, report_guess, warn_of_lookalike
+from planloom.core.tables.reading import read_records, warn_of_variants
+from planloom.core.tables.records import Records
 from planloom.core.tables.schema import Sheet
-from planloom.core.tables.settings import Entry, mapping_entries, toml_entries
+from planloom.core.tables.settings import RULES, Entry, mapping_entries, sheet_entries, toml_entries
+from planloom.core.tables.workbooks import Workbook, is_workbook
+
+log = logging.getLogger(__name__)
+
+# In order of preference. Notepad adds .txt to any name.
+_TABLE_ENDINGS = (".csv", ".tsv", *workbooks.SUFFIXES, ".csv.txt", ".txt")
+_TOML_ENDINGS = (".toml", ".toml.txt")
 
 
 class Source:
@@ -16,43 +29,82 @@ class Source:
 
     file: Path | None = None
 
-    def __init__(self, origin: str) -> None:
-        self.origin = origin
+    def __init__(self, origin: str, names: Iterable[str] = ()) -> None:
+        self.origin, self._names, self._dates = origin, list(names), set[str]()
 
-    def cells(self, name: str) -> tuple[list[list[str]], str] | None:
-        """A table's cells as text and its name for messages; None when the input lacks it."""
+    def cells(self, sheet: Sheet) -> Cells | None:
+        """A table as it was saved; None when the input lacks it."""
         return None
 
     def entries(self) -> Iterable[Entry]:
         """The settings that the input holds."""
-        return ()
+        cells = self.cells(RULES)
+        return sheet_entries(cells) if cells else ()
 
     def read(self, sheet: Sheet) -> Records:
         """A table's records. Call `raise_faults` on them before trusting that all rows are there."""
-        found = self.cells(sheet.name)
-        if found is not None:
-            return read_records(sheet, *found)
-        if sheet.optional:
+        cells = self.cells(sheet)
+        if sheet.optional and not (cells and any(text.strip() for row in cells.rows for text in row)):
             return Records(f"{self.origin}: {sheet.name}")
-        needed = ", ".join(column.name for column in sheet.columns if not column.optional)
-        raise InputError(
-            f"{self.origin}: the table '{sheet.name}' is missing; an input is a folder with {sheet.name}.csv, or a "
-            f"workbook with a sheet of that name, with the columns {needed}. `plan init` writes an example"
-        )
+        if cells is None:
+            needed = ", ".join(column.name for column in sheet.columns if not column.optional)
+            found = f" (there is {', '.join(self._names[:12])})" if self._names else ""
+            raise InputError(
+                f"{self.origin}: the table '{sheet.name}' is missing{found}; an input is a folder with "
+                f"{sheet.name}.csv, or a workbook with a sheet of that name, with the columns {needed}. "
+                "`plan init` writes an example"
+            )
+        records = read_records(sheet, cells, self._dates)
+        warn_of_variants(sheet, records)
+        return records
+
+    def _find(self, name: str, endings: Sequence[str] = ("",)) -> str | None:
+        """The file or sheet of that name, in any case and with any of the endings."""
+        stems = {
+            found: found[: len(found) - len(ending)]
+            for ending in endings
+            for found in self._names
+            if found.lower().endswith(ending)
+        }
+        found = list(stems)
+        fitting = [found[at] for at in match_names([name], list(stems.values())).get(name, ())]
+        if not fitting:
+            warn_of_lookalike(self.origin, name, stems.values())
+            return None
+        chosen = name + endings[0] if name + endings[0] in fitting else fitting[0]
+        if others := [each for each in fitting if each != chosen]:
+            if stems[chosen] != name and len({stems[each] for each in fitting}) > 1:
+                raise InputError(f"{self.origin}: {' and '.join(fitting[:5])} could each be '{name}'; keep one")
+            log.warning("%s: %s is read, and %s is not", self.origin, chosen, " and ".join(others))
+        report_guess(self.origin, name, stems[chosen])
+        return chosen
 
 
 class FolderSource(Source):
     def __init__(self, folder: Path) -> None:
-        super().__init__(str(folder))
+        # Spreadsheet programs and macOS leave files that start with these signs beside the real ones.
+        super().__init__(str(folder), sorted(path.name for path in folder.iterdir() if path.name[0] not in ".~"))
         self._folder = folder
 
-    def cells(self, name: str) -> tuple[list[list[str]], str] | None:
-        path = self._folder / f"{name}.csv"
-        return (read_cells(path), str(path)) if path.exists() else None
+    def cells(self, sheet: Sheet) -> Cells | None:
+        name = self._find(sheet.name, _TABLE_ENDINGS)
+        return table_cells(read_bytes(self._folder / name), sheet, str(self._folder / name)) if name else None
 
     def entries(self) -> Iterable[Entry]:
-        path = self._folder / "rules.toml"
-        return toml_entries(read_text(path), str(path)) if path.exists() else ()
+        name = self._find(RULES.name, _TOML_ENDINGS + _TABLE_ENDINGS)
+        if name and name.lower().endswith((".toml", ".txt")):
+            return toml_entries(read_text(self._folder / name), str(self._folder / name))
+        return super().entries() if name else ()
+
+
+class WorkbookSource(Source):
+    def __init__(self, path: Path) -> None:
+        self._book = Workbook(read_bytes(path), str(path))
+        super().__init__(str(path), self._book.names)
+
+    def cells(self, sheet: Sheet) -> Cells | None:
+        name = self._find(sheet.name)
+        return self._book.cells(name) if name else None
 
 
 class FileSource(Source):
@@ -60,38 +112,58 @@ class FileSource(Source):
         super().__init__(str(path))
         self.file = path
 
+    def read(self, sheet: Sheet) -> Records:
+        if sheet.optional:
+            return super().read(sheet)
+        raise InputError(
+            f"{self.origin}: is a single file, and the input is a set of tables with rules; give the folder that holds "
+            f"{sheet.name}.csv (perhaps {Path(self.origin).parent}), or a workbook. `plan init` writes an example"
+        )
+
 
 class FrameSource(Source):
     """DataFrames by table name, and a dictionary of settings under `rules`."""
 
     def __init__(self, frames: Mapping[str, Any]) -> None:
-        super().__init__("DataFrames")
+        super().__init__("DataFrames", frames)
         self._frames = frames
 
-    def cells(self, name: str) -> tuple[list[list[str]], str] | None:
-        return (frame_cells(self._frames[name]), f"DataFrame {name}") if name in self._frames else None
+    def cells(self, sheet: Sheet) -> Cells | None:
+        name = self._find(sheet.name)
+        return frame_cells(self._frames[name], f"DataFrame {name}") if name else None
 
     def entries(self) -> Iterable[Entry]:
-        return mapping_entries(self._frames.get("rules", {}), "rules")
-
-
-def frame_cells(frame: Any) -> list[list[str]]:
-    def text(value: object) -> str:
-        return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
-
-    filled = frame.astype(object).where(frame.notna(), "")
-    return [list(map(str, frame.columns)), *(list(map(text, row)) for row in filled.itertuples(index=False))]
+        rules = self._frames.get(RULES.name)
+        return mapping_entries(rules, RULES.name) if isinstance(rules, Mapping) else super().entries()
 
 
 def open_source(given: str | Path | Mapping[str, Any]) -> Source:
     if isinstance(given, Mapping):
         return FrameSource(given)
     path = Path(given)
-    if not path.exists():
-        raise InputError(f"{path}: no such file or folder; check the path, or write an example there with `plan init`")
-    return FolderSource(path) if path.is_dir() else FileSource(path)
+    try:
+        if path.is_dir():
+            return FolderSource(path)
+        if path.exists():
+            return WorkbookSource(path) if path.suffix.lower() in workbooks.SUFFIXES else FileSource(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
+    raise InputError(f"{path}: no such file or folder; check the path, or write an example there with `plan init`")
+
+
+def table_cells(data: bytes, sheet: Sheet, origin: str) -> Cells:
+    """The content decides whether it is a workbook or text, whatever the file is called."""
+    if is_workbook(data):
+        book = Workbook(data, origin)
+        return book.cells(book.only_table(sheet))
+    return split_text(decode_text(data, origin), sheet, origin)
+
+
+def parse_table(data: bytes, sheet: Sheet, origin: str) -> Records:
+    """One table from the content of a file. `origin` names it in messages."""
+    return read_records(sheet, table_cells(data, sheet, origin))
 
 
 def read_table(path: Path, sheet: Sheet) -> Records:
     """One table from a file of its own."""
-    return read_records(sheet, read_cells(path), str(path))
+    return parse_table(read_bytes(path), sheet, str(path))

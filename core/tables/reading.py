@@ -1,0 +1,112 @@
+"""Rows of text become records: the header is found, rows that are not data are set aside, and the cells are typed."""
+
+import logging
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from itertools import islice, pairwise, zip_longest
+from typing import Any
+
+from planloom.core.tables.cells import Cells, require_size, trimmed
+from planloom.core.tables.columns import Parsed, parse_columns
+from planloom.core.tables.header import Header, find_header, one_column
+from planloom.core.tables.margins import data_above, is_margin, is_totals
+from planloom.core.tables.records import Record, Records
+from planloom.core.tables.schema import Sheet
+from planloom.core.tables.spelling import plain
+
+log = logging.getLogger(__name__)
+
+
+def read_records(sheet: Sheet, cells: Cells, dates: set[str] | None = None) -> Records:
+    """The readable rows of a table; the others are listed in `faults`. `dates` is as in `parse_columns`."""
+    header = find_header(sheet, cells)
+    records = Records(cells.origin, faults=data_above(sheet, header, cells))
+    rows = _data_rows(sheet, header, cells)
+    texts = {column: {row.texts.get(column.name, "") for row in rows} for column in sheet.columns}
+    parsed = parse_columns(texts, cells, set() if dates is None else dates)
+    overlong = _overlong_rows(cells, header)
+    readers = [(name, column.values) for name, column in parsed.items()]
+    first_rows = dict[tuple[Any, ...], int]()
+    for record in rows:
+        if record.row in overlong:
+            records.faults.append(overlong[record.row])
+            continue
+        try:
+            for name, values in readers:
+                record.values[name] = values[record.texts.get(name, "")]
+        except KeyError:
+            _reject_cells(records, record, parsed)
+            continue
+        key = tuple(record.values[name] for name in sheet.key) if sheet.key else None
+        if key is None or (first := first_rows.setdefault(key, record.row)) == record.row:
+            records.rows.append(record)
+        else:
+            records.reject(record, sheet.key[-1], f"row {first} has the same {' and '.join(sheet.key)}; keep one")
+    return records
+
+
+def _data_rows(sheet: Sheet, header: Header, cells: Cells) -> list[Record]:
+    """Records that have only their texts so far. Undeclared columns go by their heading in lower case."""
+    numbered = {number: row for number, row in enumerate(cells.rows, 1) if number > header.index + 1 and any(row)}
+    width = len(header.texts)
+    require_size(cells.origin, len(numbered), len(numbered) * width)
+    padded = islice(zip_longest(header.texts, *numbered.values(), fillvalue=""), width)
+    columns = [list(map(trimmed, column[1:])) for column in padded]
+    declared = {name: one_column(header, name, columns, cells.origin) for name in header.places}
+    named = {text.casefold(): column for text, column in zip(header.texts, columns, strict=True) if text} | declared
+    filled = map(any, zip(*(declared or named).values(), strict=True))
+    lines = zip(numbered, zip(*named.values(), strict=True), filled, strict=True)
+    rows = [Record(number, {}, dict(zip(named, line, strict=True))) for number, line, wanted in lines if wanted]
+    if rows and (first := next(iter(declared), None)):
+        # Nearly every row is cleared by its first cell, which keeps long tables quick.
+        marks = ("", header.texts[header.places[first][0]], first)
+        suspects = (row for row in rows if (text := row.texts[first]) in marks or text[0] in "#`")
+        margins = {row.row for row in suspects if is_margin(sheet, header, row, row is rows[0])}
+        rows = [row for row in rows if row.row not in margins]
+    return rows[:-1] if rows and is_totals(sheet, rows, cells.origin) else rows
+
+
+def _reject_cells(records: Records, record: Record, parsed: Mapping[str, Parsed]) -> None:
+    for name, column in parsed.items():
+        if remedy := column.remedies.get(record.texts.get(name, "")):
+            records.reject(record, name, remedy)
+
+
+def _overlong_rows(cells: Cells, header: Header) -> dict[int, str]:
+    """In a text file, a separator inside a cell, such as a decimal comma, moves the cells after it along."""
+    width, body = len(cells.rows[header.index]), cells.rows[header.index + 1 :]
+    lengths = Counter(map(len, filter(None, body)))
+    if not cells.separator or max(lengths, default=0) <= width:
+        return {}
+    usual = lengths.most_common(1)[0][0]
+
+    def shifted(row: Sequence[str]) -> bool:
+        split_number = cells.separator == "," and any((a + b).isdigit() and a and b for a, b in pairwise(row))
+        return any(map(trimmed, row[width:])) or (len(row) > usual and split_number)
+
+    return {
+        number: f"{cells.origin}, row {number}: has {len(row)} cells under a header of {width}, ending in "
+        f"'{cells.separator.join(row[width - 1 :])[:60]}'; put quotes round a cell that holds {cells.separator!r}"
+        for number, row in enumerate(body, header.index + 2)
+        if len(row) > width and shifted(row)
+    }
+
+
+def warn_of_variants(sheet: Sheet, records: Records) -> None:
+    """Names are kept as typed, so EMU and emu are two names. That is seldom meant."""
+    for column in sheet.columns:
+        if column.kind.form == "text" and not column.kind.choices and (column.name,) != sheet.key:
+            for first, second, *_ in _variants({record.values[column.name]: None for record in records}):
+                message = "%s, column %s: '%s' and '%s' count as different names; if they are one, spell them alike"
+                log.warning(message, records.origin, column.name, first, second)
+
+
+def _variants(values: Collection[object]) -> list[list[str]]:
+    spellings = defaultdict[str, dict[str, None]](dict)
+    for value in values:
+        for name in value if isinstance(value, tuple) else [value]:
+            # Short codes such as d and D do differ on purpose.
+            if isinstance(name, str) and len(key := re.sub(r"\s|\.$", "", plain(name))) > 2:
+                spellings[key][name] = None
+    return [list(names) for names in spellings.values() if len(names) > 1][:3]

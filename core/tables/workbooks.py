@@ -1,0 +1,73 @@
+"""A workbook of either kind, as sheets of text cells.
+
+The readers are the project's own because a table's meaning hangs on what general ones drop: that a cell holds #N/A
+rather than nothing, and that 7 is shown as 007.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from xml.etree.ElementTree import ParseError
+
+from planloom.core.errors import InputError
+from planloom.core.tables.archives import Archive
+from planloom.core.tables.cells import Cells
+from planloom.core.tables.header import likeliest_header
+from planloom.core.tables.names import match_names
+from planloom.core.tables.ods import Ods
+from planloom.core.tables.schema import Sheet
+from planloom.core.tables.xlsx import Xlsx
+
+SUFFIXES = (".xlsx", ".xlsm", ".ods", ".xls")
+MOST_SHEETS = 1000
+_ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _COMPOUND_FILE))
+
+
+class Workbook:
+    def __init__(self, data: bytes, origin: str) -> None:
+        self.origin, self._sheets = origin, dict[str, Cells]()
+        if data.startswith(_COMPOUND_FILE):
+            raise InputError(f"{origin}: is an old .xls workbook, or has a password; save it as .xlsx without one")
+        archive = Archive(data, origin) if is_workbook(data) else None
+        if archive is None or not {"content.xml", "_rels/.rels"} & set(archive.names):
+            raise InputError(f"{origin}: is not a workbook; open it in a spreadsheet program and save it as .xlsx")
+        with self._reporting_damage():
+            self._reader = Ods(archive) if "content.xml" in archive.names else Xlsx(archive)
+        self.names = self._reader.names
+        if not 0 < len(self.names) <= MOST_SHEETS:
+            raise InputError(f"{origin}: has {len(self.names):,} sheets; a workbook needs 1 to {MOST_SHEETS:,}")
+
+    def cells(self, name: str) -> Cells:
+        if name not in self._sheets:
+            with self._reporting_damage():
+                self._sheets[name] = self._reader.cells(name, f"{self.origin}, sheet {name}")
+        return self._sheets[name]
+
+    def only_table(self, sheet: Sheet) -> str:
+        """The name of the sheet that holds the table, in a workbook that is there for that table alone."""
+        named = [self.names[at] for at in match_names([sheet.name], self.names).get(sheet.name, ())]
+        for names in (named, self.names):
+            fitting = [name for name in names if not likeliest_header(sheet, self.cells(name).rows).missing(sheet)]
+            if len(fitting) > 1:
+                raise InputError(
+                    f"{self.origin}: the sheets {' and '.join(fitting[:5])} could each be the table; "
+                    f"name the right one, and no other, '{sheet.name}'"
+                )
+            if fitting:
+                return fitting[0]
+        return (named or self.names)[0]
+
+    @contextmanager
+    def _reporting_damage(self) -> Iterator[None]:
+        from defusedxml import DefusedXmlException
+
+        remedy = "open it in a spreadsheet program and save it again"
+        try:
+            yield
+        except DefusedXmlException:
+            raise InputError(f"{self.origin}: declares XML entities or a DTD, which is refused; {remedy}") from None
+        except (ParseError, ValueError, LookupError, OverflowError, StopIteration) as error:
+            raise InputError(f"{self.origin}: is damaged ({str(error)[:100]}); {remedy}") from None
