@@ -1,0 +1,158 @@
+"""The claims that can be made about chosen cells, in any domain.
+
+A cell's place fixes some plan columns, such as the day. Its subject is the column that says what is there.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
+from typing import Any
+
+import attrs
+
+from planloom.core import Grid, InputError, Problem, Row, claim_text
+from planloom.plugins.desk.work import Objection
+from planloom.plugins.report.drawing import Drawing, Spot
+
+MOST_SUGGESTED = 2_000
+Terms = Mapping[str, Any]
+
+
+@attrs.frozen
+class Offer:
+    label: str
+    objection: Objection
+
+
+class Selection:
+    """The chosen cells, less those that neither show nor could hold a row of the plan."""
+
+    def __init__(self, problem: Problem, drawing: Drawing, numbers: Sequence[int]) -> None:
+        if not all(type(number) is int and 0 <= number < len(drawing.spots) for number in numbers):
+            raise InputError("There is no such cell; reload the page.")
+        self._problem, self._drawing = problem, drawing
+        self._columns = [column.name for column in problem.plan_columns]
+        self.spots = [spot for number in numbers if (spot := drawing.spots[number]).cell.rows or spot.cell.place]
+        self.subject = self._subject(self.spots[0]) if self.spots else None
+
+    @property
+    def where(self) -> str:
+        """The cells in words: "day 3, staff Ann", or "12 cells: day 3 … 8, staff Ann and Bo"."""
+        places = [self._position(spot) for spot in self.spots]
+        if len(places) == 1:
+            return _words(places[0])
+        ranges = {name: list(dict.fromkeys(place[name] for place in places if name in place)) for name in places[0]}
+        return f"{len(places)} cells: " + _words({name: _span(values) for name, values in ranges.items()})
+
+    def offers(self) -> dict[str, Offer]:
+        """What needs no further input, by name."""
+        filled = [(spot, row) for spot in self.spots for row in spot.cell.rows]
+        offers = {}
+        if filled:
+            what = self._content(self.spots[0]) if len(self.spots) == 1 else "what is planned"
+            kept = [claim_text("require", zip(self._columns, row, strict=True)) for _, row in filled]
+            kept += [
+                text for spot in self.spots if not spot.cell.rows and self._is_exact(spot) for text in self._clear(spot)
+            ]
+            forbidden = [claim_text("forbid", self._terms(spot, row).items()) for spot, row in filled]
+            offers["keep"] = self._offer(f"Keep {what}", kept)
+            offers["forbid"] = self._offer(f"Forbid {what}", forbidden)
+        if len(filled) == len(self.spots) == 1 and self.subject and len(self.spots[0].cell.place) > 1:
+            terms = self._terms(*filled[0])
+            for name in self.spots[0].cell.place:
+                words = f"Forbid {self._content(self.spots[0])} for all of {name} {terms[name]}"
+                text = claim_text("forbid", [(name, terms[name]), (self.subject, terms[self.subject])])
+                offers[f"forbid {name}"] = Offer(words, Objection(words, (text,)))
+        if self._can_be_empty() and (cleared := [text for spot in self.spots for text in self._clear(spot)]):
+            offers["clear"] = self._offer("Leave empty", cleared)
+        return offers
+
+    def suggestions(self) -> list[Any]:
+        """Values that could be required here."""
+        known = self._problem.known_values(self.subject or "") if self._is_exact(self.spots[0]) else None
+        return list(islice(self._peers(self.spots[0]) if known is None else known, MOST_SUGGESTED))
+
+    def require(self, value: str) -> Objection:
+        if self.subject is None or not value.strip():
+            raise InputError("Choose a cell of the plan, and say what should be there.")
+        wanted = {self.subject: value.strip()}
+        texts = [claim_text("require", {**spot.cell.place, **wanted}.items()) for spot in self.spots]
+        return self._offer(f"Require {_words(wanted)}", texts).objection
+
+    def swap(self) -> Objection:
+        """What is in each of two cells goes to the other."""
+        if len(self.spots) != 2 or self.subject is None or len({frozenset(s.cell.place) for s in self.spots}) > 1:
+            raise InputError("These cannot trade places; choose two cells of the same kind.")
+        first, second = self.spots
+        texts = (*self._move(first, second), *self._move(second, first))
+        if not texts or first.cell.place == second.cell.place:
+            raise InputError("Swapping these two would change nothing.")
+        sides = [f"{self._content(spot)} ({_words(spot.cell.place)})" for spot in self.spots if spot.cell.rows]
+        if len(sides) == 2:
+            return Objection(f"Swap {sides[0]} with {sides[1]}", texts)
+        return Objection(f"Move {sides[0]} to {_words((second if first.cell.rows else first).cell.place)}", texts)
+
+    def _offer(self, label: str, texts: Iterable[str]) -> Offer:
+        spot = self.spots[0]
+        # Where a place is only a time, the grid's title tells whose time it is.
+        within = "" if self._is_exact(spot) or not spot.cell.place else f" ({spot.view.title})"
+        return Offer(f"{label} here", Objection(f"{label} at {self.where}{within}", tuple(dict.fromkeys(texts))))
+
+    def _subject(self, spot: Spot) -> str | None:
+        fills = [spot.view.fills] if isinstance(spot.view, Grid) and spot.view.fills else []
+        free = (name for name in (*fills, *self._problem.key_columns, *self._columns) if name not in spot.cell.place)
+        return next(free, None) if spot.cell.place else None
+
+    def _terms(self, spot: Spot, row: Row) -> dict[str, Any]:
+        """A row's own place and subject; all of the row where the cell has no place."""
+        named = (*spot.cell.place, self._subject(spot)) if spot.cell.place else self._columns
+        return {name: value for name, value in zip(self._columns, row, strict=True) if name in named}
+
+    def _position(self, spot: Spot) -> Terms:
+        return spot.cell.place or self._terms(spot, spot.cell.rows[0])
+
+    def _held(self, spot: Spot) -> list[Any]:
+        return [row[self._columns.index(self.subject)] for row in spot.cell.rows] if self.subject else []
+
+    def _content(self, spot: Spot) -> str:
+        return _words({self.subject: _span(self._held(spot))}) if self.subject else "this row"
+
+    def _is_exact(self, spot: Spot) -> bool:
+        """Whether the cell shows every row that has its place."""
+        return len(spot.cell.place) >= max(1, len(self._columns) - 1)
+
+    def _placed(self, spot: Spot) -> list[Spot]:
+        return [each for each in self._drawing.figure_of(spot).spots if each.cell.place]
+
+    def _peers(self, spot: Spot) -> list[Any]:
+        """The subjects in the cell's view, or in its line where each line has the same places."""
+        placed = self._placed(spot)
+        repeats = sum(each.cell.place == spot.cell.place for each in placed) > 1
+        peers = (each for each in placed if each.line == spot.line or not repeats)
+        return list(dict.fromkeys(value for each in peers for value in self._held(each)))
+
+    def _can_be_empty(self) -> bool:
+        if self.subject is None:
+            return False
+        spot = self.spots[0]
+        return not self._is_exact(spot) or any(len(each.cell.rows) != 1 for each in self._placed(spot))
+
+    def _clear(self, spot: Spot) -> list[str]:
+        place = spot.cell.place.items()
+        if self._is_exact(spot):
+            return [claim_text("forbid", place)]
+        peers = self._peers(spot) if place and isinstance(spot.view, Grid) else []
+        return [claim_text("forbid", [*place, (self.subject or "", value)]) for value in peers]
+
+    def _move(self, source: Spot, target: Spot) -> Iterable[str]:
+        for row, value in zip(source.cell.rows, self._held(source), strict=True):
+            if value not in self._held(target):
+                yield claim_text("require", [*target.cell.place.items(), (self.subject or "", value)])
+                yield claim_text("forbid", self._terms(source, row).items())
+
+
+def _words(terms: Terms) -> str:
+    return ", ".join(f"{name} {value}" for name, value in terms.items())
+
+
+def _span(values: Sequence[Any]) -> str:
+    return " and ".join(map(str, values)) if len(values) <= 3 else f"{values[0]} … {values[-1]}"

@@ -1,0 +1,54 @@
+"""Serving the page on the loopback address until Ctrl-C."""
+
+import contextlib
+import os
+import socket
+import threading
+import webbrowser
+from pathlib import Path
+
+import platformdirs
+import uvicorn
+
+from planloom.core import PlanloomError
+from planloom.plugins.desk import inputs
+from planloom.plugins.desk.app import create_app
+from planloom.plugins.desk.desk import Desk
+from planloom.plugins.desk.store import Store
+
+LOOPBACK, USUAL_PORT = "127.0.0.1", 8470
+
+
+def run(domain: str | None, source: Path | None, port: int | None, folder: Path | None, opens_browser: bool) -> None:
+    store = _store(folder or platformdirs.user_data_path("planloom", appauthor=False) / "work")
+    if source is not None and domain is None:
+        domain = inputs.guess_domain(source)
+    with _listen(port) as listener:
+        address = f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
+        address += f"work/{inputs.open_path(store, domain, source)}" if domain else ""
+        print(f"Planloom is at {address}\nWork is saved in {store.folder}. Ctrl-C stops.", flush=True)
+        if opens_browser:
+            # A browser that runs in the terminal would hold up the server.
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        config = uvicorn.Config(
+            create_app(Desk(store)), log_level="warning", ws="none", proxy_headers=False, timeout_graceful_shutdown=2
+        )
+        with contextlib.suppress(KeyboardInterrupt):
+            uvicorn.Server(config).run([listener])
+
+
+def _store(folder: Path) -> Store:
+    with contextlib.suppress(OSError):
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise PlanloomError(f"{folder}: is not a folder that can be written to; choose another with --work")
+    return Store(folder)
+
+
+def _listen(port: int | None) -> socket.socket:
+    try:
+        return socket.create_server((LOOPBACK, USUAL_PORT if port is None else port))
+    except OSError as error:
+        if port is None:
+            return _listen(0)
+        raise PlanloomError(f"port {port}: {os.strerror(error.errno or 0)}; choose another with --port") from None

@@ -1,0 +1,155 @@
+"""A planner's work on one input, and its saved form. Every later release must open what this one writes."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from planloom.core import Clause, Explanation, Plan, Result, Step
+
+FORMAT_VERSION = 1
+
+
+def now() -> str:
+    return datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+
+
+@attrs.frozen
+class Objection:
+    """Claims that are made and withdrawn as one. `keep` and `swap` refer to the plan in the outcome `about`."""
+
+    words: str
+    texts: tuple[str, ...]
+    about: str = ""
+
+
+@attrs.frozen
+class Setup:
+    """What a search is asked. `input` is a path within the work's folder.
+
+    `objectives` pairs names with targets, and is empty for the input's own. `weights` holds only the changed ones.
+    """
+
+    input: str
+    objectives: tuple[tuple[str, float | None], ...] = ()
+    weights: tuple[tuple[str, int | None], ...] = ()
+    claims: tuple[Objection, ...] = ()
+
+    @classmethod
+    def from_saved(cls, saved: Mapping[str, Any]) -> Setup:
+        return cls(
+            saved["input"],
+            tuple((name, target) for name, target in saved["objectives"]),
+            tuple((name, weight) for name, weight in saved["weights"]),
+            tuple(Objection(claim["words"], tuple(claim["texts"]), claim["about"]) for claim in saved["claims"]),
+        )
+
+
+@attrs.define
+class Version:
+    """A plan as `setup` gave it, and the `draft` that the planner has made of that setup since.
+
+    `outcome` names the file with the plan; the first version has none. `conflict` and `notice` tell why the last
+    search from here gave no new version.
+    """
+
+    label: str
+    setup: Setup
+    draft: Setup
+    outcome: str = ""
+    parent: int | None = None
+    is_repair: bool = False
+    summary: str = ""
+    made: str = attrs.Factory(now)
+    conflict: Explanation | None = None
+    notice: str = ""
+
+    @classmethod
+    def from_saved(cls, saved: Mapping[str, Any]) -> Version:
+        setups = {name: Setup.from_saved(saved[name]) for name in ("setup", "draft")}
+        conflict = saved["conflict"] and _explanation(saved["conflict"])
+        return cls(**{**saved, **setups, "conflict": conflict})
+
+    @property
+    def new_claims(self) -> list[Objection]:
+        return [claim for claim in self.draft.claims if claim not in self.setup.claims]
+
+    def revise(self, **changes: Any) -> None:
+        self.draft, self.conflict, self.notice = attrs.evolve(self.draft, **changes), None, ""
+
+    def withdraw(self, words: str) -> None:
+        self.revise(claims=tuple(claim for claim in self.draft.claims if claim.words != words))
+
+
+@attrs.define
+class Work:
+    """`opened` is the copy of the input as it was when last opened. `seconds` is the time limit of a search."""
+
+    key: str
+    domain: str
+    title: str
+    opened: str
+    versions: list[Version]
+    current: int = 0
+    seconds: float = 10
+    saved: str = attrs.Factory(now)
+
+    @classmethod
+    def from_saved(cls, saved: Mapping[str, Any]) -> Work:
+        work = cls(**{**saved, "versions": [Version.from_saved(each) for each in saved["versions"]]})
+        if not 0 <= work.current < len(work.versions):
+            raise ValueError(work.current)
+        return work
+
+    @property
+    def version(self) -> Version:
+        return self.versions[self.current]
+
+    @property
+    def following(self) -> int | None:
+        """The latest version that was made from the current one."""
+        return max((at for at, each in enumerate(self.versions) if each.parent == self.current), default=None)
+
+    def add(self, label: str, outcome: str, summary: str, *, is_repair: bool = False) -> None:
+        """The draft moves on to the new version, so that stepping back undoes its claims too."""
+        parent = self.version
+        self.versions.append(Version(label, parent.draft, parent.draft, outcome, self.current, is_repair, summary))
+        parent.revise(**attrs.asdict(parent.setup, recurse=False))
+        self.current = len(self.versions) - 1
+
+    def undo(self) -> None:
+        if claims := self.version.new_claims:
+            self.version.withdraw(claims[-1].words)
+        else:
+            self.current = self.version.parent or 0
+
+
+@attrs.frozen
+class Outcome:
+    """A plan and what its search reported. Metrics and violations are not saved: the plan is checked again."""
+
+    plan: Plan
+    status: str
+    backend: str
+    seed: int
+    seconds: float
+    bounds: Mapping[str, float]
+    progress: tuple[Step, ...]
+    interrupted: bool
+
+    @classmethod
+    def of(cls, result: Result) -> Outcome:
+        return cls(**{field.name: getattr(result, field.name) for field in attrs.fields(cls)})
+
+    @classmethod
+    def from_saved(cls, saved: Mapping[str, Any]) -> Outcome:
+        plan = Plan(tuple(saved["plan"]["columns"]), tuple(map(tuple, saved["plan"]["rows"])))
+        return cls(**{**saved, "plan": plan, "progress": tuple(Step(**step) for step in saved["progress"])})
+
+
+def _explanation(saved: Mapping[str, Any]) -> Explanation:
+    conflict, relaxation = (tuple(Clause(**each) for each in saved[name]) for name in ("conflict", "relaxation"))
+    return Explanation(conflict, saved["minimal"], relaxation, saved["smallest"])

@@ -1,0 +1,120 @@
+"""What there is to say about a result besides the plan itself: metrics, changes, and each rule's violations."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+import attrs
+
+from planloom.core import CHANGES, Plan, Result, Row, Violation, evaluate
+from planloom.plugins.report.charts import progress_charts
+from planloom.plugins.report.drawing import Drawing
+
+MOST_LISTED = 200
+VERDICTS = {
+    "optimal": "Every hard rule holds, and no better plan exists",
+    "feasible": "Every hard rule holds",
+    "violated": "The plan breaks hard rules",
+    "unknown": "No plan was found in time",
+    "infeasible": "No plan exists",
+}
+
+
+@attrs.frozen
+class MetricLine:
+    """`trend` is "better", "worse" or "". `is_met` tells whether the value has reached `target`."""
+
+    name: str
+    description: str
+    before: float | None
+    value: float
+    trend: str
+    target: float | None
+    is_met: bool
+    bound: float | None
+
+
+@attrs.frozen
+class Entry:
+    """A line of a list, linked to the numbers of the cells that it is about."""
+
+    text: str
+    cells: Sequence[int]
+    cost: int = 0
+
+
+@attrs.frozen
+class RuleLine:
+    """A rule's hard violations, or its soft ones. `share` is a percentage of the cost of all soft violations."""
+
+    name: str
+    description: str
+    hard: bool
+    count: int
+    cost: int
+    share: float
+    entries: Sequence[Entry]
+
+
+class Findings:
+    """Metrics are compared with those of `before`, which is by default the plan that was repaired."""
+
+    def __init__(self, result: Result, drawing: Drawing, before: Plan | None = None) -> None:
+        task = result.task
+        before = task.baseline if before is None else before
+        self.result, self._drawing = result, drawing
+        self.verdict, self.remarks = VERDICTS[result.status], result.remarks
+        earlier = {} if before is None else evaluate(task, before).metrics
+        self.metrics = self._metrics(earlier) if result.plan.rows else []
+        changed = result.changed_rows()
+        self.changes = [self._change(*pair) for pair in changed[:MOST_LISTED]]
+        self.unlisted_changes = len(changed) - len(self.changes)
+        self.rules = self._rules() if result.plan.rows else []
+        missed = {line.name for line in self.rules}
+        self.kept_rules = [rule for rule in task.rules if rule.name not in missed and task.weight(rule) != 0]
+        self.charts = progress_charts(result.progress, [each.name for each in task.objectives], result.seconds)
+
+    def _metrics(self, earlier: Mapping[str, float]) -> list[MetricLine]:
+        task, values = self.result.task, self.result.metrics
+        chosen = {each.name: each for each in task.objectives}
+        known = task.known_objectives
+        descriptions = {metric.name: metric.description for metric in task.metrics}
+
+        def line(name: str) -> MetricLine:
+            objective = chosen.get(name) or attrs.evolve(known[name], target=None)
+            value, before = values[name], earlier.get(name)
+            rise = 0 if before is None else objective.signed(value - before)
+            trend = "worse" if rise > 0 else "better" if rise < 0 else ""
+            description = descriptions.get(name, "The cost of all wishes not met")
+            bound = self.result.bounds.get(name) or None
+            return MetricLine(name, description, before, value, trend, objective.target, objective.is_met(value), bound)
+
+        return [line(name) for name in dict.fromkeys([*chosen, *values]) if name != CHANGES and name in values]
+
+    def _change(self, old: Row | None, new: Row | None) -> Entry:
+        plan = self.result.plan
+        if old is None or new is None:
+            text = f"{'Added' if new else 'Removed'}: {plan.describe(new or old or ())}"
+        else:
+            pairs = list(zip(plan.columns, old, new, strict=True))
+            same = ", ".join(f"{column} {was}" for column, was, now in pairs if was == now)
+            moved = ", ".join(f"{column} {was} → {now}" for column, was, now in pairs if was != now)
+            text = f"{same}: {moved}" if same else moved
+        return Entry(text, self._numbers([new] if new else []))
+
+    def _rules(self) -> list[RuleLine]:
+        descriptions = {rule.name: rule.description for rule in self.result.task.rules}
+        groups: dict[tuple[str, bool], list[Violation]] = defaultdict(list)
+        for violation in sorted(self.result.violations, key=lambda each: -each.cost):
+            groups[violation.rule, violation.hard].append(violation)
+        total = sum(violation.cost for violation in self.result.violations) or 1
+        lines = []
+        for (name, hard), found in groups.items():
+            cost = sum(each.cost for each in found)
+            entries = [Entry(each.message, self._numbers(each.rows), each.cost) for each in found[:MOST_LISTED]]
+            lines.append(
+                RuleLine(name, descriptions.get(name, ""), hard, len(found), cost, 100 * cost / total, entries)
+            )
+        return sorted(lines, key=lambda line: (not line.hard, -line.cost))
+
+    def _numbers(self, rows: Iterable[Row]) -> list[int]:
+        return [spot.number for spot in self._drawing.showing(rows)[:MOST_LISTED]]
