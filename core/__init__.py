@@ -28,6 +28,7 @@ from planloom.core.stages import Stage
 from planloom.core.standalone import Solution, solve_model
 from planloom.core.tables.archives import Archive, open_zip
 from planloom.core.tables.decoding import decode_text, read_bytes, read_text
+from planloom.core.tables.imprint import IMPRINT_SHEET, Imprint, SheetImprint, is_editable
 from planloom.core.tables.kinds import DATE, TEXT, TIME, YES_NO, Kind, clock, integer, list_of, number, one_of
 from planloom.core.tables.records import Record, Records
 from planloom.core.tables.schema import Column, Setting, Sheet
@@ -38,6 +39,7 @@ from planloom.core.views import Bar, Cell, Grid, GridRow, Timeline, Track, View,
 __all__ = [
     "CHANGES",
     "DATE",
+    "IMPRINT_SHEET",
     "TEXT",
     "TIME",
     "YES_NO",
@@ -68,6 +70,7 @@ __all__ = [
     "Goal",
     "Grid",
     "GridRow",
+    "Imprint",
     "InputError",
     "Kind",
     "Linear",
@@ -97,6 +100,7 @@ __all__ = [
     "Search",
     "Setting",
     "Sheet",
+    "SheetImprint",
     "Solution",
     "Source",
     "Stage",
@@ -124,6 +128,7 @@ __all__ = [
     "explain",
     "hookimpl",
     "integer",
+    "is_editable",
     "list_of",
     "load",
     "number",

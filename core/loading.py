@@ -12,12 +12,15 @@ from planloom.core.errors import InputError, PlanloomError
 from planloom.core.plan import Plan
 from planloom.core.registry import Registry, default_registry
 from planloom.core.result import FORMAT_VERSION, Result
+from planloom.core.tables.cells import frame_cells
 from planloom.core.tables.decoding import read_text
 from planloom.core.tables.kinds import TEXT, integer, list_of
-from planloom.core.tables.plans import read_plan_table
+from planloom.core.tables.plan_files import read_plan_file, read_plan_folder
+from planloom.core.tables.plans import plan_rows, plan_sheet
 from planloom.core.tables.schema import Setting
 from planloom.core.tables.settings import mapping_entries, resolve_settings
 from planloom.core.tables.source import open_source
+from planloom.core.tables.workbooks import WORKBOOK_SUFFIXES
 from planloom.core.task import Task
 
 COMMON_SETTINGS = (
@@ -84,11 +87,15 @@ def read_plan(task: Task, given: str | Path | Plan | Result | Any) -> Plan:
         return given.plan
     if isinstance(given, Plan):
         return given
-    if isinstance(given, str | Path):
-        given = Path(given) / "plan.csv" if Path(given).is_dir() else Path(given)
-        if (foreign := task.problem.read_foreign_plan(given)) is not None:
-            return foreign
-    return task.problem.plan(read_plan_table(given, task.problem.plan_columns))
+    problem = task.problem
+    sheet = plan_sheet(problem.plan_columns, problem.known_values)
+    if not isinstance(given, str | Path):
+        return problem.plan(plan_rows(sheet, frame_cells(given, "the plan's DataFrame")))
+    path = Path(given)
+    if path.is_dir():
+        return problem.plan(read_plan_folder(path, sheet))
+    foreign = None if path.suffix.lower() in WORKBOOK_SUFFIXES else problem.read_foreign_plan(path)
+    return problem.plan(read_plan_file(path, sheet)) if foreign is None else foreign
 
 
 def read_claims(path: str | Path) -> list[str]:

@@ -23,9 +23,7 @@ def elements(archive: Archive, part: str, names: Collection[str]) -> Iterator[El
 
     data = archive.read(part)
     if data.count(b"<") > MOST_TAGS:
-        raise InputError(
-            f"{archive.origin}: {part} is over the limit of about 2,000,000 cells; delete some"
-        )
+        raise InputError(f"{archive.origin}: {part} is over the limit of about 2,000,000 cells; delete some")
     # Entities can be declared only before the first element. Past that, the much faster parser is safe.
     next(Defused.iterparse(io.BytesIO(data), ["start"], forbid_dtd=True))
     wanted: dict[str, bool] = {}

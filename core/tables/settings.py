@@ -105,4 +105,4 @@ def resolve_settings(declared: Iterable[Setting], entries: Iterable[Entry]) -> d
             break
     if faults:
         raise InputError(*faults)
-    return values
+    return {key: value for key, value in values.items() if value is not None or key in defaults}

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from planloom.core.errors import InputError
-from planloom.core.tables import workbooks
 from planloom.core.tables.cells import Cells, frame_cells
 from planloom.core.tables.decoding import decode_text, read_bytes, read_text
 from planloom.core.tables.delimited import split_text
@@ -15,12 +14,12 @@ from planloom.core.tables.reading import read_records, warn_of_variants
 from planloom.core.tables.records import Records
 from planloom.core.tables.schema import Sheet
 from planloom.core.tables.settings import RULES, Entry, mapping_entries, sheet_entries, toml_entries
-from planloom.core.tables.workbooks import Workbook, is_workbook
+from planloom.core.tables.workbooks import WORKBOOK_SUFFIXES, Workbook, is_workbook
 
 log = logging.getLogger(__name__)
 
 # In order of preference. Notepad adds .txt to any name.
-_TABLE_ENDINGS = (".csv", ".tsv", *workbooks.SUFFIXES, ".csv.txt", ".txt")
+_TABLE_ENDINGS = (".csv", ".tsv", *WORKBOOK_SUFFIXES, ".csv.txt", ".txt")
 _TOML_ENDINGS = (".toml", ".toml.txt")
 
 
@@ -145,7 +144,7 @@ def open_source(given: str | Path | Mapping[str, Any]) -> Source:
         if path.is_dir():
             return FolderSource(path)
         if path.exists():
-            return WorkbookSource(path) if path.suffix.lower() in workbooks.SUFFIXES else FileSource(path)
+            return WorkbookSource(path) if path.suffix.lower() in WORKBOOK_SUFFIXES else FileSource(path)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
     raise InputError(f"{path}: no such file or folder; check the path, or write an example there with `plan init`")

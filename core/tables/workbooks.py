@@ -17,7 +17,7 @@ from planloom.core.tables.ods import Ods
 from planloom.core.tables.schema import Sheet
 from planloom.core.tables.xlsx import Xlsx
 
-SUFFIXES = (".xlsx", ".xlsm", ".ods", ".xls")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".ods", ".xls")
 MOST_SHEETS = 1000
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

@@ -1,0 +1,126 @@
+"""plan.xlsx: a sheet for each section of the views, a summary, the plan's rows, and the hidden imprint."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+from planloom.core import (
+    IMPRINT_SHEET,
+    Column,
+    Grid,
+    Imprint,
+    Result,
+    SheetImprint,
+    Timeline,
+    View,
+    cells_of,
+    is_editable,
+)
+from planloom.plugins.workbook.grids import draw_grids
+from planloom.plugins.workbook.marks import Marks
+from planloom.plugins.workbook.pages import (
+    AS_TYPED,
+    BAD,
+    DATE_FORMAT,
+    GOOD,
+    HEADING,
+    REMARK,
+    TITLE,
+    Book,
+    Page,
+    Style,
+    pixels,
+)
+from planloom.plugins.workbook.summary import write_summary
+from planloom.plugins.workbook.timelines import draw_timelines
+
+SUMMARY, TABLE = "Summary", "Table"
+_HEAD_ROWS = 3
+_VERDICTS = {
+    "optimal": "Every hard rule holds, and no better plan exists.",
+    "feasible": "Every hard rule holds.",
+    "violated": "This plan breaks hard rules.",
+    "unknown": "No plan was found in time.",
+    "infeasible": "No plan exists.",
+}
+
+
+def write_plan(result: Result, path: Path) -> None:
+    book, columns = Book(SUMMARY, TABLE, IMPRINT_SHEET), result.plan.columns
+    views = result.task.problem.views(result.plan)
+    marks = Marks(result, views)
+    sheets = [_write_section(book.page(book.free_name(name)), result, own, marks) for name, own in _sections(views)]
+
+    summary = book.page(SUMMARY)
+    _write_head(summary, result, SUMMARY, f"{result.task.domain}: {Path(result.task.origin).name}")
+    write_summary(summary, _HEAD_ROWS, result, marks.places)
+    if result.explanation:
+        summary.sheet.activate()
+    sheets.append(SheetImprint.of(SUMMARY, "notes", summary.texts, (), columns))
+
+    table = book.page(TABLE)
+    _write_table(table, result)
+    sheets.append(SheetImprint.of(TABLE, "table", {(0, 0): columns[0]}, (), columns))
+
+    hidden = book.page(IMPRINT_SHEET)
+    for row, text in enumerate(Imprint(result.plan, sheets).packed()):
+        hidden.write(row, 0, text, AS_TYPED)
+    hidden.sheet.very_hidden()
+    book.save(path)
+
+
+def _sections(views: Sequence[View]) -> list[tuple[str, list[View]]]:
+    """Grids and time lines need different columns, so they never share a sheet."""
+    sections = defaultdict[tuple[str, type], list[View]](list)
+    for view in views:
+        if cells_of(view):
+            sections[view.section or view.title, type(view)].append(view)
+    return [(name, own) for (name, _), own in sections.items()]
+
+
+def _write_section(page: Page, result: Result, views: Sequence[View], marks: Marks) -> SheetImprint:
+    columns = result.plan.columns
+    grids = [view for view in views if isinstance(view, Grid)]
+    editable = any(is_editable(grid, cell, columns) for grid in grids for cell in cells_of(grid))
+    hint = "Type over the cells, then check or repair this file." if editable else f"To edit, use the sheet {TABLE}."
+    _write_head(page, result, views[0].title if len(views) == 1 else views[0].section, hint)
+    if grids:
+        grids = draw_grids(page, _HEAD_ROWS, grids, marks, columns)
+    else:
+        draw_timelines(page, _HEAD_ROWS, [view for view in views if isinstance(view, Timeline)], marks)
+    return SheetImprint.of(page.name, "views", page.texts, grids, columns)
+
+
+def _write_head(page: Page, result: Result, title: str, hint: str) -> None:
+    figures = [f"{each.name} {result.metrics[each.name]}" for each in result.task.objectives[:3] if result.plan.rows]
+    verdict = "   ·   ".join([_VERDICTS[result.status], *figures])
+    page.write(0, 0, title.strip() or page.name, TITLE)
+    page.write(1, 0, verdict, {"font_color": GOOD if result.valid else BAD, "bold": not result.valid})
+    page.write(2, 0, hint, {**REMARK, "valign": "top"})
+    page.set_height(0, 28)
+    page.sheet.hide_gridlines(2)
+
+
+def _write_table(page: Page, result: Result) -> None:
+    columns, rows = result.task.problem.plan_columns, result.plan.rows
+    styles = [_column_style(column) for column in columns]
+    for at, column in enumerate(columns):
+        page.write(0, at, column.name, HEADING)
+        for row, values in enumerate(rows, 1):
+            value = values[at]
+            page.write(row, at, _as_date(value) if column.kind.form == "date" else value, styles[at])
+    texts = [{column.name + "  ▼", *(str(row[at]) for row in rows)} for at, column in enumerate(columns)]
+    page.set_widths([min(max(90, *map(pixels, own)), 400) for own in texts], styles)
+    page.sheet.autofilter(0, 0, len(rows), len(columns) - 1)
+    page.finish(1)
+
+
+def _column_style(column: Column) -> Style:
+    form = column.kind.form
+    return {"align": "left", **(DATE_FORMAT if form == "date" else {} if form == "number" else AS_TYPED)}
+
+
+def _as_date(value: str) -> datetime.date | str:
+    """Spreadsheets disagree about dates before March 1900."""
+    return datetime.date.fromisoformat(value) if value >= "1901" else value
