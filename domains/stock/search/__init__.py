@@ -1,0 +1,1 @@
+"""The compiled searches. Importing this package loads nothing; its modules load Numba."""
