@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from planloom.domains.timetable.school.encoding import SchoolModel
     from planloom.domains.timetable.school.problem import School
 
-NO_MOST = 10**9
 MOST_NAMED = 6
 
 

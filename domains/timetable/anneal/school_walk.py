@@ -1,0 +1,102 @@
+"""A school's search state, loaded from plans and read back as plans."""
+
+import random
+
+import numpy as np
+
+from planloom.core import Plan, Task
+from planloom.domains.timetable.anneal.ledger import ENTRY, HARD, LEVELS, levels
+from planloom.domains.timetable.anneal.school_moves import advance
+from planloom.domains.timetable.anneal.school_network import NONE, Layout, new_network
+from planloom.domains.timetable.anneal.walk import Walk
+from planloom.domains.timetable.common import COST
+from planloom.domains.timetable.school.problem import School
+from planloom.domains.timetable.school.week import UNPLACED, Booking, Event
+
+TUNE = dict(boost=0.05, fade=0.98, kempe=0.5, kempe0=0.2, focus=0.3, longest=30, least=5.0, warm=0.25, cold=0.14)
+
+
+class SchoolWalk(Walk):
+    pace = 20_000
+
+    def __init__(self, task: Task, seed: int) -> None:
+        assert isinstance(task.problem, School)
+        self._school, self._rng = task.problem, random.Random(seed)
+        self._layout = layout = Layout(task, task.problem, seed)
+        self._net = net = layout.network
+        self.ledger, self.size = net.ledger, len(net.pieces)
+        weights = net.limits["weight"][net.limits["level"] == levels(task)[COST]].tolist() or [1]
+        lightest, self.heaviest = min(weights), max(weights)
+        warm = max(TUNE["warm"] * min(self.heaviest, 10 * lightest), 0.4 * lightest)
+        self.temperatures = (max(warm, 0.2 * self.heaviest), warm, TUNE["cold"] * lightest)
+        old = (self._school.booking(row) for row in task.baseline or ())
+        self.sure_changes = sum(isinstance(each, str) or not layout.choices.is_open(each) for each in old)
+        for name in ("boost", "fade", "focus", "longest"):
+            net.control[name] = TUNE[name]
+
+    @staticmethod
+    def load_kernels() -> None:
+        ledger = np.zeros(LEVELS, ENTRY).view(np.recarray)
+        advance(new_network(ledger, 0, events=0, pieces=0, options=0, cells=0, parts=0, limits=0), 0)
+
+    def start(self, plan: Plan) -> None:
+        net, week = self._net, self._school.arrange(plan)
+        for array, fields in (
+            (net.cells, ("load", "occupant")),
+            (net.parts, ("count", "worth")),
+            (net.limits, ("worth", "amount", "boost")),
+            (net.ledger, ("total",)),
+            (net.control, ("hard_scale",)),
+        ):
+            for field in fields:
+                array[field] = 0
+        net.now[:] = (UNPLACED, 0, NONE, UNPLACED, True)
+        net.tried[:] = [place for event, held in week.bookings.items() for place in self._places(event, held)]
+        # With everything staged and touched, the next pricing counts it all afresh.
+        net.pieces["staged"], net.parts["touched"], net.limits["touched"] = True, True, True
+        for field, tally, array in (("piece", "staged", net.pieces), ("part", "parts", net.parts), ("limit", "limits", net.limits)):
+            net.lists[field][: len(array)], net.control[tally] = np.arange(len(array)), len(array)
+        advance(net, 0)
+
+    def _places(self, event: Event, bookings: list[Booking]) -> list[tuple[int, int, int, int, bool]]:
+        """Where the event's pieces are in a plan. Those that it lacks go anywhere."""
+        layout, placed = self._layout, [booking for booking in bookings if booking.start != UNPLACED]
+        joins = {}
+        if layout.cuts[event] is None or set(layout.lengths[event]) == {1}:
+            ends = {booking.start + booking.length for booking in placed}
+            joins = {booking.start: booking.start not in ends for booking in placed}
+            placed = [booking._replace(start=period, length=1) for booking in placed for period in booking.periods]
+        places = []
+        for length in layout.lengths[event]:
+            if (booking := next((each for each in placed if each.length == length), None)) is not None:
+                placed.remove(booking)
+            else:
+                booking = self._anywhere(event, length)
+            room = event.rooms.index(booking.room)
+            places.append((booking.start, room, layout.option(booking), booking.start, joins.get(booking.start, True)))
+        return places
+
+    def _anywhere(self, event: Event, length: int) -> Booking:
+        landings = [] if self._layout.choices.is_optional(event) else self._layout.landings(event, length)
+        start, room = self._rng.choice(landings or [(UNPLACED, 0)])
+        return Booking(event, start, length, event.rooms[room])
+
+    def advance(self, steps: int) -> float:
+        control, pressure = self._net.control, float(self.ledger["scale"].max())
+        control["least_scale"] = TUNE["least"]
+        control["most_scale"] = TUNE["least"] + 10 * pressure * self.heaviest
+        control["kempe"] = TUNE["kempe0"] if self.ledger[HARD].best else TUNE["kempe"]
+        control["uphill"] = 0
+        advance(self._net, steps)
+        return float(control[0].uphill / steps)
+
+    def best_plan(self) -> Plan:
+        net, events, bookings = self._net, self._layout.events, []
+        periods = len(self._school.periods)
+        for number, (start, room, option, _, _) in zip(net.pieces["event"].tolist(), net.best.tolist(), strict=True):
+            if start != UNPLACED and option != NONE:
+                event = events[number]
+                single = Booking(event, start, 1, event.rooms[room])
+                longer = (option - self._layout.option(single)) // (len(event.rooms) * (periods + 1))
+                bookings.append((number, start, single._replace(length=1 + longer)))
+        return self._school.plan(self._school.row(booking) for *_, booking in sorted(bookings, key=lambda each: each[:2]))
