@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shlex
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -127,16 +128,22 @@ def _limit(terms: Sequence[tuple[str, str]], metrics: Mapping[str, Objective]) -
 
 
 def _pattern(terms: Sequence[tuple[str, str]], problem: Problem) -> Pattern:
-    columns = {column.name: column for column in problem.plan_columns}
-    accepted = {}
-    for name, text in terms:
-        column = columns.get(name.casefold())
-        if column is None:
-            raise InputError(f"the plan has no column '{name}'; {suggest(name, columns)}")
-        if column.name in accepted:
+    columns, further = {column.name: column for column in problem.plan_columns}, problem.claim_terms()
+    named = {name.casefold(): text for name, text in terms}
+    for name, times in Counter(name.casefold() for name, _ in terms).items():
+        if name not in columns and name not in further:
+            raise InputError(f"the plan has no column '{name}'; {suggest(name, [*columns, *further])}")
+        if times > 1:
             raise InputError(f"'{name}' is named too often; write a choice as {name}=A|B")
-        known = problem.known_values(column.name)
-        accepted[column.name] = _values(text, column, None if known is None else dict.fromkeys(known))
+    accepted = {}
+    for name in filter(named.__contains__, columns):
+        known = problem.known_values(name)
+        accepted[name] = _values(named[name], columns[name], None if known is None else dict.fromkeys(known))
+    for name in [name for name in named if name not in columns]:
+        column, members = further[name]
+        chosen = _values(named[name], Column(name), members)
+        values = {value for key in members if key in chosen for value in members[key]}
+        accepted[column] = frozenset(value for value in values if value in accepted.get(column, values))
     return Pattern(tuple(accepted.get(name) for name in columns))
 
 
@@ -192,6 +199,8 @@ def _swapped(terms: Sequence[tuple[str, str]], problem: Problem, old: Plan) -> l
     if not second:
         raise InputError(f"name both sides, as in: swap {terms[0][0]}=A {terms[0][0]}=B")
     sides = [_matching(list(side.items()), problem, old) for side in (first, first | second)]
+    if not second.keys() <= set(old.columns):
+        raise InputError(f"a swap trades values of the plan's own columns: {', '.join(old.columns)}")
     traded = [old.columns.index(name) for name in second]
     if any(len({row[at] for row in side}) > 1 for side in sides for at in traded):
         raise InputError("each side of a swap has one value, not a choice or a range")

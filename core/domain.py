@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -79,6 +79,10 @@ class Problem(ABC):
     def known_values(self, column: str) -> Iterable[Any] | None:
         """All values that a plan column can hold, so that a misspelt claim is refused; None when any will do."""
         return None
+
+    def claim_terms(self) -> Mapping[str, tuple[str, Mapping[str, Collection[Any]]]]:
+        """Further names that claims may use. Each gives a plan column, and that column's values for each of its own."""
+        return {}
 
     def prepare(self) -> None:  # noqa: B027
         """Load any kernels that the problem itself uses, off the clock."""

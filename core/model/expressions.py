@@ -161,8 +161,7 @@ class Var(Arithmetic):
     def __invert__(self) -> Literal:
         return ~as_literal(self)
 
-    def __hash__(self) -> int:
-        return id(self)
+    __hash__ = object.__hash__
 
     def __bool__(self) -> bool:
         raise ModelError(f"{self.name} has no value yet: use it in a constraint, or read it from a solution.")
@@ -248,17 +247,26 @@ class Sum(Arithmetic):
         table = self.tables.get(variable)
         return self.factors.get(variable, 0) * code + (table.get(code, 0) if table else 0)
 
-    def term_bounds(self, variable: Var) -> tuple[int, int]:
-        domain, table = variable.domain, self.tables.get(variable)
-        if table and variable not in self.factors:
-            amounts = [*table.values(), 0] if len(table) < len(domain) else list(table.values())
-        else:
-            amounts = [self.term(variable, code) for code in (domain if table else (domain[0], domain[-1]))]
-        return min(amounts), max(amounts)
+    def spans(self) -> list[tuple[int, int]]:
+        """The least and the most that each variable adds to the sum."""
+        spans, tables = [], self.tables
+        for variable, factor in self.factors.items():
+            if variable not in tables:
+                first, last = factor * variable.domain[0], factor * variable.domain[-1]
+                spans.append((first, last) if factor > 0 else (last, first))
+        for variable, table in tables.items():
+            if variable in self.factors:
+                amounts = [self.term(variable, code) for code in variable.domain]
+            else:
+                amounts = [*table.values(), 0] if len(table) < len(variable.domain) else [*table.values()]
+            spans.append((min(amounts), max(amounts)))
+        return spans
 
     def bounds(self) -> tuple[int, int]:
-        spans = [self.term_bounds(variable) for variable in self.variables]
-        return self.constant + sum(low for low, _ in spans), self.constant + sum(high for _, high in spans)
+        low = high = self.constant
+        for least, most in self.spans():
+            low, high = low + least, high + most
+        return low, high
 
     def value(self, codes: Codes) -> int:
         scaled = sum(factor * int(codes[variable.index]) for variable, factor in self.factors.items())

@@ -199,11 +199,14 @@ class Model:
 
 def _reach(terms: Sum) -> tuple[int, int]:
     """The bounds of a sum, after making sure that no partial sum can overflow."""
-    spans = [(terms.constant, terms.constant), *map(terms.term_bounds, terms.variables)]
-    if sum(max(-low, high) for low, high in spans) > LARGEST:
+    low = high = terms.constant
+    size = abs(low)
+    for least, most in terms.spans():
+        low, high, size = low + least, high + most, size + (most if most > -least else -least)
+    if size > LARGEST:
         names = ", ".join(variable.name for variable in terms.variables[:4])
         raise ModelError(f"A sum over {names} can pass 2**60, too large for 64-bit arithmetic: scale it down.")
-    return sum(low for low, _ in spans), sum(high for _, high in spans)
+    return low, high
 
 
 def _within_reach(linear: Linear) -> Linear:

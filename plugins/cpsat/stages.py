@@ -14,7 +14,13 @@ STAGE_SHARE = 0.6
 MOST_MISSES = 4
 # A confirmation gets this share of the time left; in case it needs the LP, the optimiser gets the rest.
 CONFIRMATION_SHARE = 0.5
-LEAN = {"cp_model_presolve": False, "cp_model_probing_level": 0, "symmetry_level": 0, "use_sat_inprocessing": False}
+LEAN = {
+    "linearization_level": 0,
+    "cp_model_presolve": False,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "use_sat_inprocessing": False,
+}
 
 
 def search_in_stages(run: Run) -> None:

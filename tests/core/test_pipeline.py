@@ -1,0 +1,97 @@
+import threading
+
+import pytest
+
+from planloom.core import InputError, Pipeline, Stage, load, read_pipeline
+from tests.domains.crew.depots import write_depot
+
+
+@pytest.fixture
+def task(tmp_path):
+    return load("crew", write_depot(tmp_path / "depot"))
+
+
+def test_a_target_is_held_unless_released(task):
+    def last_metrics(hold):
+        stages = [Stage(objectives=["shortest_break>=4300"], hold=hold), Stage(objectives=["early_after_off"])]
+        return Pipeline(stages).run(task).result
+
+    held = last_metrics(hold=True)
+    assert held.valid and held.metrics["shortest_break"] >= 4300
+    assert [claim.text for claim in held.task.claims] == ["limit shortest_break=4300.0"]
+    assert last_metrics(hold=False).task.claims == ()
+
+
+def test_rules_are_restored_one_by_one(task):
+    eased = Stage(name="ease", off=["min_break"], soft={"overnight": 2}, set={"min_rest": "5:00"}, objectives=[])
+    back = Stage(name="back", restore=["min_rest", "overnight", "min_break"], objectives=[])
+    outcome = Pipeline([eased, back]).run(task)
+    seen = [
+        (
+            name,
+            result.task.settings["min_rest"],
+            result.task.rule_weights["overnight"],
+            "min_break" in result.task.rule_weights,
+        )
+        for name, result in outcome.stages
+    ]
+    assert seen == [
+        ("ease", 300, 2, False),
+        ("back (min_rest)", 540, 2, False),
+        ("back (overnight)", 540, None, False),
+        ("back (min_break)", 540, None, True),
+    ]
+    assert list(outcome.to_frame()["status"].isin(["optimal", "feasible"])) == [True] * 4
+
+
+def test_claims_repair_the_current_plan_and_last(task, tmp_path):
+    stages = [Stage(claims=["swap duty=D1 duty=D2"]), Stage(objectives=["early_after_off"])]
+    outcome = Pipeline(stages).run(task, tmp_path / "depot/plan.csv")
+    assert outcome.stages[0][1].changes == 2
+    assert list(outcome.result.to_frame().query("group == 'A' and day <= 2")["duty"]) == ["D2", "D1"]
+
+
+def test_a_run_that_was_cut_short_resumes(task, tmp_path, caplog):
+    pipeline = Pipeline(
+        [Stage(name="one", objectives=["work_spread"]), Stage(name="two", objectives=["rest_shortfall"])]
+    )
+    stop = threading.Event()
+    saved = tmp_path / "stages"
+    first = pipeline.run(
+        task, folder=saved, stop=stop, on_progress=lambda _: (saved / "01.json").exists() and stop.set()
+    )
+    assert first.result.interrupted
+    caplog.set_level("INFO", "planloom")
+    second = pipeline.run(task, folder=saved)
+    assert second.stages[0][1].plan == first.stages[0][1].plan and not second.result.interrupted
+    assert "one, was saved as" in caplog.text and "two, ended" in caplog.text
+    caplog.clear()
+    pipeline.run(task, folder=saved)
+    assert "was saved" not in caplog.text
+
+
+def test_saved_stages_do_not_count_for_another_input(task, tmp_path, caplog):
+    pipeline = Pipeline([Stage(objectives=[]), Stage(objectives=[])])
+    pipeline.run(task, folder=tmp_path / "stages")
+    (tmp_path / "stages/02.json").unlink()
+    (tmp_path / "depot/rules.toml").write_text('min_rest = "9:30"')
+    caplog.set_level("INFO", "planloom")
+    pipeline.run(load("crew", tmp_path / "depot"), folder=tmp_path / "stages")
+    assert "was saved" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("[[stage]]\nobjective = ['x']", "did you mean 'objectives'"),
+        ("[[stage]]\noff = 'min_rest'", "expected a list of texts"),
+        ("[stage]\nname = 'x'", r"begin each stage with the line \[\[stage\]\]"),
+        ("[[stage]]\n[[stage]]\nname = 'late'\noff = ['min_rst']", "stage 'late'.*did you mean 'min_rest'"),
+        ("[[stage]]\nrestore = ['min_rest']", "no earlier stage changed 'min_rest'"),
+        ("[[stage]]\ntime_limit = -1", "time limit -1"),
+    ],
+)
+def test_a_bad_file_is_refused_before_any_search(task, tmp_path, text, words):
+    (tmp_path / "stages.toml").write_text(text)
+    with pytest.raises(InputError, match=words):
+        read_pipeline(tmp_path / "stages.toml").run(task, on_progress=pytest.fail)

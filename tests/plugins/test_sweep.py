@@ -1,0 +1,96 @@
+"""Sweeps here and on a real Dask cluster: a scheduler and two worker processes on loopback."""
+
+import subprocess
+import sys
+import threading
+import time
+
+import pandas as pd
+import pytest
+
+from planloom.core import InputError, load, solve
+from planloom.plugins.sweep import sweep
+from tests.domains.crew.depots import write_depot
+
+
+def test_the_plans_that_no_other_beats_are_marked(tmp_path, plan_command):
+    write_depot(tmp_path / "depot")
+    done = plan_command(
+        *(
+            "sweep",
+            "--domain",
+            "crew",
+            "depot",
+            "--vary",
+            "preferred_rest=12:00,23:00",
+            "--vary",
+            "min_rest=9:00,40:00",
+        ),
+        *("--objective", "rest_shortfall"),
+    )
+    table = pd.read_csv(tmp_path / "plan-out/sweep.csv")
+    assert done.returncode == 0
+    assert list(table["status"]) == ["optimal", "infeasible"] * 2
+    assert list(table["non_dominated"]) == [True, False, False, False]
+    assert (tmp_path / "plan-out/run-3/plan.csv").exists()
+
+
+def test_a_bad_value_is_refused_before_any_run():
+    with pytest.raises(InputError, match="min_rest: 'soon'"):
+        sweep("crew", grid={"min_rest": ["9:00", "soon"]}, on_progress=pytest.fail)
+
+
+@pytest.fixture
+def cluster():
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 0, "host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp://", "silence_logs": 50}
+    with distributed.LocalCluster(**options) as scheduler, distributed.Client(scheduler) as client:
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", scheduler.scheduler_address]
+        command += ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--host", "127.0.0.1"]
+        workers = [
+            subprocess.Popen([*command, "--name", f"w{number}"], stderr=subprocess.DEVNULL) for number in range(2)
+        ]
+        try:
+            client.wait_for_workers(2, timeout=120)
+            yield client, workers
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+
+
+def kill_a_busy_worker(client, workers, job):
+    def watch():
+        for _ in range(2400):
+            running = client.processing()
+            if len(running) == 2 and all(any(job in str(key) for key in keys) for keys in running.values()):
+                time.sleep(0.5)
+                return workers[0].kill()
+            time.sleep(0.05)
+        return None
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def test_a_sweep_loses_no_result_when_a_worker_is_killed(cluster):
+    client, workers = cluster
+    kill_a_busy_worker(client, workers, "run")
+    table = sweep(
+        "crew",
+        seeds=range(4),
+        objectives=["km_spread", "shortest_break"],
+        cluster=client.scheduler.address,
+        time_limit=2,
+        workers=1,
+    )
+    assert workers[0].poll() is not None
+    assert list(table["seed"]) == [0, 1, 2, 3] and set(table["status"]) == {"feasible"}
+
+
+def test_the_portfolio_goes_on_when_a_worker_is_killed(cluster):
+    client, workers = cluster
+    kill_a_busy_worker(client, workers, "work")
+    task = load("crew", settings={"cluster.address": client.scheduler.address}, objectives=["shortest_break"])
+    result = solve(task, backend="cluster", time_limit=6)
+    assert workers[0].poll() is not None
+    assert (result.valid, result.backend) == (True, "anneal")
