@@ -240,31 +240,27 @@ class Sum(Arithmetic):
 
     @property
     def variables(self) -> Sequence[Var]:
-        return list(dict.fromkeys([*self.factors, *self.tables]))
+        return [*{**self.factors, **self.tables}]
 
     def term(self, variable: Var, code: int) -> int:
         """What one variable adds to the sum when it takes `code`."""
         table = self.tables.get(variable)
         return self.factors.get(variable, 0) * code + (table.get(code, 0) if table else 0)
 
-    def spans(self) -> list[tuple[int, int]]:
-        """The least and the most that each variable adds to the sum."""
-        spans, tables = [], self.tables
-        for variable, factor in self.factors.items():
-            if variable not in tables:
-                first, last = factor * variable.domain[0], factor * variable.domain[-1]
-                spans.append((first, last) if factor > 0 else (last, first))
-        for variable, table in tables.items():
-            if variable in self.factors:
-                amounts = [self.term(variable, code) for code in variable.domain]
-            else:
-                amounts = [*table.values(), 0] if len(table) < len(variable.domain) else [*table.values()]
-            spans.append((min(amounts), max(amounts)))
-        return spans
+    def term_bounds(self, variable: Var) -> tuple[int, int]:
+        """The least and the most that one variable adds to the sum."""
+        domain, table, factor = variable.domain, self.tables.get(variable), self.factors.get(variable, 0)
+        if not table:
+            first, last = factor * domain[0], factor * domain[-1]
+            return (first, last) if factor > 0 else (last, first)
+        amounts = [self.term(variable, code) for code in domain] if factor else [*table.values()]
+        if len(amounts) < len(domain):
+            amounts.append(0)
+        return min(amounts), max(amounts)
 
     def bounds(self) -> tuple[int, int]:
         low = high = self.constant
-        for least, most in self.spans():
+        for least, most in map(self.term_bounds, self.variables):
             low, high = low + least, high + most
         return low, high
 

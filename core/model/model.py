@@ -201,7 +201,7 @@ def _reach(terms: Sum) -> tuple[int, int]:
     """The bounds of a sum, after making sure that no partial sum can overflow."""
     low = high = terms.constant
     size = abs(low)
-    for least, most in terms.spans():
+    for least, most in map(terms.term_bounds, terms.variables):
         low, high, size = low + least, high + most, size + (most if most > -least else -least)
     if size > LARGEST:
         names = ", ".join(variable.name for variable in terms.variables[:4])
