@@ -3,23 +3,23 @@
 import math
 from collections.abc import Callable
 
+import attrs
 import numpy as np
 
-from planloom.plugins.tabu.assembly import Layout
+from planloom.plugins.tabu.assembly import Entries, Layout
 from planloom.plugins.tabu.network import FLAT, LISTED, Array
 
-MOST_ROUNDS = 1200
-MOST_WORK = 250_000_000
-# The step halves after this many rounds without a better bound.
-PATIENCE = 25
-SMALLEST_STEP = 1e-4
-# Each round keeps this share of the last direction, which damps the zigzag.
-MOMENTUM = 0.7
+# Each pass prices all values, then takes subgradient steps over the promising ones alone, shorter than the last.
+PASSES, STEPS = 12, 50
+FIRST_STEP, STEP_DECAY = 0.1, 0.57
+PRICED_PER_ROW, PRICED_OVERALL = 2, 1000
+# Each step keeps this share of the last direction, which damps the zigzag.
+MOMENTUM = 0.8
 
 
 def is_linear(layout: Layout) -> bool:
     """Whether all hard rows are flat, and the first goal is a price on each value."""
-    if len(layout.levels) < 2:
+    if len(layout.levels) < 2 or not layout.levels.end_row[0]:
         return False
     rows, entries = layout.rows[: layout.levels.end_row[1]], layout.entries
     priced = entries.where(layout.rows.level[entries.rows] == 1)
@@ -28,98 +28,114 @@ def is_linear(layout: Layout) -> bool:
     return bool(len(priced.rows) and (rows.kind == FLAT).all() and listed.all() and not shared.any())
 
 
+@attrs.define
+class _Choices:
+    """Literals with their variables and prices, and what they add to rows that have limits."""
+
+    owners: Array
+    prices: Array
+    entries: Entries
+    lower: Array
+    upper: Array
+
+    def regrets(self, costs: Array, rivals: Array | None = None) -> Array:
+        """How much dearer each literal is than the cheapest of its variable (among the rivals, if given)."""
+        firsts = np.flatnonzero(np.diff(self.owners, prepend=-1))
+        cheapest = np.minimum.reduceat(costs if rivals is None else np.where(rivals, costs, math.inf), firsts)
+        regrets: Array = costs - cheapest.repeat(np.diff(firsts, append=len(costs)))
+        return regrets
+
+    def costs(self, multipliers: Array) -> Array:
+        rows, literals, amounts = self.entries
+        return self.prices + np.bincount(literals, amounts * multipliers[rows], len(self.prices))
+
+    def totals(self, chosen: Array) -> Array:
+        used = self.entries.where(np.flatnonzero(chosen[self.entries.literals]))
+        return np.bincount(used.rows, used.amounts, len(self.lower))
+
+    def relaxed(self, multipliers: Array) -> tuple[float, Array]:
+        """The bound that the multipliers give, and by how much the cheapest literals miss each row."""
+        costs, chosen = self.costs(multipliers), np.zeros(len(self.prices), bool)
+        cheapest = np.flatnonzero(self.regrets(costs) == 0)
+        chosen[cheapest[np.diff(self.owners[cheapest], prepend=-1) != 0]] = True
+        totals = self.totals(chosen)
+        limits = np.where(multipliers > 0, self.upper, self.lower)
+        limits = np.where(multipliers == 0, totals.clip(self.lower, self.upper), limits)
+        return float(costs[chosen].sum() - multipliers @ limits), totals - limits
+
+    def among(self, kept: Array) -> "_Choices":
+        """Just these literals. A variable that is left no choice becomes part of the limits."""
+        free = kept & (np.bincount(self.owners, kept)[self.owners] > 1)
+        settled, entries = self.totals(kept & ~free), self.entries.where(free[self.entries.literals])
+        entries = entries._replace(literals=(np.cumsum(free) - 1)[entries.literals])
+        return _Choices(self.owners[free], self.prices[free], entries, self.lower - settled, self.upper - settled)
+
+
 class Relaxation:
     """`bound` is a value that no valid plan's first goal can go below."""
 
     def __init__(self, layout: Layout, allowed: Array, should_stop: Callable[[], bool]) -> None:
-        self._layout, decisions = layout, layout.variables[: len(layout.blueprint.decisions)]
-        self._firsts, self._end = np.array(decisions.first_literal), int(decisions.end_literal[-1])
-        self._owners = layout.owners[: self._end]
-        self._allowed = allowed
-        hard = layout.rows[: layout.levels.end_row[0]]
+        end = layout.variables.end_literal[len(layout.blueprint.decisions) - 1]
+        hard, self._allowed = layout.rows[: layout.levels.end_row[0]], allowed
+        # Literal 0 belongs to no variable, and rows are scaled to their units.
         entries = layout.entries.where((layout.entries.rows < len(hard)) & allowed[layout.entries.literals])
-        self._rows, self._literals = entries.rows, entries.literals
-        self._amounts = entries.amounts * hard.unit[entries.rows]
-        self._lower, self._upper = ((limit - hard.constant) * hard.unit for limit in (hard.lower, hard.upper))
-        self._least, self._most = self._multiplier_range(hard.lower, hard.upper, hard.constant)
-        constant, self._prices = self._goal_prices()
-        self._prices[~allowed[: self._end]] = math.inf
-        value, multipliers = self._ascend(should_stop)
+        scaled = Entries(entries.rows, entries.literals - 1, entries.amounts * hard.unit[entries.rows])
+        constant, prices = _goal_prices(layout)
+        lower, upper = ((limit - hard.constant) * hard.unit for limit in (hard.lower, hard.upper))
+        self._all = _Choices(layout.owners[1:end], np.where(allowed, prices, math.inf)[1:end], scaled, lower, upper)
+        self._free = self._all.regrets(self._all.prices) == 0
+        value, multipliers = self._ascend(1 / layout.levels.unit[1], should_stop)
         self.bound = constant + math.ceil(value - 1e-6 - 1e-9 * abs(value))
-        self._regrets = self._regret(self._reduced(multipliers))
-
-    def _multiplier_range(self, lower: Array, upper: Array, constant: Array) -> tuple[Array, Array]:
-        """A positive multiplier presses a row down and a negative one up; neither for a limit that cannot bind."""
-        amounts = self._amounts / self._layout.rows.unit[self._rows]
-        low, high = (constant + np.bincount(self._rows, part, len(lower)) for part in (amounts.clip(max=0), amounts.clip(0)))
-        return np.where(lower > low, -math.inf, 0), np.where(upper < high, math.inf, 0)
-
-    def _goal_prices(self) -> tuple[int, Array]:
-        layout = self._layout
-
-        def cost(index: Array, amounts: Array | int) -> Array:
-            rows = layout.rows
-            totals = rows.constant[index] + amounts
-            misses = np.maximum(rows.lower[index] - totals, totals - rows.upper[index]).clip(min=0)
-            costs: Array = rows.coefficient[index] * misses
-            return costs
-
-        priced = layout.entries.where(layout.rows.level[layout.entries.rows] == 1)
-        extra = cost(priced.rows, priced.amounts) - cost(priced.rows, 0)
-        constant = layout.levels.constant[1] + cost(np.flatnonzero(layout.rows.level == 1), 0).sum()
-        return int(constant), np.bincount(priced.literals, extra, self._end)
-
-    def _reduced(self, multipliers: Array) -> Array:
-        return self._prices + np.bincount(self._literals, self._amounts * multipliers[self._rows], self._end)
-
-    def _regret(self, reduced: Array) -> Array:
-        """How much dearer each literal is than the cheapest of its variable."""
-        regrets: Array = reduced - np.minimum.reduceat(reduced, self._firsts)[self._owners]
-        return regrets
-
-    def _relaxed(self, multipliers: Array) -> tuple[float, Array]:
-        """The bound that the multipliers give, and by how much the cheapest values miss each row."""
-        reduced = self._reduced(multipliers)
-        cheapest = np.flatnonzero(self._regret(reduced) == 0)
-        cheapest = cheapest[np.diff(self._owners[cheapest], prepend=-1) != 0]
-        chosen = np.zeros(self._end, bool)
-        chosen[cheapest] = True
-        used = np.flatnonzero(chosen[self._literals])
-        totals = np.bincount(self._rows[used], self._amounts[used], len(multipliers))
-        limits = np.where(multipliers > 0, self._upper, self._lower)
-        limits = np.where(multipliers == 0, totals.clip(self._lower, self._upper), limits)
-        return float(reduced[cheapest].sum() - multipliers @ limits), totals - limits
-
-    def _ascend(self, should_stop: Callable[[], bool]) -> tuple[float, Array]:
-        """Subgradient steps, from the best multipliers whenever the step shrinks."""
-        multipliers = best_multipliers = direction = np.zeros(len(self._lower))
-        best, step, failures = -math.inf, 0.3, 0
-        for _ in range(min(MOST_ROUNDS, 1 + MOST_WORK // (len(self._rows) + 4 * self._end))):
-            value, misses = self._relaxed(multipliers)
-            failures += 1
-            if value > best:
-                best, best_multipliers, failures = value, multipliers, 0
-                step *= 1.02
-            elif failures == PATIENCE:
-                multipliers, step, failures = best_multipliers, step / 2, 0
-            if not misses.any() or step < SMALLEST_STEP or should_stop():
-                break
-            direction = MOMENTUM * direction + misses / np.sqrt(np.mean(misses**2))
-            moved = multipliers + (1 - MOMENTUM) * step / self._layout.levels.unit[1] * direction
-            multipliers = moved.clip(self._least, self._most)
-        return best, best_multipliers
+        self._regrets = self._all.regrets(self._all.costs(multipliers))
 
     def promising(self, breadth: int) -> Array:
-        """The literals of least regret: `breadth` for each hard row, and as many for each priced choice overall."""
-        regrets, kept = self._regrets, np.zeros(len(self._allowed), bool)
-        dear = (regrets == 0) & (self._regret(self._prices) > 0)
-        count = len(self._firsts) + breadth * max(len(self._lower), int(dear.sum()))
-        kept[np.argsort(regrets, kind="stable")[:count]] = True
-        order = np.lexsort((regrets[self._literals], self._rows))
-        ranks = np.arange(len(order)) - np.searchsorted(self._rows, self._rows)
-        kept[self._literals[order[ranks < breadth]]] = True
-        kept[: self._end] |= regrets == 0
-        # A value that costs nothing, such as leaving a column out, always stays.
-        kept[: self._end] |= self._regret(self._prices) == 0
-        kept[self._end :] = True
-        return kept & self._allowed
+        """Which literals of the layout are worth searching: the cheapest, and `breadth` for each row or paid choice."""
+        chosen, kept = self._regrets == 0, self._allowed.copy()
+        count = breadth * max(len(self._all.lower), np.count_nonzero(chosen & ~self._free))
+        kept[1 : 1 + len(chosen)] &= self._widened(self._free | chosen, self._regrets, breadth, count)
+        return kept
+
+    def _widened(self, kept: Array, regrets: Array, per_row: int, overall: int) -> Array:
+        """The kept literals, and those of least regret among the others."""
+        rows, literals, _ = self._all.entries
+        ranks = np.empty(len(regrets), np.int64)
+        ranks[np.argsort(np.where(kept, math.inf, regrets), kind="stable")] = np.arange(len(regrets))
+        wider: Array = kept | (ranks < overall)
+        order = np.argsort(rows * len(regrets) + ranks[literals])
+        wider[literals[order[np.arange(len(rows)) - np.searchsorted(rows, rows) < per_row]]] = True
+        return wider & np.isfinite(regrets)
+
+    def _ascend(self, typical_price: float, should_stop: Callable[[], bool]) -> tuple[float, Array]:
+        """The best bound found, and its multipliers. A positive one presses its row down, a negative one up."""
+        every, (rows, _, amounts) = self._all, self._all.entries
+        low, high = (np.bincount(rows, part, len(every.lower)) for part in (amounts.clip(max=0), amounts.clip(min=0)))
+        least, most = np.where(every.lower > low, -math.inf, 0), np.where(every.upper < high, math.inf, 0)
+        multipliers = direction = np.zeros(len(low))
+        best, kept = (every.relaxed(multipliers)[0], multipliers), self._free
+        for number in range(PASSES):
+            if should_stop():
+                break
+            kept = self._widened(kept, every.regrets(every.costs(multipliers), kept), PRICED_PER_ROW, PRICED_OVERALL)
+            some, step = every.among(kept), FIRST_STEP * STEP_DECAY**number * typical_price
+            for _ in range(STEPS):
+                misses = some.relaxed(multipliers)[1]
+                direction = MOMENTUM * direction + (1 - MOMENTUM) * misses / max(np.sqrt(np.mean(misses**2)), 1e-9)
+                multipliers = (multipliers + step * direction).clip(least, most)
+            best = max(best, (every.relaxed(multipliers)[0], multipliers), key=lambda each: each[0])
+        return best
+
+
+def _goal_prices(layout: Layout) -> tuple[int, Array]:
+    """The first goal as a constant and a price for each literal."""
+    rows = layout.rows
+
+    def cost(index: Array, amounts: Array | int) -> Array:
+        totals = rows.constant[index] + amounts
+        misses = np.maximum(rows.lower[index] - totals, totals - rows.upper[index]).clip(min=0)
+        costs: Array = rows.coefficient[index] * misses
+        return costs
+
+    priced = layout.entries.where(rows.level[layout.entries.rows] == 1)
+    extra = cost(priced.rows, priced.amounts) - cost(priced.rows, 0)
+    constant = layout.levels.constant[1] + cost(np.flatnonzero(rows.level == 1), 0).sum()
+    return int(constant), np.bincount(priced.literals, extra, len(layout.codes))
