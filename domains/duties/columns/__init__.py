@@ -1,0 +1,32 @@
+"""The `columns` backend: column generation, diving and large-neighbourhood search."""
+
+from planloom.core import CHANGES, Backend, Registry, Run, Setting, Task, integer
+from planloom.domains.duties.metrics import Additive
+from planloom.domains.duties.rules import RULES, Cover, DutyRule
+
+
+class Columns(Backend):
+    name = "columns"
+    description = "Column generation with a lower bound, then diving and re-planning of a few duties at a time"
+    domain = "duties"
+    compiled = True
+    settings = (
+        Setting("columns.per_round", integer(1, 10_000), "60", "Most new duties of each kind and base in a round"),
+    )
+
+    def declines(self, task: Task) -> str | None:
+        if Cover.name not in task.rule_weights:
+            return f"a plan without the rule '{Cover.name}'"
+        penalty = task.problem.penalty_metric
+        rules = [rule.name for rule in task.rules if rule in RULES or isinstance(rule, DutyRule)]
+        metrics = [CHANGES, penalty, *(metric.name for metric in task.metrics if isinstance(metric, Additive))]
+        on_penalty = (f"the claim '{each.text}'" for each in task.claims if each.limit and each.limit.name == penalty)
+        return task.beyond(rules, metrics, row_claims=True) or next(on_penalty, None)
+
+    def prepare(self, task: Task, registry: Registry) -> None:
+        from planloom.domains.duties.columns import search  # noqa: F401
+
+    def search(self, run: Run) -> None:
+        from planloom.domains.duties.columns.search import Search
+
+        Search(run).go()

@@ -1,0 +1,93 @@
+"""Improving a plan by releasing some of its duties and planning their trips again."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import os
+
+from planloom.domains.duties.columns.budget import Budget
+from planloom.domains.duties.columns.diving import dive
+from planloom.domains.duties.columns.goals import blended
+from planloom.domains.duties.columns.ledger import NAME, Column, Ledger
+from planloom.domains.duties.columns.network import Array
+from planloom.domains.duties.columns.pricing import QUICK, Pricer, loosened
+from planloom.domains.duties.columns.relaxation import FIRM, Relaxation
+
+# How many duties to release: in a new plan, and beside the troubled ones in a repair.
+SIZES, REPAIR_SIZES = eval(os.environ.get("SIZES","(6, 22)")), (0, 5)
+# The weight of each objective against the one before it: while that may still fall, and afterwards.
+SEEKING, POLISHING = float(os.environ.get("SEEK",0.001)), 0.03
+FIRST_ROUNDS = int(os.environ.get("FIRST",6))
+# The shares by which soft limits may be exceeded.
+STRETCHES = (0, 0.03, 0.1, 0.3, 1, math.inf)
+NODES = 30
+
+
+def replanned(
+    ledger: Ledger, plan: Sequence[Column], root: Relaxation | None, budget: Budget, ratio: float, failures: int
+) -> list[Column] | None:
+    """Another plan near this one, or None if the relaxation shows that it would be worse."""
+    rng, (values, missed) = budget.rng, ledger.totals(plan)
+    released = _released(ledger, plan, root, missed, failures, rng)
+    fixed = [column for position, column in enumerate(plan) if position not in released]
+    freed = [plan[position] for position in sorted(released)]
+
+    # Any trip may be needed for a ride, but most rounds are better spent on a small network.
+    trips = rng.random(ledger.count) < (1 if missed.any() or ledger.task.baseline else rng.uniform(0, 0.4))
+    trips[[leg % ledger.count for column in freed for leg in column.legs]] = True
+    agreement = loosened(ledger.agreement, dict.fromkeys(ledger.soft_limits, rng.choice(STRETCHES)))
+    pricer = Pricer(ledger.timetable, np.flatnonzero(trips), agreement, budget)
+
+    goal = blended(ledger, plan, ratio)
+    relaxation = Relaxation(ledger, pricer, goal, fixed)
+    if root:
+        relaxation.start_from(root)
+    relaxation.add(freed)
+    relaxation.stiffness = FIRM
+    for _ in range(FIRST_ROUNDS):
+        relaxation.estimate()
+        relaxation.generate(QUICK)
+    if ledger.task.baseline and (whole := relaxation.program().select(NODES)).size:
+        return [*fixed, *(relaxation.columns[position] for position in whole)]
+    return dive(relaxation, lambda: 0, math.inf if missed.any() else float(goal.prices @ values) + 0.5)
+
+
+def _released(
+    ledger: Ledger, plan: Sequence[Column], root: Relaxation | None, missed: Array, failures: int, rng: np.random.Generator
+) -> set[int]:
+    """The duties that unmet claims or a repair concern, and others near a time of day or wasteful at the root's duals."""
+    least, most = REPAIR_SIZES if ledger.task.baseline else SIZES
+    troubled = [position for position, column in enumerate(plan) if _troubled(ledger, column, missed)]
+    if not missed.any() and len(troubled) > SIZES[0]:
+        troubled = rng.choice(troubled, SIZES[0], replace=False).tolist()
+    size = rng.integers(least, most + 1) + min(failures // 10, most) * (missed.any() or rng.random() < 0.3)
+    odds = np.ones(len(plan))
+    if plan and rng.random() < 0.5:
+        starts = ledger.timetable.departs[[column.legs[0] % ledger.count for column in plan]]
+        odds = np.exp(-np.abs(starts - rng.choice(starts)) / 120)
+    if plan and root and rng.random() < 0.7:
+        waste = _waste(ledger, plan, root)
+        odds *= waste + 0.2 * waste.mean() + 1e-9
+    return {*troubled, *np.argsort(rng.exponential(size=len(plan)) / odds)[:size].tolist()}
+
+
+def _troubled(ledger: Ledger, column: Column, missed: Array) -> bool:
+    if column.penalised or (ledger.task.baseline and set(column.legs) != ledger.old_legs.get((column.name, column.base))):
+        return True
+    if missed[column.rows[column.rows < ledger.count]].any():
+        return True
+    for row, pattern in ledger.required.items():
+        if missed[row]:
+            named = column.name and pattern.accepted[NAME] is not None and pattern.accepts(NAME, column.name)
+            trips = ledger.matching(pattern).reshape(-1, ledger.count).any(axis=0)
+            if named or (not trips.all() and trips[np.array(column.legs) % ledger.count].any()):
+                return True
+    return False
+
+
+def _waste(ledger: Ledger, plan: Sequence[Column], root: Relaxation) -> Array:
+    """Each duty's share of the gap between the plan and the relaxation."""
+    worth = root.duals - root.goal.prices
+    worth[: ledger.count] /= np.maximum(1, ledger.activity(plan)[: ledger.count])
+    return np.maximum(0, [-worth[column.rows] @ column.coefficients for column in plan])

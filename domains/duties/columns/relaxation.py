@@ -1,0 +1,164 @@
+"""The linear relaxation of what is left to plan once some duties are fixed, with the columns generated so far."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from planloom.core import CHANGES
+from planloom.domains.duties.columns.goals import Goal
+from planloom.domains.duties.columns.ledger import UNNAMED, Column, Ledger
+from planloom.domains.duties.columns.network import Array
+from planloom.domains.duties.columns.pricing import EXACT, Effort, Priced, Pricer, loosened
+from planloom.domains.duties.columns.program import Bounds, Program, stacked
+
+# The cost of missing a hard row by one, where a duty costs about 1.
+HARD_PRICE = 1000.0
+# How fast duals move: slowly while the columns are poor, and then firmly enough to converge.
+SOFT, FIRM, FIRMEST = 0.01, 0.03, 0.1
+# The duals of claims, and all duals in a repair, have this much further to go.
+FAR = 10
+# Columns kept for each row that is still open.
+POOL = 6
+
+
+class Round(NamedTuple):
+    """What pricing gave: how many new columns, and a lower bound that holds if the pricing was exact."""
+
+    added: int
+    bound: float
+
+
+class Relaxation:
+    """`values` go with `columns`. `cost` is the last estimate of the optimum, fixed duties included."""
+
+    def __init__(self, ledger: Ledger, pricer: Pricer, goal: Goal, fixed: Sequence[Column] = ()) -> None:
+        self.ledger, self.pricer, self.budget, self.goal = ledger, pricer, pricer.budget, goal
+        self.fixed = list(fixed)
+        self.columns: list[Column] = []
+        self.values, self.cost, self.stiffness = np.zeros(0), np.inf, SOFT
+        self._used = ledger.offsets(ledger.lower[: ledger.count]) + ledger.activity(fixed)
+        self._upper = ledger.upper.copy()
+        for name, ceiling in goal.ceilings.items():
+            self._upper[ledger.metric_rows[name]] = min(ceiling, self._upper[ledger.metric_rows[name]])
+        penalty = goal.prices[ledger.metric_rows[ledger.problem.penalty_metric]]
+        self._price = np.minimum(HARD_PRICE, ledger.weights * (penalty or HARD_PRICE))
+        # The rows that one column too many breaks for good.
+        self._exclusive = np.isinf(ledger.weights) & np.isfinite(ledger.lower)
+        self._reach = np.full(len(self._used), FAR if goal.prices[ledger.metric_rows[CHANGES]] >= 1 else 1)
+        self._reach[list(ledger.required)] *= FAR
+        self._refunds = ledger.refunds(goal.prices)
+        self.duals = self._refunds * (self.needs > 0)
+        self._refusals = 0.0
+
+    def start_from(self, other: Relaxation) -> None:
+        """Take over the columns, values and duals of a relaxation with a like goal."""
+        self.columns, self.values, self.stiffness = list(other.columns), other.values.copy(), FIRM
+        self.duals = other.duals - other._refunds + self._refunds
+        self.drop_useless()
+
+    @property
+    def needs(self) -> Array:
+        """What each row still lacks."""
+        return np.maximum(0, self.ledger.lower - self._used)
+
+    @property
+    def bounds(self) -> Bounds:
+        needs, room = self.needs, self._upper - self._used
+        room[self._exclusive] = np.maximum(0, room[self._exclusive])
+        return Bounds(np.where(needs > 0, needs, -np.inf), room, self._price)
+
+    @property
+    def fixed_cost(self) -> float:
+        return float(self.goal.prices @ self._used)
+
+    def program(self) -> Program:
+        return Program(self.columns, self.goal.prices, self.bounds, self.budget)
+
+    def add(self, columns: Iterable[Column | None]) -> int:
+        known = set(self.columns)
+        fresh = [column for column in dict.fromkeys(columns) if column and column not in known]
+        fresh = [column for column, useful in zip(fresh, self.useful(fresh), strict=True) if useful]
+        self.columns += fresh
+        self.values = np.concatenate([self.values, np.zeros(len(fresh))])
+        return len(fresh)
+
+    def fix(self, column: Column) -> None:
+        self.fixed.append(column)
+        self._used[column.rows] += column.coefficients
+
+    def useful(self, columns: Sequence[Column]) -> Array:
+        """Whether there is room for each column, and it meets a need or lowers the cost."""
+        owners, rows, coefficients = stacked(columns)
+        helps = (self.needs[rows] * coefficients > 0) | (self.goal.prices[rows] * coefficients < 0)
+        overflows = coefficients > np.where(self._exclusive, self.bounds.upper, np.inf)[rows]
+        useful = np.zeros(len(columns), bool)
+        useful[owners[helps]] = True
+        useful[owners[overflows]] = False
+        return useful
+
+    def drop_useless(self) -> None:
+        self._keep(self.useful(self.columns))
+
+    def _keep(self, wanted: Array) -> None:
+        self.columns = [column for column, keep in zip(self.columns, wanted.tolist(), strict=True) if keep]
+        self.values = self.values[wanted]
+
+    def estimate(self, steps: int = 15) -> None:
+        """Move the values and duals towards the optimum, and forget the least promising columns."""
+        reduced_costs = self.program().estimate(self.values, self.duals, self.stiffness * self._reach, steps)
+        self.cost = self.fixed_cost + self.bounds.dual_value(self.duals) + float(reduced_costs @ self.values)
+        most = POOL * (20 + int(np.count_nonzero(self.needs)))
+        if len(self.columns) > most:
+            self._keep((self.values > 0) | (reduced_costs <= np.partition(reduced_costs, most)[most]))
+
+    def shortfall(self) -> float:
+        """The most that the present values leave a row short of."""
+        owners, rows, coefficients = stacked(self.columns)
+        return float(np.max(self.needs - np.bincount(rows, coefficients * self.values[owners], len(self.duals)), where=self.needs > 0, initial=0))
+
+    def generate(self, effort: Effort, duals: Array | None = None) -> Round:
+        """Price the duties of every name and base that has room for one, and add those that would lower the cost."""
+        ledger, stints, bounds = self.ledger, 2 * self.ledger.count, self.bounds
+        duals = self.duals if duals is None else duals
+        full, worth = self._exclusive & (bounds.upper < 1), duals - self.goal.prices
+        driving = np.tile(np.where(full, -np.inf, worth)[: ledger.count], 2)
+        shaken = effort is not EXACT and self.budget.rng.random() < min(0.9, 3 * self._refusals)
+        found: list[Column | None] = []
+        gains, costs = np.zeros(2), np.zeros(2)
+        for name, base in ledger.holders:
+            account = ledger.account(name, base)
+            if not full[account.rows].any():
+                values = worth[account.rows] @ account.per_leg
+                values[:stints] += driving
+                values[account.banned] = -np.inf
+                rides = values[stints:] > values[:stints]
+                most = ledger.task.settings["columns.per_round"] // (1 if name == UNNAMED else 10) or 1
+                price = self._price_shaken if shaken else self.pricer.price
+                priced = price(base, values.reshape(2, -1).max(axis=0), -worth[account.rows] @ account.per_duty, effort, most)
+                found += [ledger.column(name, base, (duty + stints * rides[duty]).tolist()) for duty in priced.duties]
+                gains, costs = np.maximum(gains, priced.gains), self.goal.prices[account.rows] @ account.per_duty
+        if found and ledger.strangers and not shaken:
+            self._refusals = sum(column is None or column.penalised for column in found) / len(found)
+        self.budget.rounds += 1
+        return Round(self.add(found), self._bound(self.fixed_cost + bounds.dual_value(duals), gains, costs))
+
+    def _price_shaken(self, base: int, values: Array, costs: Array, effort: Effort, most: int) -> Priced:
+        """Labelling cannot see a plugin's rule. Where that refuses the best duties, others have to come to light."""
+        rng, agreement = self.budget.rng, self.pricer.agreement
+        values = np.where(rng.random(len(values)) < rng.uniform(0, 0.5), -np.inf, values)
+        limits = [name for name in ("max_span", "max_on_board", "max_part_span") if rng.random() < 0.3]
+        self.pricer.agreement = loosened(agreement, {name: -rng.uniform(0, 0.5) for name in limits})
+        try:
+            return self.pricer.price(base, values, costs, effort, most)
+        finally:
+            self.pricer.agreement = agreement
+
+    def _bound(self, dual_value: float, gains: Array, costs: Array) -> float:
+        """No plan is cheaper, if no day or night duty gains more than this."""
+        if costs.all():
+            # Farley's bound: the duties' own costs cannot add up to more than the plan's.
+            return dual_value / (1 + float(np.max(gains / costs)))
+        return dual_value - float(gains.max()) * float(self.needs.sum() + len(self.ledger.name_rows))

@@ -1,0 +1,156 @@
+"""The course of the search: a first cover, the relaxation, a dive, the bound, and then improvement."""
+
+import contextlib
+import math
+import threading
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import os
+
+from planloom.core import CHANGES, Run, Stopped
+from planloom.domains.duties.columns import goals, proofs
+from planloom.domains.duties.columns.budget import Budget
+from planloom.domains.duties.columns.diving import converge, dive
+from planloom.domains.duties.columns.ledger import NAME, UNNAMED, Column, Ledger, Score
+from planloom.domains.duties.columns.neighbourhoods import POLISHING, SEEKING, STRETCHES, replanned
+from planloom.domains.duties.columns.obstacles import Coverer
+from planloom.domains.duties.columns.plans import columns_of, plan_of, without_idle_rides
+from planloom.domains.duties.columns.pricing import Pricer, loosened
+from planloom.domains.duties.columns.relaxation import Relaxation
+from planloom.domains.duties.metrics import WorkDays
+
+# Once the leading objective is proven, the search ends after this many neighbourhoods in a row have given nothing.
+PATIENCE = 20
+# An unproven leading objective gives way to the others when this share of the budget is spent.
+POLISH_FROM = 0.85
+MOST_THREADS = 8
+
+
+class Search:
+    """What the threads share: the best plan, and the bound on the leading objective."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.ledger = run, Ledger(run.task)
+        self.best: list[Column] = []
+        self.score = Score(math.inf, (), 0)
+        self.failures, self.bound, self.bounded = 0, 0.0, False
+        names = [objective.name for objective in run.task.objectives]
+        self.leader = next((name for name in names if name != self.ledger.problem.penalty_metric), WorkDays.name)
+        self.depth = names.index(self.leader) + 1 if self.leader in names else 0
+        self._lock = threading.Lock()
+
+    def go(self) -> None:
+        budgets = [
+            Budget(np.random.default_rng([self.run.seed, number]), self.run)
+            for number in range(min(self.run.workers, MOST_THREADS))
+        ]
+        cover = self._first_cover(budgets[0])
+        with ThreadPoolExecutor(len(budgets), "planloom-columns") as threads:
+            jobs = [threads.submit(self._work, budget, cover, budget is budgets[-1]) for budget in budgets]
+            for job in jobs:
+                job.result()
+
+    def _first_cover(self, budget: Budget) -> list[Column]:
+        """Find out which trips can be covered, and offer the first plans."""
+        ledger, stranded = self.ledger, np.ones(self.ledger.count, bool)
+        coverer, cover = Coverer(ledger.timetable, budget), []
+        try:
+            for stretch in STRETCHES if ledger.soft_limits else [0]:
+                agreement = loosened(ledger.agreement, dict.fromkeys(ledger.soft_limits, stretch))
+                for base, stints in coverer.cover(agreement, stranded):
+                    cover += filter(None, [ledger.column(UNNAMED, base, stints.tolist())])
+            ledger.lower[: ledger.count] = ~stranded
+            ledger.problem.obstacles = {}
+            with contextlib.suppress(Stopped):
+                briefly = Budget(budget.rng, self.run.branch(self.run.backend, seconds=self.run.remaining() / 4))
+                hard = [name for name in ledger.limits if name not in ledger.soft_limits]
+                obstacles = Coverer(ledger.timetable, briefly).obstacles(agreement, stranded, hard)
+                ledger.problem.obstacles = {ledger.trips[trip].name: rules for trip, rules in obstacles.items()}
+        finally:
+            if self.run.candidate:
+                self.offer(columns_of(ledger, self.run.candidate))
+            if not ledger.task.baseline:
+                self.offer(cover)
+        return cover
+
+    def offer(self, columns: Sequence[Column]) -> tuple[list[Column], Score]:
+        """Tidy a plan, and keep it if it is the best."""
+        columns = without_idle_rides(self.ledger, columns)
+        score = self.ledger.score(columns)
+        with self._lock:
+            self.failures += 1
+            if score < self.score:
+                self.best, self.score, self.failures = columns, score, 0
+                self.run.offer(plan_of(self.ledger, columns))
+        return columns, score
+
+    def _work(self, budget: Budget, cover: Sequence[Column], proves: bool) -> None:
+        ledger, alone = self.ledger, self.run.workers == 1
+        with contextlib.suppress(Stopped):
+            if ledger.task.baseline:
+                self._improve(budget, None, patience=4 if proves else math.inf)
+            pricer = Pricer(ledger.timetable, np.arange(ledger.count), ledger.agreement, budget)
+            root = Relaxation(ledger, pricer, goals.only(ledger, self.leader))
+            root.add([*self.best, *cover])
+            used = budget.allot(0.3)
+            converge(root, lambda: used() > 1)
+            if proves and not alone:
+                self._prove(root)
+            if not self.proven:
+                first = Relaxation(ledger, pricer, goals.blended(ledger, self.best, SEEKING))
+                first.start_from(root)
+                self.offer(dive(first, budget.allot(0.5)) or [])
+            if proves and alone:
+                self._prove(root)
+            self._improve(budget, root)
+
+    def _prove(self, root: Relaxation) -> None:
+        ledger, used = self.ledger, root.budget.allot(0.5)
+        # A range of names stands for more duties than are priced, and a soft limit allows more.
+        exact = all(isinstance(each.accepted[NAME], frozenset | None) for each in ledger.task.required)
+        rigid = not ledger.soft_limits and np.isinf(ledger.weights).all()
+        try:
+            if exact and rigid and self.score.missed:
+                briefly = root.budget.allot(0.3)
+                if clauses := proofs.conflict(ledger, root.pricer, root.columns, lambda: briefly() > 1):
+                    self.run.prove_infeasible(clauses)
+            if exact and (rigid or (self.depth > 1 and not self.score.losses[0])):
+                relaxation = Relaxation(ledger, root.pricer, root.goal)
+                relaxation.start_from(root)
+                relaxation.stiffness = root.stiffness
+                for bound in proofs.bounds(relaxation, lambda: used() > 1):
+                    self.bound = max(self.bound, bound * goals.unit(ledger, self.leader))
+        finally:
+            # Only now, since an early bound that rounds up to the plan's value would end the search.
+            self.run.prove_bound(self.leader, math.ceil(self.bound - 1e-3) if self.leader == CHANGES else self.bound)
+            self.bounded = True
+
+    @property
+    def proven(self) -> bool:
+        """Whether no plan can do better in the leading objective."""
+        if self.score.missed or not self.depth:
+            return not self.score.missed
+        objective, (*penalty, value) = self.ledger.task.objectives[self.depth - 1], self.score.losses[: self.depth]
+        bound = math.ceil(self.bound - 1e-3) if self.leader == CHANGES else self.ledger.task.attainable(objective, self.bound)
+        return not any(penalty) and value <= objective.loss(bound) + 1e-3
+
+    def _improve(self, budget: Budget, root: Relaxation | None, patience: float = math.inf) -> None:
+        """Walk among plans that are as good in the leading objective, or else insist on better ones in all."""
+        plan, score = self.best, self.score
+        while self.failures < patience:
+            budget.check()
+            if self.proven and self.bounded and self.failures >= PATIENCE:
+                self.run.finish()
+            polishing = self.proven or budget.spent() > POLISH_FROM or bool(self.ledger.task.baseline)
+            if polishing or self._lead(self.score) < self._lead(score):
+                plan, score = self.best, self.score
+            trial = replanned(self.ledger, plan, root, budget, POLISHING if polishing else SEEKING, self.failures)
+            trial, trial_score = self.offer(plan if trial is None else trial)
+            if os.environ.get("TRACE"): print(f"{budget.spent():.2f}", budget.rounds, trial_score.missed, *trial_score.losses, len(set(plan)-set(trial)))
+            if self._lead(trial_score) <= self._lead(score):
+                plan, score = trial, trial_score
+
+    def _lead(self, score: Score) -> tuple[float, ...]:
+        return score.missed, *score.losses[: self.depth]
