@@ -65,7 +65,7 @@ class Slot:
 
 @attrs.frozen
 class GridImprint:
-    """`title` stands above the labels, or is "" for a sheet's only grid."""
+    """`title` stands above the labels, or is "" for a first grid that has none."""
 
     title: str = attrs.field(converter=str)
     corner: str = attrs.field(converter=str)

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -59,12 +60,10 @@ class Source:
 
     def _find(self, name: str, endings: Sequence[str] = ("",)) -> str | None:
         """The file or sheet of that name, in any case and with any of the endings."""
-        stems = {
-            found: found[: len(found) - len(ending)]
-            for ending in endings
-            for found in self._names
-            if found.lower().endswith(ending)
-        }
+        stems: dict[str, str] = {}
+        for ending, each in product(endings, self._names):
+            if each.lower().endswith(ending):
+                stems.setdefault(each, each[: len(each) - len(ending)])
         found = list(stems)
         fitting = [found[at] for at in match_names([name], list(stems.values())).get(name, ())]
         if not fitting:

@@ -23,10 +23,10 @@ def parse_toml(text: str, origin: str) -> dict[str, Any]:
     with suppress(ValueError, RecursionError):
         return tomllib.loads(text)
     try:
-        return tomllib.loads("\n".join(map(_mended, lines)))
+        return tomllib.loads("\n".join(map(_mended, lines)) + "\n")
     except (ValueError, RecursionError) as error:
         at = re.search(r"at line (\d+)", str(error))
-        found = f"'{lines[int(at[1]) - 1].strip()[:60]}': " if at else ""
+        found = f"'{lines[min(int(at[1]), len(lines)) - 1].strip()[:60]}': " if at else ""
         raise InputError(f'{origin}: {found}{error}; write each rule once, as in min_rest = "9:00"') from None
 
 

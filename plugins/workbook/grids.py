@@ -12,7 +12,7 @@ from planloom.plugins.workbook.pages import AS_TYPED, BOX, HEADING, LABEL, SUBTI
 
 _CENTRED: Style = {"align": "center", "text_wrap": True}
 _NOTE: Style = {"align": "center", "font_size": 8, "shrink": True, "bold": False, "underline": 0, "top": 0}
-_NARROWEST, _WIDEST, _ROOMY_SHEET = 26, 230, 640
+_NARROWEST, _NARROW, _WIDEST, _ROOMY_SHEET, _WIDE_SHEET = 26, 70, 230, 640, 1900
 # Notes get a line under their cells while that leaves the grid compact.
 _MOST_COLUMNS_WITH_NOTES, _WIDEST_NOTE = 12, 190
 _NUMBER = re.compile(r"(0|-?[1-9]\d{0,8})(\.\d{0,2}[1-9])?", re.ASCII)
@@ -20,13 +20,14 @@ _NUMBER = re.compile(r"(0|-?[1-9]\d{0,8})(\.\d{0,2}[1-9])?", re.ASCII)
 
 def draw_grids(page: Page, top: int, grids: Sequence[Grid], marks: Marks, columns: Sequence[str]) -> list[Grid]:
     """Returns the grids as they were drawn, with the titles and labels by which their cells can be found again."""
-    grids = _findable(grids)
+    grids = _findable(grids, page.texts.get((0, 0), ""))
     with_notes = _notes_fit(grids)
     widths = _widths(grids, with_notes)
     page.set_widths(widths)
-    shared = all((grid.corner, grid.headings) == (grids[0].corner, grids[0].headings) for grid in grids)
+    shared = all(grid.headings == grids[0].headings for grid in grids)
     drawing = _Drawing(page, top, widths, marks, columns)
     if shared:
+        grids = [attrs.evolve(grid, corner=grids[0].corner) for grid in grids]
         drawing.headings(grids[0])
     blocks = []
     for grid in grids:
@@ -44,15 +45,15 @@ def draw_grids(page: Page, top: int, grids: Sequence[Grid], marks: Marks, column
     return grids
 
 
-def _findable(grids: Sequence[Grid]) -> list[Grid]:
-    """No title, label or heading is blank, and no two titles are alike. A lone grid goes under the sheet's title."""
-    seen, drawn = Counter[str](), []
+def _findable(grids: Sequence[Grid], sheet_title: str) -> list[Grid]:
+    """No title, label or heading is blank, and no two titles are alike. The first grid may go by the sheet's."""
+    seen, drawn = Counter([sheet_title]), list[Grid]()
     for grid in grids:
         seen[title := grid.title.strip() or "Plan"] += 1
         drawn.append(
             attrs.evolve(
                 grid,
-                title="" if len(grids) == 1 else title + f" ({seen[title]})" * (seen[title] > 1),
+                title="" if title == sheet_title and not drawn else title + f" ({seen[title]})" * (seen[title] > 1),
                 corner=grid.corner.strip() or "·",
                 headings=[heading.strip() or "·" for heading in grid.headings],
                 rows=[GridRow(line.label.strip() or "·", line.cells) for line in grid.rows],
@@ -87,7 +88,8 @@ def _widths(grids: Sequence[Grid], with_notes: bool) -> list[int]:
         )
         for own, small in zip(texts, notes, strict=True)
     ]
-    if widths and max(widths) <= 2 * min(widths):
+    widths = [min(width, max(_WIDE_SHEET // count, 130)) for width in widths]
+    if max(widths) <= 2 * min(widths):
         widths = [max(*widths, min(_ROOMY_SHEET // count, 120))] * count
     return [min(max(map(pixels, labels)) + 10, _WIDEST), *widths]
 
@@ -109,7 +111,11 @@ class _Drawing:
         return self.next_row(max(map(wrapped_height, texts, self.widths)))
 
     def headings(self, grid: Grid) -> None:
-        row = self._row_for(texts := [grid.corner, *grid.headings])
+        texts = [grid.corner, *grid.headings]
+        # Over narrow columns, all headings break alike: the weekday above the date.
+        if max(self.widths[1:]) < _NARROW:
+            texts[1:] = [heading.replace(" ", "\n", 1) for heading in grid.headings]
+        row = self._row_for(texts)
         for column, text in enumerate(texts):
             self.page.write(row, column, text, {**HEADING, **_CENTRED, **AS_TYPED})
 

@@ -28,10 +28,12 @@ DATE_FORMAT: Style = {"num_format": "yyyy-mm-dd"}
 
 LINE_PIXELS = 17
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
+# Every spreadsheet program has this font, or one with the same widths.
+_FONT = {"font_name": "Arial", "font_size": 10}
 _LONGEST_TEXT, _LONGEST_NAME = 32_767, 31
 # The printable width and height in pixels, and Excel's number for the paper: A4 upright, A4 and A3 on their side.
 _PAPERS = ((715, 1000, 9), (1040, 680, 9), (1500, 1000, 8))
-_GOOD_SCALE, _SMALLEST_SCALE = 0.72, 0.5
+_GOOD_SCALE, _SMALLEST_SCALE = 0.8, 0.55
 
 
 def pixels(text: str) -> int:
@@ -41,7 +43,8 @@ def pixels(text: str) -> int:
 
 
 def wrapped_height(text: str, width: int) -> int:
-    lines = 1 if pixels(text) <= width else math.ceil(1.15 * pixels(text) / width)
+    needed = (pixels(line) / width for line in text.split("\n"))
+    lines = sum(1 if share <= 1 else math.ceil(1.1 * share) for share in needed)
     return min(lines, 30) * LINE_PIXELS + 4
 
 
@@ -49,15 +52,13 @@ class Book:
     def __init__(self, *reserved: str) -> None:
         """No sheet gets one of the `reserved` names by accident."""
         self._content = io.BytesIO()
-        self._book = xlsxwriter.Workbook(self._content, {"in_memory": True})
+        self._book = xlsxwriter.Workbook(self._content, {"in_memory": True, "default_format_properties": _FONT})
         self._formats: dict[tuple[tuple[str, Any], ...], Any] = {}
         self._taken = {name.casefold() for name in (*reserved, "History")}
 
     def format(self, style: Style) -> Any:
         if (key := tuple(style.items())) not in self._formats:
-            self._formats[key] = self._book.add_format(
-                {"valign": "vcenter", "font_size": 10, "font_color": INK, **style}
-            )
+            self._formats[key] = self._book.add_format({"valign": "vcenter", "font_color": INK, **style})
         return self._formats[key]
 
     def free_name(self, wish: str) -> str:
@@ -111,9 +112,11 @@ class Page:
         self.texts |= {(row, column): self.texts[row, columns[0]] for column in columns}
 
     def comment(self, row: int, column: int, text: str) -> None:
-        lines = sum(wrapped_height(line, 320) for line in text.split("\n"))
         self.sheet.write_comment(
-            row, column, " " * text.startswith("<r>") + text[:2000], {"width": 320, "height": lines + 16}
+            row,
+            column,
+            " " * text.startswith("<r>") + text[:2000],
+            {"width": 320, "height": wrapped_height(text, 320) + 16},
         )
 
     def set_widths(self, widths: Sequence[int], styles: Sequence[Style] = ()) -> None:
@@ -133,7 +136,7 @@ class Page:
         scale = min(1, max(width / total, _SMALLEST_SCALE))
         sheet.set_paper(paper)
         sheet.set_landscape() if width > height else sheet.set_portrait()
-        if width / total >= _SMALLEST_SCALE:
+        if fits := width / total >= _SMALLEST_SCALE:
             sheet.fit_to_pages(1, 0)
         else:
             sheet.set_print_scale(round(100 * scale))
@@ -142,7 +145,7 @@ class Page:
         if frozen_rows or frozen_columns:
             sheet.freeze_panes(frozen_rows, frozen_columns)
         if frozen_rows:
-            sheet.repeat_rows(0, frozen_rows - 1)
+            sheet.repeat_rows(0 if fits else frozen_rows - 1, frozen_rows - 1)  # a title would be cut off
         if frozen_columns:
             sheet.repeat_columns(0, frozen_columns - 1)
         sheet.set_h_pagebreaks(self._breaks(blocks, height / scale - self._height_of(range(frozen_rows))))

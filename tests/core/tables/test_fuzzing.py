@@ -1,0 +1,52 @@
+"""Whatever a file holds, reading it gives a result or an InputError."""
+
+import random
+
+import pytest
+
+from planloom.core import InputError, load
+from tests.core.tables.helpers import flipped, mangled, mangled_part, ods, ods_row, rows_of, xlsx
+
+ROUNDS = 300
+TEXT = 'Title\njob,start,work_minutes,km,date,licence\nA,8:30,450,"1,5",13/04/2027,早番\nB,25:10,1.200,2,5 Apr 27,x\nTotal,,1650\n'
+RULES = 'min_rest = "9:00"\nmax_nights = 2 # two\nobjectives = ["work_spread<=1"]\n[soft]\nmin_break = 3\n'
+CELLS = [["job", "start", "km", "date"], [(7, "000"), (1.05, "[h]:mm"), "=1+1", (46482, "d/m/yy")], ["B", "8:30", True]]
+TYPED = ('office:value-type="float" office:value="7"', 'office:value-type="time" office:time-value="PT25H10M00S"')
+BOOKS = [
+    xlsx({"jobs": CELLS}, lambda page: page.merge_range("D2:D3", "")),
+    ods(ods_row("job", "start"), ods_row(*(("7<text:s/>", f'{each} table:number-rows-spanned="1"') for each in TYPED))),
+]
+
+
+def outcomes(read, make):
+    found = set()
+    for seed in range(ROUNDS):
+        try:
+            read(make(random.Random(seed)))
+            found.add("result")
+        except InputError:
+            found.add("message")
+    return found
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp932"])
+def test_text_tables(encoding):
+    assert outcomes(rows_of, lambda rng: mangled(TEXT, rng).encode(encoding, "replace")) == {"result", "message"}
+    assert outcomes(rows_of, lambda rng: flipped(TEXT.encode(encoding), rng)) == {"result", "message"}
+
+
+@pytest.mark.parametrize("book", BOOKS, ids=["xlsx", "ods"])
+@pytest.mark.parametrize("spoil", [flipped, mangled_part])
+def test_workbooks(book, spoil):
+    assert "message" in outcomes(rows_of, lambda rng: spoil(book, rng))
+
+
+def test_rules(tmp_path):
+    (tmp_path / "duties.csv").write_text("duty,start,end")
+    (tmp_path / "groups.csv").write_text("group,days,days_off\nA,1,1")
+
+    def read(text):
+        (tmp_path / "rules.toml").write_bytes(text.encode())
+        load("crew", tmp_path)
+
+    assert outcomes(read, lambda rng: mangled(RULES, rng)) == {"result", "message"}
