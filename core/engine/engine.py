@@ -47,6 +47,8 @@ class Engine:
         self._constraints = list(model.constraints)
         self._posted: list[Constraint | Var] = []
         self._checkpoints: list[_Checkpoint] = []
+        self._store: Store
+        self._applied = self._known = 0  # how many of the posted constraints and the model's variables the store has
         self._load()
 
     def post(self, constraint: Constraint | Var) -> None:

@@ -4,8 +4,7 @@ import random
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from planloom.core import Codes, Var
-from planloom.plugins.cpsat.neighbourhoods import ConstraintGraph
+from planloom.core import Codes, ConstraintGraph, Var
 from planloom.plugins.propagator.progress import Progress
 
 # A neighbourhood is given up after this many dead ends. Its kind then shrinks; one that is searched to the end grows.

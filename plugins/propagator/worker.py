@@ -5,9 +5,8 @@ import random
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
-from planloom.core import Run, Stopped
+from planloom.core import ConstraintGraph, Run, Stopped
 from planloom.core.engine import Labelling, Window
-from planloom.plugins.cpsat.neighbourhoods import ConstraintGraph
 from planloom.plugins.propagator.improvement import DEAD_ENDS, Improvement
 from planloom.plugins.propagator.progress import Progress
 from planloom.plugins.propagator.sweep import Sweep
