@@ -4,10 +4,17 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from planloom.core import Backend, Domain, Problem, Source, hookimpl
+from planloom.core import Backend, Command, Domain, Problem, Source, Writer, hookimpl
 from planloom.domains.duties.columns import Columns
+from planloom.domains.duties.encoding import PoolModel
+from planloom.domains.duties.importers import import_duties, import_gtfs
 from planloom.domains.duties.problem import Railway
-from planloom.domains.duties.timetable import SETTINGS, TRIPS, read_agreement, read_trips
+from planloom.domains.duties.rules import DutyRule
+from planloom.domains.duties.schedule import Duty, Schedule
+from planloom.domains.duties.timetable import SETTINGS, TRIPS, Trip, read_agreement, read_trips
+from planloom.domains.duties.tods import RunEvents
+
+__all__ = ["Duty", "DutyRule", "PoolModel", "Railway", "Schedule", "Trip"]
 
 
 class Duties(Domain):
@@ -30,3 +37,16 @@ def register_domains() -> Iterable[Domain]:
 @hookimpl
 def register_backends() -> Iterable[Backend]:
     return [Columns()]
+
+
+@hookimpl
+def register_writers() -> Iterable[Writer]:
+    return [RunEvents()]
+
+
+@hookimpl
+def register_commands() -> Iterable[Command]:
+    return [
+        Command("import gtfs", import_gtfs, "A day of a GTFS timetable as input for duties or stock"),
+        Command("import duties", import_duties, "Planned duties as crew input for each base"),
+    ]

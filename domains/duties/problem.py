@@ -3,14 +3,22 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from planloom.core import Clause, Encoding, Metric, Model, Plan, Problem, Rule, Task, Turn, View
+import attrs
+
+from planloom.core import Clause, Metric, Model, Plan, Problem, Rule, Task, Turn, View
+from planloom.domains.duties.conflicts import impossibilities
+from planloom.domains.duties.encoding import PoolModel
+from planloom.domains.duties.handover import hand_over
 from planloom.domains.duties.metrics import Cost, DeadheadMinutes, Deadheads, WorkDays
 from planloom.domains.duties.rules import RULES
 from planloom.domains.duties.schedule import DAYS, PLAN_COLUMNS, ROLES, Duty, Schedule, arrange
 from planloom.domains.duties.timetable import Agreement, Trip
+from planloom.domains.duties.views import views
 
 
 class Railway(Problem):
+    """`obstacles` holds, once a search has found them, the rules that keep a trip out of every duty."""
+
     plan_columns = PLAN_COLUMNS
     key_columns = ("trip", "role")
 
@@ -34,5 +42,30 @@ class Railway(Problem):
     def arrange(self, plan: Plan) -> Schedule:
         return arrange(plan, self.trips)
 
-    def encode(self, model: Model) -> Encoding:
-        raise NotImplementedError
+    def prepare(self) -> None:
+        from planloom.domains.duties.columns.warming import load_kernels
+
+        load_kernels()
+
+    def encode(self, model: Model) -> PoolModel:
+        return self.encode_near(model, Task("duties", self, RULES, tuple(self.metrics())), None)
+
+    def encode_near(self, model: Model, task: Task, candidate: Plan | None) -> PoolModel:
+        from planloom.domains.duties.columns.pool import pool
+
+        return PoolModel(model, self.trips, pool(task, candidate))
+
+    def known_values(self, column: str) -> Iterable[Any] | None:
+        return {"base": self.agreement.bases, "day": DAYS, "trip": self.trips, "role": ROLES}.get(column)
+
+    def impossibilities(self, task: Task) -> Iterable[Sequence[Clause]]:
+        return impossibilities(self, task)
+
+    def lanes(self, task: Task) -> Sequence[Sequence[Turn]]:
+        return [[Turn("columns")]]
+
+    def views(self, plan: Plan) -> Sequence[View]:
+        return views(self, self.arrange(plan))
+
+    def details(self, plan: Plan) -> Mapping[str, Any]:
+        return {"duties": [attrs.asdict(hand_over(self, working)) for working in self.arrange(plan).workings]}

@@ -19,6 +19,9 @@ PLAN_COLUMNS = (
     Column("trip"),
     Column("role", one_of(*ROLES)),
 )
+NAME, BASE, DAY_COLUMN, TRIP, ROLE = range(len(PLAN_COLUMNS))
+# What a conflict has in place of a rule for a claim.
+CLAIM = "claim"
 # Suggestions are slow, and a plan for another timetable would need hundreds.
 MOST_SUGGESTIONS = 20
 

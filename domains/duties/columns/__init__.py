@@ -29,4 +29,7 @@ class Columns(Backend):
     def search(self, run: Run) -> None:
         from planloom.domains.duties.columns.search import Search
 
-        Search(run).go()
+        if run.task.problem.trips:  # type: ignore[attr-defined]
+            Search(run).go()
+        else:
+            run.offer(run.task.problem.plan(()))

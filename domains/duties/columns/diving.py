@@ -1,10 +1,10 @@
 """From the relaxation to whole duties: fix the likeliest, price again, and so on."""
 
 import math
+import os
 from collections.abc import Callable
 
 import numpy as np
-import os
 
 from planloom.domains.duties.columns.ledger import Column
 from planloom.domains.duties.columns.pricing import EFFORTS, NARROW, QUICK

@@ -24,12 +24,10 @@ from planloom.domains.duties.columns.pricing import loosened
 from planloom.domains.duties.metrics import Additive, DeadheadMinutes
 from planloom.domains.duties.problem import Railway
 from planloom.domains.duties.rules import LIMITS, RULES, Cover, DutyRule, MaxDuties
-from planloom.domains.duties.schedule import DAYS, DRIVE, ROLES, Duty
+from planloom.domains.duties.schedule import BASE, CLAIM, DAY_COLUMN, DAYS, DRIVE, NAME, ROLE, ROLES, TRIP, Duty
 
-NAME, BASE, DAY, TRIP, ROLE = range(5)
 # The name of duties that no claim and no old plan refers to.
 UNNAMED = ""
-CLAIM = "claim"
 
 
 @attrs.frozen(cache_hash=True)
@@ -95,7 +93,9 @@ class Ledger:
     def _holders(self) -> list[tuple[str, int]]:
         """The names and bases that have to be priced apart."""
         claimed = [name for pattern in self.task.required for name in _names(pattern)]
-        return list(dict.fromkeys([*((n, b) for n in (UNNAMED, *claimed) for b in range(len(self.bases))), *self.old_legs]))
+        return list(
+            dict.fromkeys([*((n, b) for n in (UNNAMED, *claimed) for b in range(len(self.bases))), *self.old_legs])
+        )
 
     def _lay_out_rows(self) -> None:
         task, hard = self.task, math.inf
@@ -112,15 +112,23 @@ class Ledger:
         names = [*(metric.name for metric in self._metrics), CHANGES, self.problem.penalty_metric]
         self.metric_rows = {name: add(-math.inf, math.inf, hard) for name in names}
         for claim in task.claims:
-            if claim.limit and claim.limit.target is not None and claim.limit.target < rows[row := self.metric_rows[claim.limit.name]][1]:
+            if (
+                claim.limit
+                and claim.limit.target is not None
+                and claim.limit.target < rows[row := self.metric_rows[claim.limit.name]][1]
+            ):
                 rows[row], self.clauses[row] = (-math.inf, claim.limit.target, hard), Clause(CLAIM, claim.text)
         self.cap_rows = {
-            self.bases.index(base): add(0, most, weights[MaxDuties.name], Clause(MaxDuties.name, f"Base {base} has at most {most} duties"))
+            self.bases.index(base): add(
+                0, most, weights[MaxDuties.name], Clause(MaxDuties.name, f"Base {base} has at most {most} duties")
+            )
             for base, most in self.agreement.max_duties.items()
             if MaxDuties.name in task.rule_weights
         }
         self.required = {
-            add(1, math.inf, hard, Clause(CLAIM, claim.text)): pattern for claim in task.claims for pattern in claim.required
+            add(1, math.inf, hard, Clause(CLAIM, claim.text)): pattern
+            for claim in task.claims
+            for pattern in claim.required
         }
         # An old plan may number its duties base by base; otherwise a name belongs to one duty.
         old_bases = Counter(name for name, _ in self.old_legs)
@@ -146,7 +154,7 @@ class Ledger:
         wanted, trips = pattern.accepted[TRIP], np.zeros(self.count, bool)
         names = wanted if isinstance(wanted, frozenset) else (n for n in self.numbers if pattern.accepts(TRIP, n))
         trips[[self.numbers[name] for name in names if name in self.numbers]] = True
-        kinds = [pattern.accepts(ROLE, role) and pattern.accepts(DAY, day) for role in ROLES for day in DAYS]
+        kinds = [pattern.accepts(ROLE, role) and pattern.accepts(DAY_COLUMN, day) for role in ROLES for day in DAYS]
         return np.outer(kinds, trips).ravel()
 
     def concerns(self, pattern: Pattern, name: str, base: int) -> bool:

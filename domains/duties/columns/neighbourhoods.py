@@ -1,24 +1,25 @@
 """Improving a plan by releasing some of its duties and planning their trips again."""
 
 import math
+import os
 from collections.abc import Sequence
 
 import numpy as np
-import os
 
 from planloom.domains.duties.columns.budget import Budget
 from planloom.domains.duties.columns.diving import dive
 from planloom.domains.duties.columns.goals import blended
-from planloom.domains.duties.columns.ledger import NAME, Column, Ledger
+from planloom.domains.duties.columns.ledger import Column, Ledger
 from planloom.domains.duties.columns.network import Array
 from planloom.domains.duties.columns.pricing import QUICK, Pricer, loosened
 from planloom.domains.duties.columns.relaxation import FIRM, Relaxation
+from planloom.domains.duties.schedule import NAME
 
 # How many duties to release: in a new plan, and beside the troubled ones in a repair.
-SIZES, REPAIR_SIZES = eval(os.environ.get("SIZES","(6, 22)")), (0, 5)
+SIZES, REPAIR_SIZES = eval(os.environ.get("SIZES", "(6, 22)")), (0, 5)
 # The weight of each objective against the one before it: while that may still fall, and afterwards.
-SEEKING, POLISHING = float(os.environ.get("SEEK",0.001)), 0.03
-FIRST_ROUNDS = int(os.environ.get("FIRST",6))
+SEEKING, POLISHING = float(os.environ.get("SEEK", 0.001)), 0.03
+FIRST_ROUNDS = int(os.environ.get("FIRST", 6))
 # The shares by which soft limits may be exceeded.
 STRETCHES = (0, 0.03, 0.1, 0.3, 1, math.inf)
 NODES = 30
@@ -54,7 +55,12 @@ def replanned(
 
 
 def _released(
-    ledger: Ledger, plan: Sequence[Column], root: Relaxation | None, missed: Array, failures: int, rng: np.random.Generator
+    ledger: Ledger,
+    plan: Sequence[Column],
+    root: Relaxation | None,
+    missed: Array,
+    failures: int,
+    rng: np.random.Generator,
 ) -> set[int]:
     """The duties that unmet claims or a repair concern, and others near a time of day or wasteful at the root's duals."""
     least, most = REPAIR_SIZES if ledger.task.baseline else SIZES
@@ -73,7 +79,9 @@ def _released(
 
 
 def _troubled(ledger: Ledger, column: Column, missed: Array) -> bool:
-    if column.penalised or (ledger.task.baseline and set(column.legs) != ledger.old_legs.get((column.name, column.base))):
+    if column.penalised or (
+        ledger.task.baseline and set(column.legs) != ledger.old_legs.get((column.name, column.base))
+    ):
         return True
     if missed[column.rows[column.rows < ledger.count]].any():
         return True

@@ -85,9 +85,7 @@ class Network:
         """The anchors for chains that leave the place."""
         return np.flatnonzero(self._links.origin == place)
 
-    def chains(
-        self, anchors: Array, values: Array, limits: labelling.Limits, budget: Budget
-    ) -> Chains:
+    def chains(self, anchors: Array, values: Array, limits: labelling.Limits, budget: Budget) -> Chains:
         """The best chains from the anchors. `values` and the chains go by the timetable's numbers of the trips."""
         on_board = min(limits.max_on_board, limits.max_span, self._minutes)
         limits = limits._replace(max_on_board=on_board, max_continuous=min(limits.max_continuous, on_board))

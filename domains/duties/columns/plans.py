@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from planloom.core import Plan
-from planloom.domains.duties.columns.ledger import NAME, UNNAMED, Column, Ledger
-from planloom.domains.duties.schedule import DRIVE, RIDE, fresh_names
+from planloom.domains.duties.columns.ledger import UNNAMED, Column, Ledger
+from planloom.domains.duties.schedule import DRIVE, NAME, RIDE, fresh_names
 
 
 def columns_of(ledger: Ledger, plan: Plan) -> list[Column]:
@@ -85,5 +85,7 @@ def _shortened(ledger: Ledger, column: Column, drivers: Sequence[float]) -> Iter
             if trips[first].origin == trips[last].destination and home in ledger.bases:
                 base = ledger.bases.index(home)
                 name = column.name if (column.name, base) in ledger.name_rows else UNNAMED
-                if shorter := ledger.column(name, base, [leg - rest[0] // count % 2 * count for leg in rest], priced=False):
+                if shorter := ledger.column(
+                    name, base, [leg - rest[0] // count % 2 * count for leg in rest], priced=False
+                ):
                     yield [shorter]

@@ -45,13 +45,7 @@ class Priced(NamedTuple):
 class Pricer:
     """Finds duties made of the given trips."""
 
-    def __init__(
-        self,
-        timetable: Timetable,
-        trips: Array,
-        agreement: Agreement,
-        budget: Budget
-    ) -> None:
+    def __init__(self, timetable: Timetable, trips: Array, agreement: Agreement, budget: Budget) -> None:
         self.agreement, self.budget = agreement, budget
         self._count = len(timetable)
         self._forward = Network(timetable, trips, agreement)

@@ -8,11 +8,12 @@ import numpy as np
 from planloom.core import Clause
 from planloom.domains.duties.columns.diving import GROWTH
 from planloom.domains.duties.columns.goals import Goal
-from planloom.domains.duties.columns.ledger import CLAIM, Column, Ledger
+from planloom.domains.duties.columns.ledger import Column, Ledger
 from planloom.domains.duties.columns.network import Array
 from planloom.domains.duties.columns.pricing import EFFORTS, EXACT, QUICK, Pricer
 from planloom.domains.duties.columns.relaxation import FIRMEST, HARD_PRICE, Relaxation
 from planloom.domains.duties.rules import Cover
+from planloom.domains.duties.schedule import CLAIM
 
 # Bounds are reported to three decimals.
 ACCURACY = 1e-4
@@ -72,7 +73,9 @@ def conflict(ledger: Ledger, pricer: Pricer, columns: Sequence[Column], is_late:
     return list(dict.fromkeys(clauses))
 
 
-def _certificate(ledger: Ledger, pricer: Pricer, columns: Sequence[Column], is_late: Callable[[], bool]) -> Array | None:
+def _certificate(
+    ledger: Ledger, pricer: Pricer, columns: Sequence[Column], is_late: Callable[[], bool]
+) -> Array | None:
     """Duals which show that some row has to miss its bounds."""
     relaxation = Relaxation(ledger, pricer, Goal(np.zeros(len(ledger.lower))))
     relaxation.add(columns)

@@ -117,7 +117,13 @@ class Relaxation:
     def shortfall(self) -> float:
         """The most that the present values leave a row short of."""
         owners, rows, coefficients = stacked(self.columns)
-        return float(np.max(self.needs - np.bincount(rows, coefficients * self.values[owners], len(self.duals)), where=self.needs > 0, initial=0))
+        return float(
+            np.max(
+                self.needs - np.bincount(rows, coefficients * self.values[owners], len(self.duals)),
+                where=self.needs > 0,
+                initial=0,
+            )
+        )
 
     def generate(self, effort: Effort, duals: Array | None = None) -> Round:
         """Price the duties of every name and base that has room for one, and add those that would lower the cost."""
@@ -137,7 +143,9 @@ class Relaxation:
                 rides = values[stints:] > values[:stints]
                 most = ledger.task.settings["columns.per_round"] // (1 if name == UNNAMED else 10) or 1
                 price = self._price_shaken if shaken else self.pricer.price
-                priced = price(base, values.reshape(2, -1).max(axis=0), -worth[account.rows] @ account.per_duty, effort, most)
+                priced = price(
+                    base, values.reshape(2, -1).max(axis=0), -worth[account.rows] @ account.per_duty, effort, most
+                )
                 found += [ledger.column(name, base, (duty + stints * rides[duty]).tolist()) for duty in priced.duties]
                 gains, costs = np.maximum(gains, priced.gains), self.goal.prices[account.rows] @ account.per_duty
         if found and ledger.strangers and not shaken:

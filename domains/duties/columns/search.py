@@ -2,24 +2,26 @@
 
 import contextlib
 import math
+import os
 import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-import os
 
-from planloom.core import CHANGES, Run, Stopped
+from planloom.core import CHANGES, Clause, Run, Stopped
 from planloom.domains.duties.columns import goals, proofs
 from planloom.domains.duties.columns.budget import Budget
 from planloom.domains.duties.columns.diving import converge, dive
-from planloom.domains.duties.columns.ledger import NAME, UNNAMED, Column, Ledger, Score
+from planloom.domains.duties.columns.ledger import UNNAMED, Column, Ledger, Score
 from planloom.domains.duties.columns.neighbourhoods import POLISHING, SEEKING, STRETCHES, replanned
 from planloom.domains.duties.columns.obstacles import Coverer
 from planloom.domains.duties.columns.plans import columns_of, plan_of, without_idle_rides
 from planloom.domains.duties.columns.pricing import Pricer, loosened
 from planloom.domains.duties.columns.relaxation import Relaxation
 from planloom.domains.duties.metrics import WorkDays
+from planloom.domains.duties.rules import Cover, describe
+from planloom.domains.duties.schedule import NAME
 
 # Once the leading objective is proven, the search ends after this many neighbourhoods in a row have given nothing.
 PATIENCE = 20
@@ -47,6 +49,8 @@ class Search:
             for number in range(min(self.run.workers, MOST_THREADS))
         ]
         cover = self._first_cover(budgets[0])
+        if not self.run.task.objectives and self.run.task.rule_weights[Cover.name] is None:
+            self._explain_obstacle()
         with ThreadPoolExecutor(len(budgets), "planloom-columns") as threads:
             jobs = [threads.submit(self._work, budget, cover, budget is budgets[-1]) for budget in budgets]
             for job in jobs:
@@ -74,6 +78,12 @@ class Search:
             if not ledger.task.baseline:
                 self.offer(cover)
         return cover
+
+    def _explain_obstacle(self) -> None:
+        """When the only question is whether a plan exists, one trip that no duty can hold is the answer."""
+        for name, clauses in list(self.ledger.problem.obstacles.items())[:1]:
+            driven = Clause(Cover.name, f"Trip {describe(self.ledger.problem.trips[name])} is driven once")
+            self.run.prove_infeasible([driven, *clauses])
 
     def offer(self, columns: Sequence[Column]) -> tuple[list[Column], Score]:
         """Tidy a plan, and keep it if it is the best."""
@@ -133,7 +143,11 @@ class Search:
         if self.score.missed or not self.depth:
             return not self.score.missed
         objective, (*penalty, value) = self.ledger.task.objectives[self.depth - 1], self.score.losses[: self.depth]
-        bound = math.ceil(self.bound - 1e-3) if self.leader == CHANGES else self.ledger.task.attainable(objective, self.bound)
+        bound = (
+            math.ceil(self.bound - 1e-3)
+            if self.leader == CHANGES
+            else self.ledger.task.attainable(objective, self.bound)
+        )
         return not any(penalty) and value <= objective.loss(bound) + 1e-3
 
     def _improve(self, budget: Budget, root: Relaxation | None, patience: float = math.inf) -> None:
@@ -148,7 +162,14 @@ class Search:
                 plan, score = self.best, self.score
             trial = replanned(self.ledger, plan, root, budget, POLISHING if polishing else SEEKING, self.failures)
             trial, trial_score = self.offer(plan if trial is None else trial)
-            if os.environ.get("TRACE"): print(f"{budget.spent():.2f}", budget.rounds, trial_score.missed, *trial_score.losses, len(set(plan)-set(trial)))
+            if os.environ.get("TRACE"):
+                print(
+                    f"{budget.spent():.2f}",
+                    budget.rounds,
+                    trial_score.missed,
+                    *trial_score.losses,
+                    len(set(plan) - set(trial)),
+                )
             if self._lead(trial_score) <= self._lead(score):
                 plan, score = trial, trial_score
 

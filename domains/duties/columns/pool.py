@@ -1,0 +1,100 @@
+"""The duties that the general model holds: a plan's own, exchanges between them, and what the relaxation suggests."""
+
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import attrs
+import numpy as np
+
+from planloom.core import CHANGES, Plan, Task
+from planloom.domains.duties.columns import goals
+from planloom.domains.duties.columns.budget import Budget
+from planloom.domains.duties.columns.diving import converge, dive
+from planloom.domains.duties.columns.ledger import UNNAMED, Column, Ledger
+from planloom.domains.duties.columns.neighbourhoods import SEEKING
+from planloom.domains.duties.columns.obstacles import Coverer
+from planloom.domains.duties.columns.plans import columns_of, unclaimed_names, without_idle_rides
+from planloom.domains.duties.columns.pricing import Pricer
+from planloom.domains.duties.columns.relaxation import Relaxation
+from planloom.domains.duties.schedule import Duty
+
+ROUNDS = 15
+MOST_PRICED, MOST_EXCHANGED, EXCHANGES_TRIED = 200, 400, 4000
+# How many like duties may take the place of one that has a name.
+VARIANTS = 8
+
+
+def pool(task: Task, candidate: Plan | None) -> list[tuple[str, Sequence[Duty]]]:
+    """Names, each with the duties that it may stand for."""
+    claims = tuple(claim for claim in task.claims if not claim.limit)
+    ledger = Ledger(attrs.evolve(task, objectives=(), claims=claims))
+    budget = Budget(np.random.default_rng(zlib.crc32(repr(candidate).encode())))
+    columns = _columns(ledger, columns_of(ledger, candidate) if candidate else [], budget) if ledger.count else []
+
+    named: dict[tuple[str, str], list[Duty]] = defaultdict(list)
+    for plan in filter(None, (candidate, task.baseline)):
+        for working in ledger.problem.arrange(plan).workings:
+            named[working.name, working.duty.base].append(working.duty)
+    spare = list(dict.fromkeys(ledger.duty(column.base, column.legs) for column in columns))
+    for (_, base), duties in named.items():
+        trips = set(duties[0].trips)
+        alike = sorted((duty for duty in spare if duty.base == base), key=lambda d: len(trips ^ set(d.trips)))
+        duties += alike[:VARIANTS]
+    for column in columns:
+        if column.name:
+            named[column.name, ledger.bases[column.base]].append(ledger.duty(column.base, column.legs))
+
+    # A name has one slot for all bases.
+    slots: dict[str, list[Duty]] = defaultdict(list)
+    for (name, _), duties in named.items():
+        slots[name] += duties
+    new_names = (name for name in unclaimed_names(ledger) if name not in slots)
+    return [
+        *((name, list(dict.fromkeys(duties))) for name, duties in slots.items()),
+        *((next(new_names), [duty]) for duty in spare),
+    ]
+
+
+def _columns(ledger: Ledger, plan: list[Column], budget: Budget) -> list[Column]:
+    stranded = np.ones(ledger.count, bool)
+    found = Coverer(ledger.timetable, budget).cover(ledger.agreement, stranded)
+    cover = [column for base, stints in found if (column := ledger.column(UNNAMED, base, stints.tolist()))]
+    ledger.lower[: ledger.count] = ~stranded
+    pricer = Pricer(ledger.timetable, np.arange(ledger.count), ledger.agreement, budget)
+    goal = goals.blended(ledger, plan, SEEKING)
+    if ledger.task.baseline:
+        goal = goals.Goal(goals.only(ledger, CHANGES).prices + SEEKING * goal.prices)
+    relaxation = Relaxation(ledger, pricer, goal)
+    relaxation.add([*plan, *cover])
+    converge(relaxation, lambda: budget.rounds >= (2 if ledger.task.baseline else ROUNDS))
+    priced = [relaxation.columns[position] for position in np.argsort(-relaxation.values)[:MOST_PRICED]]
+    dived = without_idle_rides(ledger, dive(relaxation, lambda: budget.rounds / (2 * ROUNDS)) or [])
+    exchanges = dict.fromkeys(_exchanges(ledger, plan or dived, budget.rng))
+    return [*dived, *cover, *priced, *list(exchanges)[:MOST_EXCHANGED]]
+
+
+def _exchanges(ledger: Ledger, plan: Sequence[Column], rng: np.random.Generator) -> Iterator[Column]:
+    """Pairs of legal duties that two of the plan's become when they trade their ends, or that one is split into."""
+    count = ledger.count
+    cuts = defaultdict(list)
+    for column in plan:
+        for position, leg in enumerate(column.legs):
+            cuts[column.base, ledger.trips[leg % count].origin].append((column.legs[:position], column.legs[position:]))
+    places = [(base, at) for (base, _), at in cuts.items() for _ in at]
+    for choice in rng.integers(len(places), size=min(EXCHANGES_TRIED, len(places) ** 2)) if places else ():
+        base, at = places[choice]
+        (head, tail), (other_head, other_tail) = (at[position] for position in rng.integers(len(at), size=2))
+        halves = [(head, tail)] if tail is other_tail else []
+        for pair in (*halves, (head + other_tail, other_head + tail)):
+            columns = [_legal(ledger, base, legs) for legs in pair]
+            if all(columns):
+                yield from filter(None, columns)
+
+
+def _legal(ledger: Ledger, base: int, legs: Sequence[int]) -> Column | None:
+    stints = [leg % (2 * ledger.count) for leg in legs]
+    if not stints or stints != sorted(set(stints)):
+        return None
+    first_day = stints[0] // ledger.count * ledger.count
+    return ledger.column(UNNAMED, base, [stint - first_day for stint in stints], priced=False)

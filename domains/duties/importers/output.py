@@ -1,0 +1,28 @@
+"""What the importers share in writing an input folder."""
+
+import json
+import shlex
+from pathlib import Path
+
+from planloom.core import write_text
+
+
+def write_rules(folder: Path, text: str, force: bool) -> list[str]:
+    """Rules are edited by hand, so those that are there stay. Returns what the user should know."""
+    path = folder / "rules.toml"
+    if path.exists() and not force:
+        return [f"Kept {path} as it was; --force replaces it."]
+    write_text(path, text)
+    return []
+
+
+def toml_text(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def run_command(domain: str, folder: Path) -> str:
+    return f"plan run --domain {domain} {shlex.quote(str(folder))}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun if number == 1 else noun[:-1] + 'ies' if noun.endswith('ty') else noun + 's'}"
