@@ -70,7 +70,9 @@ class Assignment(Problem):
         width, rows = max(map(len, held)), []
         for agent, jobs in enumerate(held):
             load = Cell(f"{self.load(agent, jobs)} of {self.capacities[agent]}", tone="quiet")
-            cells = [Cell(str(job), [(job, agent)], {"agent": agent}, note=f"costs {self.costs[agent][job]}") for job in jobs]
+            cells = [
+                Cell(str(job), [(job, agent)], {"agent": agent}, note=f"costs {self.costs[agent][job]}") for job in jobs
+            ]
             rows.append(GridRow(str(agent), [load, *cells, *[Cell()] * (width - len(jobs))]))
         return [Grid("Jobs of each agent", "agent", ["load", *(str(place + 1) for place in range(width))], rows)]
 
@@ -81,7 +83,8 @@ class AssignmentEncoding(Encoding):
     def __init__(self, model: Model, problem: Assignment) -> None:
         super().__init__(model)
         self.agent = [
-            self.choose({agent: (job, agent) for agent in problem.agents}, f"agent of job {job}") for job in problem.jobs
+            self.choose({agent: (job, agent) for agent in problem.agents}, f"agent of job {job}")
+            for job in problem.jobs
         ]
 
     def neighbourhood(self, codes: Codes, size: int, rng: random.Random) -> Sequence[Var]:

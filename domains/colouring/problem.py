@@ -93,7 +93,9 @@ class Colouring(Problem):
         for vertex, colour in sorted(plan):
             classes[colour].append(Cell(str(vertex), [(vertex, colour)], {"colour": colour}, tone=str(colour)))
         width = max(map(len, classes.values()), default=0)
-        rows = [GridRow(str(colour), cells + [Cell()] * (width - len(cells))) for colour, cells in sorted(classes.items())]
+        rows = [
+            GridRow(str(colour), cells + [Cell()] * (width - len(cells))) for colour, cells in sorted(classes.items())
+        ]
         return [Grid("Vertices of each colour", "colour", [str(place + 1) for place in range(width)], rows)]
 
 
@@ -114,7 +116,10 @@ class OneColour(Rule):
     description = "Each vertex has one colour, within the number asked for"
 
     def check(self, problem: Colouring, schedule: Plan) -> Iterator[Violation]:
-        times, allowed = Counter(vertex for vertex, _ in schedule), problem.allowed_colours(dict(schedule.rows).values())
+        times, allowed = (
+            Counter(vertex for vertex, _ in schedule),
+            problem.allowed_colours(dict(schedule.rows).values()),
+        )
         for vertex in problem.vertices:
             if times[vertex] != 1:
                 yield Violation(f"Vertex {vertex} has {times[vertex]} colours, not one")

@@ -14,7 +14,9 @@ class ColouringDomain(Domain):
     name = "colouring"
     description = "Graph colouring, from a DIMACS .col file"
     example = Path(__file__).with_name("exams.col")
-    settings = (Setting("colours", integer(1, MOST_VERTICES), note="Colours to use at most; as few as can be if unset"),)
+    settings = (
+        Setting("colours", integer(1, MOST_VERTICES), note="Colours to use at most; as few as can be if unset"),
+    )
 
     def read(self, source: Source, settings: Mapping[str, Any]) -> Problem:
         path = only_file(source, "a DIMACS .col file")
@@ -37,7 +39,9 @@ class ColouringDomain(Domain):
             raise InputError(f"{path}: there is no row 'p edge VERTICES EDGES'; give a DIMACS .col file")
         # Some published files count each edge in both directions but list it once.
         if len(edges) < promised != 2 * len(edges):
-            raise InputError(f"{path}: has {len(edges)} of the {promised} edges that its 'p' row promises; correct either")
+            raise InputError(
+                f"{path}: has {len(edges)} of the {promised} edges that its 'p' row promises; correct either"
+            )
         return Colouring(size, list(dict.fromkeys(edges)), settings["colours"])
 
 

@@ -52,7 +52,9 @@ class Layout:
         np.add.at(self.rows.constant, rows, factors * low * listed)
         term = np.repeat(np.arange(len(rows)), counts)
         literals = (first + listed - np.cumsum(counts) + counts)[term] + np.arange(len(term))
-        return Entries(rows[term], literals, factors[term] * np.where(listed[term], self.codes[literals] - low[term], 1))
+        return Entries(
+            rows[term], literals, factors[term] * np.where(listed[term], self.codes[literals] - low[term], 1)
+        )
 
     def _merged(self, *parts: Entries) -> Entries:
         rows, literals, amounts = (np.concatenate(column) for column in zip(*parts, strict=True))
@@ -116,7 +118,9 @@ class Layout:
         members = _filled_by(n.MEMBER, variable=owners[starts], first_entry=starts, end_entry=ends)
         listed = variables.kind[members.variable] == n.LISTED
         extremes = [entries.amounts[starts] * bound[members.variable] for bound in (variables.low, variables.high)]
-        members.least = np.where(listed, np.minimum.reduceat(entries.amounts, starts).clip(max=0), np.minimum(*extremes))
+        members.least = np.where(
+            listed, np.minimum.reduceat(entries.amounts, starts).clip(max=0), np.minimum(*extremes)
+        )
         members.most = np.where(listed, np.maximum.reduceat(entries.amounts, starts).clip(min=0), np.maximum(*extremes))
 
         member_rows = np.concatenate([entries.rows[starts], np.repeat(self.pairs[:, 0], 2)])
@@ -125,7 +129,11 @@ class Layout:
         joined[: len(members)] = members
         joined.variable[len(members) :] = self.pairs[:, 1:].ravel()
         rows.first_member, rows.end_member = _ranges(member_rows, len(rows))
-        return joined[order], np.repeat(np.argsort(order, kind="stable")[: len(starts)], ends - starts), member_rows[order]
+        return (
+            joined[order],
+            np.repeat(np.argsort(order, kind="stable")[: len(starts)], ends - starts),
+            member_rows[order],
+        )
 
     def _rivals(self, variables: Any) -> Any:
         own, others = self.pairs[:, 1:].ravel(), self.pairs[:, :0:-1].ravel()

@@ -29,8 +29,8 @@ def _can_help(member: Item, direction: int) -> bool:
 
 
 @inline_routine
-def _blame(net: Network, root: int, budget: int) -> int:
-    """Add the decisions behind a violated row, nearest first. Returns what is left of the budget."""
+def _blame(net: Network, root: int) -> None:
+    """Add the decisions behind a violated row, nearest first. Each takes its share of the budget."""
     control, violated = net.control[0], net.rows[root]
     most = control.candidates + (MOST_BLAMED if violated.kind == DEEP else control.decisions)
     done, count = 0, _suspect(net, 0, root, 1 if violated.total < violated.lower else -1)
@@ -56,10 +56,10 @@ def _blame(net: Network, root: int, budget: int) -> int:
                 net.lists[control.candidates].candidate = member.variable
                 control.candidates += 1
                 values = MOST_TRIALS if variable.kind == WIDE else variable.end_literal - variable.first_literal
-                budget -= TRIAL_COST * min(values, MOST_TRIALS) if is_deep(net, member.variable) else values + 4
-                if budget <= 0 or control.candidates >= most:
-                    return budget
-    return budget
+                deep = is_deep(net, member.variable)
+                control.budget -= TRIAL_COST * min(values, MOST_TRIALS) if deep else values + 4
+                if control.budget <= 0 or control.candidates >= most:
+                    return
 
 
 @routine
@@ -70,11 +70,12 @@ def gather_candidates(net: Network) -> None:
     control.candidates = 0
     for at in range(control.level + 1):
         level = net.levels[at]
-        if at and level.value <= level.limit and (at < control.level or (control.p0 and net.levels[0].violated)):
-            continue
-        budget, place = BREADTH, random_below(net.random, level.violated)
+        if 0 < at < control.level and level.value <= level.limit:
+            continue  # an earlier goal that is being held
+        control.budget, place = BREADTH, random_below(net.random, level.violated)
         for _ in range(level.violated):
             place = place + 1 if place + 1 < level.violated else 0
-            budget = _blame(net, net.lists[level.first_row + place].violated, budget) - 1
-            if budget <= 0:
+            _blame(net, net.lists[level.first_row + place].violated)
+            control.budget -= 1
+            if control.budget <= 0:
                 break

@@ -21,7 +21,9 @@ def _drift(net: Network, blueprint: Blueprint) -> str | None:
     in_play = net.control[0].end_row
     totals, recounted = net.rows["total"][:in_play], fresh.rows["total"][:in_play]
     for row in np.flatnonzero(totals != recounted)[:1]:
-        return f"the rule '{blueprint.sources[row]}' has a running total of {totals[row]}, but {recounted[row]} recounted"
+        return (
+            f"the rule '{blueprint.sources[row]}' has a running total of {totals[row]}, but {recounted[row]} recounted"
+        )
     for variable in net.variables[: len(blueprint.decisions)]:
         span = slice(variable.first_literal, variable.end_literal)
         allowed = ~net.literals["banned"][span]

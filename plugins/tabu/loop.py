@@ -2,28 +2,29 @@
 
 import math
 
-from planloom.core.kernels import Array, kernel
+from planloom.core.kernels import Array, bare_kernel
 from planloom.plugins.tabu.candidates import gather_candidates
 from planloom.plugins.tabu.neighbourhoods import try_shifts, try_swaps
-from planloom.plugins.tabu.network import NOWHERE, TOLERANCE, Network, inline_routine, routine
+from planloom.plugins.tabu.network import NOBODY, TOLERANCE, Network, inline_routine, routine
 from planloom.plugins.tabu.scoring import assign
 from planloom.plugins.tabu.tenure import adapt_tenure, begin_spell
 from planloom.plugins.tabu.trial import conclude, is_deep, price_shift, stage
 from planloom.plugins.tabu.weights import balance_goals, note_reweighing, raise_weights
 
 
-@kernel
+@bare_kernel
 def place_greedily(net: Network, order: Array, done: int, end_work: int) -> int:
     """Give each variable in turn the value that costs least. Returns how many of them have one."""
     control = net.control[0]
     while done < len(order) and control.work < end_work:
         index = order[done]
-        variable, least, chosen = net.variables[index], math.inf, NOWHERE
+        variable = net.variables[index]
+        least, chosen = math.inf, variable.literal
         for literal in range(variable.first_literal, variable.end_literal):
             if not net.literals[literal].banned:
                 if is_deep(net, index):
                     stage(net, index, literal, net.literals[literal].code)
-                delta = conclude(net) if is_deep(net, index) else price_shift(net, NOWHERE, literal)
+                delta = conclude(net) if is_deep(net, index) else price_shift(net, variable.literal, literal)
                 if delta < least - TOLERANCE:
                     least, chosen = delta, literal
         assign(net, index, chosen, net.literals[chosen].code)
@@ -32,7 +33,7 @@ def place_greedily(net: Network, order: Array, done: int, end_work: int) -> int:
     return done
 
 
-@routine
+@inline_routine
 def _is_best(net: Network) -> bool:
     for at in range(net.control[0].level + 1):
         level = net.levels[at]
@@ -73,18 +74,16 @@ def _iterate(net: Network) -> None:
     control.iteration += 1
     control.work += 50
     control.tenure_sum += control.tenure
-    control.delta, control.variable, control.blocked = math.inf, -1, False
+    control.delta, control.variable, control.blocked = math.inf, NOBODY, False
     gather_candidates(net)
     try_shifts(net)
     if control.swaps and control.delta >= -TOLERANCE:
         try_swaps(net)
-    if control.adapts_weights and control.delta >= control.p8 * TOLERANCE:
-        raise_weights(net)
-        if control.p9 and control.variable >= 0 and control.delta > control.p9 * TOLERANCE:
-            return
     if not control.adapts_weights:
         balance_goals(net)
-    if control.variable < 0:
+    elif control.delta >= -TOLERANCE:
+        raise_weights(net)
+    if control.variable == NOBODY:
         if control.adapts_tenure and control.blocked:
             control.tenure = max(1, control.tenure - 1)
         return
@@ -94,12 +93,12 @@ def _iterate(net: Network) -> None:
     control.lowest = min(control.lowest, control.score)
     _note_move(net, control.variable, control.literal)
     assign(net, control.variable, control.literal, control.code)
-    if control.partner >= 0:
+    if control.partner != NOBODY:
         _note_move(net, control.partner, control.partner_literal)
         assign(net, control.partner, control.partner_literal, net.literals[control.partner_literal].code)
 
 
-@kernel
+@bare_kernel
 def advance(net: Network, end_work: int, end_iteration: int) -> bool:
     """Search until the work or the iterations are spent. True once the plan is valid and the last goal on target."""
     control = net.control[0]
@@ -114,7 +113,7 @@ def advance(net: Network, end_work: int, end_iteration: int) -> bool:
         _iterate(net)
 
 
-@kernel
+@bare_kernel
 def try_move(net: Network, variables: Array, literals: Array, codes: Array) -> bool:
     """Make several changes at once, if together they improve the score."""
     control = net.control[0]

@@ -107,7 +107,9 @@ class _Lowering:
 
     def _table(self, table: Table) -> None:
         if len(table.variables) == 1:
-            self.blueprint.add_row(self._forms.plain(Sum(tables={table.variables[0]: {c: 1 for (c,) in table.rows}})), 1)
+            self.blueprint.add_row(
+                self._forms.plain(Sum(tables={table.variables[0]: {c: 1 for (c,) in table.rows}})), 1
+            )
         elif len(table.variables) == 2 and all(map(self.blueprint.is_listed, table.variables)):
             self._supports(table)
         else:
@@ -181,7 +183,9 @@ class _Lowering:
         constant = rest.constant
         for variable in rest.variables:
             least, factor, table = rest.term_bounds(variable)[0], rest.factors.get(variable), rest.tables.get(variable)
-            blueprint.add_row(Sum({variable: factor} if factor else {}, {variable: table} if table else {}), upper=least)
+            blueprint.add_row(
+                Sum({variable: factor} if factor else {}, {variable: table} if table else {}), upper=least
+            )
             constant += least
         target = constant if goal.target is None else min(max(goal.target, constant), UNLIMITED - 1)
         blueprint.levels.append(LevelPlan(len(blueprint.rows), constant, target))

@@ -4,7 +4,17 @@ import math
 
 from planloom.core.kernels import random_below
 from planloom.plugins.tabu.candidates import MOST_TRIALS
-from planloom.plugins.tabu.network import LISTED, NOBODY, NOWHERE, TOLERANCE, WIDE, Item, Network, inline_routine, routine
+from planloom.plugins.tabu.network import (
+    LISTED,
+    NOBODY,
+    NOWHERE,
+    TOLERANCE,
+    WIDE,
+    Item,
+    Network,
+    inline_routine,
+    routine,
+)
 from planloom.plugins.tabu.tenure import aspires, is_tabu
 from planloom.plugins.tabu.trial import (
     conclude,
@@ -17,6 +27,9 @@ from planloom.plugins.tabu.trial import (
     stage,
 )
 
+# The work that an iteration may spend on swaps.
+SWAP_WORK = 20_000
+
 
 @routine
 def _consider(net: Network, delta: float, index: int, literal: int, code: int, partner: int, taken: int) -> None:
@@ -26,7 +39,7 @@ def _consider(net: Network, delta: float, index: int, literal: int, code: int, p
     if tabu and not aspires(control, variable, delta):
         control.blocked = True
         return
-    if partner >= 0 and is_tabu(control, net.variables[partner], net.literals[taken]):
+    if partner != NOBODY and is_tabu(control, net.variables[partner], net.literals[taken]):
         if not aspires(control, net.variables[partner], delta):
             return
         tabu = True
@@ -124,7 +137,7 @@ def _try_partners(net: Network, index: int, literal: int, end_work: int) -> None
 def try_swaps(net: Network) -> None:
     """Look, in random order and with bounded effort, until a swap improves the score."""
     control = net.control[0]
-    end_work = control.work + int(control.swap_effort)
+    end_work = control.work + SWAP_WORK
     for at in range(control.candidates):
         drawn = at + random_below(net.random, control.candidates - at)
         index = net.lists[drawn].candidate

@@ -75,11 +75,11 @@ LEVEL = _record("value constant limit target best first_row end_row violated", r
 LISTS = _record("touched changed violated candidate suspect direction partner")
 CONTROL = _record(
     "decisions level end_row",  # what is in play
-    "iteration work stamp improved_at reweighed_at raises infeasible",  # clocks and counters
+    "iteration work stamp improved_at reweighed_at raises invalid budget",  # clocks and counters
     "touched changed candidates",  # the lengths of work lists
     "variable literal code partner partner_literal times_taken ties",  # the best move of this iteration
     "tenure tenure_sum spell spell_size watched watched_until",
-    real="score lowest delta swap_effort p0 p1 p2 p3 p4 p5 p6 p7 p8 p9",
+    real="score lowest delta",
     flag="swaps adapts_tenure adapts_weights bars_variables tenure_rose aspired blocked",
 )
 

@@ -91,7 +91,7 @@ class Relaxation:
     def promising(self, breadth: int) -> Array:
         """Which literals of the layout are worth searching: the cheapest, and `breadth` for each row or paid choice."""
         chosen, kept = self._regrets == 0, self._allowed.copy()
-        count = breadth * max(len(self._all.lower), np.count_nonzero(chosen & ~self._free))
+        count = breadth * max(len(self._all.lower), int(np.count_nonzero(chosen & ~self._free)))
         kept[1 : 1 + len(chosen)] &= self._widened(self._free | chosen, self._regrets, breadth, count)
         return kept
 

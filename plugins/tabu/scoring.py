@@ -1,6 +1,6 @@
 """Making moves, while the totals, the violated rows and the table of costs stay right."""
 
-from planloom.core.kernels import kernel
+from planloom.core.kernels import bare_kernel
 from planloom.plugins.tabu.network import DEEP, FLAT, LISTED, PAIR, Item, Network, inline_routine, routine
 from planloom.plugins.tabu.trial import derive, discard, literal_of, penalty, ripple, stage
 
@@ -91,7 +91,7 @@ def assign(net: Network, index: int, literal: int, code: int) -> None:
     discard(net)
 
 
-@kernel
+@bare_kernel
 def recount(net: Network) -> None:
     """Work everything out afresh from the decisions' values."""
     control = net.control[0]

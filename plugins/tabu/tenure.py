@@ -1,6 +1,6 @@
 """What is tabu, when that is waived, and the tenure that adjusts itself (section 4 of the paper)."""
 
-from planloom.plugins.tabu.network import TOLERANCE, Item, Network, inline_routine, routine
+from planloom.plugins.tabu.network import NOBODY, TOLERANCE, Item, Network, inline_routine, routine
 
 
 @inline_routine
@@ -19,9 +19,9 @@ def aspires(control: Item, variable: Item, delta: float) -> bool:
 
 @inline_routine
 def begin_spell(control: Item) -> None:
-    """Forget which variables have moved: the search has found a better plan, or has left its neighbourhood."""
+    """Forget which variables have moved in this spell: the search has found a better plan, or has moved on."""
     control.spell += 1
-    control.spell_size, control.watched, control.tenure_rose = 0, -1, False
+    control.spell_size, control.watched, control.tenure_rose = 0, NOBODY, False
 
 
 @routine
@@ -30,16 +30,16 @@ def adapt_tenure(net: Network) -> None:
     control = net.control[0]
     index, variable = control.variable, net.variables[control.variable]
     rises = False
-    if control.watched >= 0 and control.iteration >= control.watched_until:
+    if control.watched != NOBODY and control.iteration >= control.watched_until:
         # A worsening move that is undone as soon as it may be shows that the tenure is too short.
         if index == control.watched:
-            rises, control.watched = True, -1
+            rises, control.watched = True, NOBODY
         else:
             begin_spell(control)
     if variable.spell != control.spell:
         variable.spell = control.spell
         control.spell_size += 1
-        if control.tenure_rose and control.watched < 0 and control.delta > TOLERANCE:
+        if control.tenure_rose and control.watched == NOBODY and control.delta > TOLERANCE:
             control.watched, control.watched_until = index, control.iteration + control.tenure + 1
     elif variable.moved_among == control.spell_size:
         rises = True  # no new variable has moved since this one last did

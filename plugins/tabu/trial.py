@@ -17,7 +17,7 @@ from planloom.plugins.tabu.network import (
 
 @inline_routine
 def penalty(row: Item, total: int) -> int:
-    return max(0, row.lower - total, total - row.upper)  # type: ignore[no-any-return]
+    return max(0, row.lower - total, total - row.upper)
 
 
 @inline_routine

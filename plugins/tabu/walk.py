@@ -1,6 +1,5 @@
 """One search over one network: where it starts, what it aims at, and the calls into the kernels."""
 
-import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -15,16 +14,12 @@ from planloom.plugins.tabu.weights import LIGHTEST
 
 # Work is counted in steps of the inner loops. A slice takes a few hundredths of a second.
 SLICE = 5_000_000
-# The share of its weight that a goal keeps below its limit, as the paper recommends.
-REWARD = 0.5
-P = dict(p0=0, p1=1, p2=0.1, p3=0.999, p4=1.0, p5=1.02, p6=3000, p7=0.5, p8=-1, p9=0, swap_effort=20000)
-Q = dict(reward=0.5)
 
 
 class Walk:
     def __init__(self, layout: Layout, allowed: Array, random: Array, settings: Mapping[str, Any]) -> None:
         self.net = layout.network(allowed, random)
-        self._layout, self._blueprint = layout, layout.blueprint
+        self._blueprint = layout.blueprint
         self._rows: Any = self.net.rows
         self._levels: Any = self.net.levels
         self._decisions: Any = self.net.variables[: len(layout.blueprint.decisions)]
@@ -33,8 +28,6 @@ class Walk:
         control.tenure = 1 if control.adapts_tenure else settings["tabu.tenure"]
         control.bars_variables = settings["tabu.attribute"] == "variable"
         control.swaps, control.adapts_weights = settings["tabu.swaps"], settings["tabu.weights"]
-        for k, v in P.items():
-            control[k] = v
 
     def start(self, assignment: Mapping[Var, int], should_stop: Callable[[], bool]) -> None:
         """Take the given values, and fill the holes greedily, the most constrained variable first."""
@@ -58,15 +51,15 @@ class Walk:
             if should_stop():
                 raise Stopped
 
-    def aim(self, level: int, closed: Array | None = None) -> None:
+    def aim(self, level: int, closed: Array | None = None, reward: float = 1.0) -> None:
         """Work from here on the goals up to `level`, with fresh weights and with the `closed` charges barred."""
         rows, levels, control = self._rows, self._levels, self.control
         rows.coefficient[self._blueprint.charges] = False if closed is None else closed
         rows.weight = rows.coefficient * np.where(rows.level == 0, rows.unit, 1)
         levels.weight, levels.limit, levels.best, levels.reward = levels.unit, UNLIMITED, UNLIMITED, 0
-        levels.reward[level] = Q["reward"]
+        levels.reward[level] = reward
         control.level, control.end_row = level, levels.end_row[level]
-        control.improved_at, control.reweighed_at, control.lowest = control.work, control.iteration, -math.inf
+        control.improved_at, control.reweighed_at, control.lowest = control.work, control.iteration, control.score
         recount(self.net)
 
     def charge_excess(self) -> Array:

@@ -19,9 +19,12 @@ from planloom.plugins.tabu.walk import SLICE, Walk
 # A stage ends after this much work without a better plan. Each round is more patient than the last.
 FIRST_PATIENCE, PATIENCE_GROWTH = 20 * SLICE, 1.5
 FIRST_BREADTH = 4
+# The share of its weight that a goal keeps below its limit, by round: the paper's advice, then a plain weighted sum.
+REWARDS = (0.5, 1.0)
 # The work that pays for decoding and checking one variable of a plan.
 WORK_PER_OFFER = 2000
-MOST_PROPOSALS = 50
+# Plugins are asked for moves until they fail this often in a row, and these many of each answer are tried.
+MOST_FAILURES, MOST_ASKED, MOST_PROPOSALS = 2, 50, 200
 
 
 class Worker:
@@ -106,7 +109,7 @@ class Worker:
         closed = self._one_more_closed() if closing else None
         if closing and closed is None:
             return False
-        walk.aim(level, closed)
+        walk.aim(level, closed, REWARDS[self._round % len(REWARDS)])
         patience = FIRST_PATIENCE * PATIENCE_GROWTH ** min(self._round, 40)
         control, offered_at, offered_valid = walk.control, -UNLIMITED, False
         for slices in itertools.count(1):
@@ -151,13 +154,18 @@ class Worker:
         return closed
 
     def _try_proposals(self) -> None:
-        codes = self._formulation.model.complete(self._walk.current())
-        for moves in self._proposals(codes):
-            for move in itertools.islice(moves, MOST_PROPOSALS):
-                self._walk.try_move(move)
+        """Make the first improving move of each answer."""
+        failures, codes = 0, None
+        for _ in range(MOST_ASKED):
+            if failures == MOST_FAILURES or self._should_stop():
+                return
+            codes = codes or self._formulation.model.complete(self._walk.current())
+            failures += 1
+            if any(map(self._walk.try_move, self._proposals(codes))):
+                failures, codes = 0, None
 
-    def _proposals(self, codes: Codes) -> Iterator[Iterator[Mapping[Var, int]]]:
+    def _proposals(self, codes: Codes) -> Iterator[Mapping[Var, int]]:
         task, encoding = self._run.task, self._formulation.encoding
-        yield iter(encoding.moves(codes, self._rng))
+        yield from itertools.islice(encoding.moves(codes, self._rng), MOST_PROPOSALS)
         for rule in task.rules:
-            yield iter(rule.moves(task.problem, encoding, codes, self._rng))
+            yield from itertools.islice(rule.moves(task.problem, encoding, codes, self._rng), MOST_PROPOSALS)
