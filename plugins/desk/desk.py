@@ -81,7 +81,7 @@ class Desk:
             if any((each.words, each.texts) == (objection.words, objection.texts) for each in version.draft.claims):
                 version.withdraw(objection.words)
             while any(each.words == objection.words for each in version.draft.claims):
-                objection = attrs.evolve(objection, words=f"{objection.words}, others")
+                objection = attrs.evolve(objection, words=f"{objection.words} (again)")
             version.revise(claims=(*version.draft.claims, objection))
 
     def _objection(self, work: Work, asked: Asked) -> Objection:

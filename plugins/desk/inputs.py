@@ -56,7 +56,9 @@ def open_path(store: Store, name: str, path: Path | None) -> str:
 
 def open_upload(store: Store, name: str, files: Mapping[str, bytes]) -> str:
     default_registry().domain(name)
-    return _begin(store, make_key(), name, ", ".join(files), files, _are_tables(files))
+    first, *others = files
+    title = f"{first} and {len(others)} more" if others else first
+    return _begin(store, make_key(), name, title, files, _are_tables(files))
 
 
 def replace_input(store: Store, work: Work, files: Mapping[str, bytes]) -> None:

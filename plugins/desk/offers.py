@@ -35,35 +35,34 @@ class Selection:
         self.subject = self._subject(self.spots[0]) if self.spots else None
 
     @property
-    def where(self) -> str:
-        """The cells in words: "day 3, staff Ann", or "12 cells: day 3 … 8, staff Ann and Bo"."""
-        places = [self._position(spot) for spot in self.spots]
-        if len(places) == 1:
-            return _words(places[0])
-        ranges = {name: list(dict.fromkeys(place[name] for place in places if name in place)) for name in places[0]}
-        return f"{len(places)} cells: " + _words({name: _span(values) for name, values in ranges.items()})
+    def heading(self) -> str:
+        """The choice in words: "shift N at day 3, staff Ann", or "12 cells at day 3 … 8, staff Ann and Bo"."""
+        if len(self.spots) > 1:
+            return f"{len(self.spots)} cells at {self._where()}"
+        return f"{self._content(self.spots[0])} at {self._where()}" if self._held(self.spots[0]) else self._where()
 
     def offers(self) -> dict[str, Offer]:
         """What needs no further input, by name."""
         filled = [(spot, row) for spot in self.spots for row in spot.cell.rows]
         offers = {}
         if filled:
-            what = self._content(self.spots[0]) if len(self.spots) == 1 else "what is planned"
             kept = [claim_text("require", zip(self._columns, row, strict=True)) for _, row in filled]
-            kept += [
-                text for spot in self.spots if not spot.cell.rows and self._is_exact(spot) for text in self._clear(spot)
-            ]
+            for spot in self.spots:
+                kept += self._clear(spot) if self._is_exact(spot) and not spot.cell.rows else []
             forbidden = [claim_text("forbid", self._terms(spot, row).items()) for spot, row in filled]
-            offers["keep"] = self._offer(f"Keep {what}", kept)
-            offers["forbid"] = self._offer(f"Forbid {what}", forbidden)
+            offers["keep"] = Offer("Keep", _objection(f"Keep {self.heading}", kept))
+            offers["forbid"] = Offer("Forbid here", _objection(f"Forbid {self.heading}", forbidden))
         if len(filled) == len(self.spots) == 1 and self.subject and len(self.spots[0].cell.place) > 1:
             terms = self._terms(*filled[0])
-            for name in self.spots[0].cell.place:
-                words = f"Forbid {self._content(self.spots[0])} for all of {name} {terms[name]}"
+            # What the key columns name has to be somewhere, so it cannot be forbidden everywhere.
+            keys = set(self._problem.key_columns)
+            for name in (name for name in self.spots[0].cell.place if {name, self.subject} != keys):
+                scope = f"for all of {name} {terms[name]}"
                 text = claim_text("forbid", [(name, terms[name]), (self.subject, terms[self.subject])])
-                offers[f"forbid {name}"] = Offer(words, Objection(words, (text,)))
+                objection = _objection(f"Forbid {self._content(self.spots[0])} {scope}", [text])
+                offers[f"forbid {name}"] = Offer(f"Forbid {scope}", objection)
         if self._can_be_empty() and (cleared := [text for spot in self.spots for text in self._clear(spot)]):
-            offers["clear"] = self._offer("Leave empty", cleared)
+            offers["clear"] = Offer("Leave empty", _objection(f"Leave empty {self._where()}", cleared))
         return offers
 
     def suggestions(self) -> list[Any]:
@@ -76,7 +75,7 @@ class Selection:
             raise InputError("Choose a cell of the plan, and say what should be there.")
         wanted = {self.subject: value.strip()}
         texts = [claim_text("require", {**spot.cell.place, **wanted}.items()) for spot in self.spots]
-        return self._offer(f"Require {_words(wanted)}", texts).objection
+        return _objection(f"Require {_words(wanted)} at {self._where()}", texts)
 
     def swap(self) -> Objection:
         """What is in each of two cells goes to the other."""
@@ -91,11 +90,13 @@ class Selection:
             return Objection(f"Swap {sides[0]} with {sides[1]}", texts)
         return Objection(f"Move {sides[0]} to {_words((second if first.cell.rows else first).cell.place)}", texts)
 
-    def _offer(self, label: str, texts: Iterable[str]) -> Offer:
-        spot = self.spots[0]
-        # Where a place is only a time, the grid's title tells whose time it is.
-        within = "" if self._is_exact(spot) or not spot.cell.place else f" ({spot.view.title})"
-        return Offer(f"{label} here", Objection(f"{label} at {self.where}{within}", tuple(dict.fromkeys(texts))))
+    def _where(self) -> str:
+        first = self.spots[0]
+        places = [spot.cell.place or self._terms(spot, spot.cell.rows[0]) for spot in self.spots]
+        ranges = {name: list(dict.fromkeys(place[name] for place in places if name in place)) for name in places[0]}
+        # Where a place is only a time, the view's title tells whose time it is.
+        within = f" ({first.view.title})" if first.cell.place and not self._is_exact(first) else ""
+        return _words({name: _span(values) for name, values in ranges.items()}) + within
 
     def _subject(self, spot: Spot) -> str | None:
         fills = [spot.view.fills] if isinstance(spot.view, Grid) and spot.view.fills else []
@@ -107,14 +108,11 @@ class Selection:
         named = (*spot.cell.place, self._subject(spot)) if spot.cell.place else self._columns
         return {name: value for name, value in zip(self._columns, row, strict=True) if name in named}
 
-    def _position(self, spot: Spot) -> Terms:
-        return spot.cell.place or self._terms(spot, spot.cell.rows[0])
-
     def _held(self, spot: Spot) -> list[Any]:
         return [row[self._columns.index(self.subject)] for row in spot.cell.rows] if self.subject else []
 
     def _content(self, spot: Spot) -> str:
-        return _words({self.subject: _span(self._held(spot))}) if self.subject else "this row"
+        return f"{self.subject} {_span(self._held(spot))}"
 
     def _is_exact(self, spot: Spot) -> bool:
         """Whether the cell shows every row that has its place."""
@@ -148,6 +146,10 @@ class Selection:
             if value not in self._held(target):
                 yield claim_text("require", [*target.cell.place.items(), (self.subject or "", value)])
                 yield claim_text("forbid", self._terms(source, row).items())
+
+
+def _objection(words: str, texts: Iterable[str]) -> Objection:
+    return Objection(words, tuple(dict.fromkeys(texts)))
 
 
 def _words(terms: Terms) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import attrs
 
-from planloom.core import Claim, InputError, Plan, Result, Task, check, load
+from planloom.core import CHANGES, Claim, InputError, Plan, Result, Task, check, load
 from planloom.plugins.desk.store import Store
 from planloom.plugins.desk.work import Objection, Setup, Work
 from planloom.plugins.report.drawing import Drawing
@@ -42,6 +42,8 @@ class Bench:
             # Some objectives, such as the number of changes, exist only in a repair.
             known = task.known_objectives
             chosen = [(known[name], target) for name, target in setup.objectives if name in known]
+            if chosen[:1] == [(known.get(CHANGES), None)]:
+                del chosen[0]  # it leads of itself, even before the penalty of a softened rule
             task = task.with_objectives(str(attrs.evolve(each, target=target)) for each, target in chosen)
         return attrs.evolve(task, claims=tuple(self.claim(setup.input, each, repairing) for each in setup.claims))
 

@@ -114,10 +114,10 @@ class Work:
         return max((at for at, each in enumerate(self.versions) if each.parent == self.current), default=None)
 
     def add(self, label: str, outcome: str, summary: str, *, is_repair: bool = False) -> None:
-        """The draft moves on to the new version, so that stepping back undoes its claims too."""
+        """New claims move on to the new version, so that stepping back undoes them too."""
         parent = self.version
         self.versions.append(Version(label, parent.draft, parent.draft, outcome, self.current, is_repair, summary))
-        parent.revise(**attrs.asdict(parent.setup, recurse=False))
+        parent.revise(claims=tuple(claim for claim in parent.draft.claims if claim not in parent.new_claims))
         self.current = len(self.versions) - 1
 
     def undo(self) -> None:

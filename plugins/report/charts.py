@@ -27,7 +27,7 @@ class Chart:
 
 
 def progress_charts(steps: Sequence[Step], objectives: Sequence[str], seconds: float) -> list[Chart]:
-    """The hard violations while there were any, then the leading objectives among the plans without."""
+    """The hard violations while there were any, then the objectives that moved among the plans without."""
     valid = [step for step in steps if not step.broken]
     series: dict[str, list[tuple[float, float]]] = {}
     if len(valid) < len(steps):
@@ -35,7 +35,8 @@ def progress_charts(steps: Sequence[Step], objectives: Sequence[str], seconds: f
     for name in objectives if valid else ():
         series[name] = [(step.seconds, step.metrics[name]) for step in valid if name in step.metrics]
     seconds = max([seconds, 0.001, *(step.seconds for step in steps)])
-    return [_chart(title, points, seconds) for title, points in series.items() if points][:MOST_CHARTS]
+    charts = [_chart(title, points, seconds) for title, points in series.items() if points]
+    return [chart for at, chart in enumerate(charts) if chart.high > chart.low or at == 0][:MOST_CHARTS]
 
 
 def _chart(title: str, points: Sequence[tuple[float, float]], seconds: float) -> Chart:

@@ -59,10 +59,13 @@ class Section:
 
     @property
     def legend(self) -> list[tuple[str, str]]:
-        """Pairs of a class and its meaning. A tone that the cells spell out themselves needs no entry."""
+        """Pairs of a class and its meaning."""
         spots = [spot for figure in self.figures for spot in figure.spots]
-        tones = {spot.cell.tone: spot.colour for spot in spots if spot.cell.tone not in (*PLAIN_TONES, spot.cell.text)}
-        entries = [(tones[tone], tone) for tone in sorted(tones)] if len(tones) <= MOST_IN_LEGEND else []
+        by_tone = defaultdict(list)
+        for spot in spots:
+            by_tone[spot.cell.tone].append(spot)
+        meant = ((members[0].colour, _meaning(tone, members)) for tone, members in sorted(by_tone.items()))
+        entries = [entry for entry in meant if entry[1]] if len(by_tone) <= MOST_IN_LEGEND else []
         marks = {mark for spot in spots if spot.violations or spot.changed for mark in spot.classes.split()}
         meanings = {"changed": "changed", "hard": "breaks a hard rule", "soft": "misses a wish"}
         return entries + [(mark, meaning) for mark, meaning in meanings.items() if mark in marks]
@@ -119,6 +122,16 @@ class Drawing:
                 for spot, cell in _counterparts(figure, old_view):
                     if not removed.isdisjoint(cell.rows):
                         spot.changed, spot.was = True, cell.text if cell.text != spot.cell.text else ""
+
+
+def _meaning(tone: str, spots: Sequence[Spot]) -> str:
+    """A tone that its cells spell out themselves needs no words, unless they all have one note, such as hours."""
+    if tone in PLAIN_TONES:
+        return ""
+    if any(spot.cell.text != tone for spot in spots):
+        return tone
+    note, *others = {spot.cell.note for spot in spots}
+    return f"{tone} {note}" if note and not others else ""
 
 
 def _counterparts(figure: Figure, old: View) -> Iterator[tuple[Spot, Cell]]:

@@ -3,21 +3,39 @@
 import math
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 
 import attrs
 
 from planloom.core import Bar, Grid, Timeline, clock
-from planloom.plugins.report.drawing import Figure, Spot
+from planloom.plugins.report.drawing import Figure, Section, Spot
 
-# Widths are in characters, of which an East Asian one counts as two.
-PAGE_WIDTH, CELL_PADDING, NARROWEST, WIDEST = 150, 2, 2, 16
-# Notes are printed in the cells of grids with up to this many columns, and are tooltips in wider ones.
-ROOMY_COLUMNS = 16
-# The browser lays a panel out only when it comes into view, once its figure has this many cells.
+# Estimates in pixels, for the type sizes in plan.css. An East Asian character counts as two.
+PAGE_WIDTH, CHARACTER, SMALL_CHARACTER, PADDING = 1000, 7, 5.4, 10
+# A grid that is only this much too wide is squeezed, so that a month stays in one piece.
+SQUEEZE = 1.2
+NARROWEST, ROOMY, WIDEST, WIDEST_LABEL = 26, 64, 122, 240
+# Notes are printed in the cells when this share of them is short, and are tooltips otherwise.
+SHORT_NOTE, SHORT_SHARE = 16, 0.8
+# From this many cells on, the browser lays a panel out only when it comes into view.
 LARGE = 2_000
 HOUR, DAY, WEEK = 60, 24 * 60, 7
 LONGEST_UNCUT, MOST_TICKS = 3 * DAY, 26
+
+
+@attrs.frozen
+class Layout:
+    """What grids with the same headings share, so that they line up. Each panel has up to `columns`."""
+
+    label_width: int
+    cell_width: int
+    columns: int
+    shows_notes: bool
+    is_roomy: bool
+
+    def prints(self, note: str) -> bool:
+        return self.shows_notes and _length(note) <= SHORT_NOTE
 
 
 @attrs.frozen
@@ -26,8 +44,7 @@ class GridPanel:
     corner: str
     headings: Sequence[str]
     rows: Sequence[tuple[str, Sequence[Spot]]]
-    shows_notes: bool
-    is_roomy: bool
+    layout: Layout
     is_large: bool
 
 
@@ -50,45 +67,67 @@ class TimePanel:
     is_large: bool
 
 
-def panels(figure: Figure) -> Sequence[GridPanel | TimePanel]:
-    is_large = sum(map(len, figure.lines)) >= LARGE
-    if isinstance(figure.view, Grid):
-        return _grid_panels(figure.view, figure, is_large)
-    return _time_panels(figure.view, figure, is_large)
+def panels(section: Section) -> Iterator[GridPanel | TimePanel]:
+    """Grids that follow each other with the same headings are cut alike, and their pieces stay together."""
+    for _, run in groupby(
+        section.figures, lambda each: tuple(each.view.headings) if isinstance(each.view, Grid) else None
+    ):
+        grids = []
+        for figure in run:
+            if isinstance(figure.view, Grid):
+                grids.append((figure.view, figure))
+            else:
+                yield from _time_panels(figure.view, figure)
+        if grids:
+            layout = _layout([grid for grid, _ in grids])
+            for first in range(0, len(grids[0][0].headings) or 1, layout.columns):
+                yield from (_grid_panel(grid, figure, layout, first) for grid, figure in grids)
 
 
-def _widest(texts: Iterable[str]) -> int:
-    def width(text: str) -> int:
-        return sum(1 + (unicodedata.east_asian_width(sign) in "WF") for sign in text)
-
-    return max(map(width, set(texts)), default=0)
+def _length(text: str) -> int:
+    return sum(1 + (unicodedata.east_asian_width(sign) in "WF") for sign in text)
 
 
-def _grid_panels(grid: Grid, figure: Figure, is_large: bool) -> list[GridPanel]:
-    count = len(grid.headings)
-    cells = [spot.cell for spot in figure.spots]
-    shows_notes = count <= ROOMY_COLUMNS and _widest(cell.note for cell in cells) <= WIDEST
-    words = [word for heading in grid.headings for word in heading.split()]
-    words += [part for text in {cell.text for cell in cells} for part in text.split("|")]
-    words += [cell.note for cell in cells] if shows_notes else []
-    room = PAGE_WIDTH - min(_widest(row.label for row in grid.rows), 2 * WIDEST)
-    fitting = room // (min(max(_widest(words), NARROWEST), WIDEST) + CELL_PADDING)
+def _width(texts: Iterable[str], character: float = CHARACTER) -> int:
+    return PADDING + round(character * max(map(_length, texts), default=0))
+
+
+def _is_large(figure: Figure) -> bool:
+    return sum(map(len, figure.lines)) >= LARGE
+
+
+def _layout(grids: Sequence[Grid]) -> Layout:
+    count, rows = len(grids[0].headings), [row for grid in grids for row in grid.rows]
+    texts, notes = ({getattr(cell, name) for row in rows for cell in row.cells} for name in ("text", "note"))
+    is_roomy = count <= WEEK and all(len(grid.rows) <= 2 * WEEK for grid in grids)
+    label_width = min(_width([grids[0].corner, *(row.label for row in rows)]), WIDEST_LABEL)
+    room = PAGE_WIDTH - label_width
+    words = [*" ".join(grids[0].headings).split(), *"|".join(texts).split("|")]
+    width = min(max(_width(words), ROOMY if is_roomy else NARROWEST), WIDEST)
+
+    short = [note for note in notes if _length(note) <= SHORT_NOTE]
+    noted_width = max(width, _width(short, SMALL_CHARACTER))
+    if len(short) >= SHORT_SHARE * len(notes) and count * noted_width <= room:
+        return Layout(label_width, noted_width, count or 1, True, is_roomy)
     # Long grids are mostly calendars, which read best in whole weeks.
-    size = max(count, 1) if count <= fitting else fitting - fitting % WEEK or fitting
-    is_roomy = count <= WEEK and len(grid.rows) <= ROOMY_COLUMNS
-    labels = [row.label for row in grid.rows]
-
-    def panel(first: int) -> GridPanel:
-        headings = grid.headings[first : first + size]
-        title = grid.title if size >= count else f"{grid.title} · {headings[0]} to {headings[-1]}"
-        rows = [(label, line[first : first + size]) for label, line in zip(labels, figure.lines, strict=True)]
-        return GridPanel(title, grid.corner, headings, rows, shows_notes, is_roomy, is_large)
-
-    return [panel(first) for first in range(0, max(count, 1), size)]
+    fitting = room // width
+    columns = max(count, 1) if count <= SQUEEZE * fitting else fitting - fitting % WEEK or fitting
+    return Layout(label_width, width, columns, False, is_roomy)
 
 
-def _time_panels(timeline: Timeline, figure: Figure, is_large: bool) -> list[TimePanel]:
+def _grid_panel(grid: Grid, figure: Figure, layout: Layout, first: int) -> GridPanel:
+    piece = slice(first, first + layout.columns)
+    headings = grid.headings[piece]
+    title = grid.title if len(headings) == len(grid.headings) else f"{grid.title} · {headings[0]} to {headings[-1]}"
+    if _width(grid.headings) > layout.cell_width:
+        headings = [heading.replace(" ", "\n", 1) for heading in headings]
+    rows = [(row.label, line[piece]) for row, line in zip(grid.rows, figure.lines, strict=True)]
+    return GridPanel(title, grid.corner, headings, rows, layout, _is_large(figure))
+
+
+def _time_panels(timeline: Timeline, figure: Figure) -> list[TimePanel]:
     """One panel, or for a long time line one for each day with the bars that start on it."""
+    is_large = _is_large(figure)
     is_cut = any(bar.end > LONGEST_UNCUT for track in timeline.tracks for bar in track.bars)
     days: dict[int, dict[int, list[tuple[Bar, Spot]]]] = defaultdict(lambda: defaultdict(list))
     for line, (track, spots) in enumerate(zip(timeline.tracks, figure.lines, strict=True)):

@@ -1,0 +1,197 @@
+import re
+import signal
+
+import pytest
+from playwright.sync_api import expect
+
+from planloom.core import write_csv
+from tests.plugins.desk.serving import serving
+from tests.plugins.report.browsing import browsing
+from tests.plugins.report.samples import MARKUP, write_depot
+
+# Long enough for a first search to compile its kernels on a busy machine.
+PATIENCE = 300_000
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def page():
+    with browsing() as tab:
+        tab.set_default_timeout(60_000)
+        yield tab
+
+
+@pytest.fixture(scope="module")
+def start(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("work")) as address:
+        yield address
+
+
+def settle(page):
+    expect(page.locator("body")).to_have_attribute("aria-busy", "false")
+    assert page.locator("#trouble").is_hidden(), page.inner_text("#trouble")
+
+
+def search(page, button):
+    """Runs a search until it ends, or stops it once it has a valid plan."""
+    page.fill("#seconds", "60")
+    page.click(button)
+    settle(page)
+    valid = page.locator("#progress", has_text="Every hard rule holds")
+    expect(valid.or_(page.locator("#solve"))).to_be_visible(timeout=PATIENCE)
+    page.evaluate("document.getElementById('stop')?.click()")
+    expect(page.locator("#solve")).to_be_visible()
+    settle(page)
+
+
+def claim(page, cell, label):
+    cell.click()
+    page.locator("#offers:not([inert])").get_by_role("button", name=label, exact=True).click()
+    settle(page)
+
+
+def texts(page):
+    return page.locator("#plan td[id]").evaluate_all("cells => cells.map(cell => cell.textContent)")
+
+
+def test_crew_solve_claim_repair_conflict_undo_and_restart(page, tmp_path):
+    with serving(tmp_path, "--domain", "crew", ending=signal.SIGTERM) as address:
+        page.goto(address)
+        search(page, "#solve")
+        expect(page.locator("#verdict")).to_contain_text("Every hard rule holds")
+        first = texts(page)
+
+        one, other = (page.locator("#plan td[id]", has_text=duty) for duty in ("M05", "M02"))
+        target = page.locator(f"#{other.get_attribute('id')}")
+        one.drag_to(other)
+        expect(page.locator("#claims .unmet")).to_contain_text("Swap duty M05")
+        expect(page.locator("td.claim-unmet")).to_have_count(2)
+        search(page, "#repair")
+        expect(target).to_have_class(re.compile("changed"))
+        expect(target).to_contain_text("M05")
+        expect(page.locator(".metrics thead")).to_contain_text("Before")
+        changes = page.locator("td.changed").count()
+        expect(page.locator("#verdict")).to_contain_text(f"{changes} changes")
+        repaired = texts(page)
+
+        claim(page, target, "Forbid here")
+        search(page, "#repair")
+        conflict = page.locator(".conflict ul").first.locator("li")
+        expect(conflict).to_have_text([re.compile("Swap duty M05"), re.compile("Forbid duty M05")])
+        conflict.last.get_by_role("button", name="Withdraw").click()
+        expect(page.locator(".conflict")).to_have_count(0)
+        expect(page.locator("#claims .met")).to_have_count(1)
+
+        page.click("#undo")
+        expect(page.locator("td.changed, #claims .met")).to_have_count(0)
+        assert texts(page) == first
+        page.click("#redo")
+        claim(page, page.locator("td.changed").first, "Keep")
+
+    with serving(tmp_path, "--domain", "crew") as address:
+        page.goto(address)
+        expect(page.locator("#claims .met")).to_have_count(2)
+        assert texts(page) == repaired
+        page.get_by_role("tab", name="Versions").click()
+        page.click("#version-1")
+        settle(page)
+        assert texts(page) == first
+
+
+@pytest.mark.parametrize("domain", ["stock", "duties", "nurse", "timetable"])
+def test_solve_and_repair(page, start, domain):
+    page.goto(start)
+    page.get_by_label(f"Open example of {domain}").click()
+    search(page, "#solve")
+    expect(page.locator("#verdict")).to_contain_text("Every hard rule holds")
+
+    filled = page.locator("#plan tbody [id]:not(.quiet)", has_text=re.compile(r"\w"))
+    claim(page, filled.nth(20), "Forbid here")
+    expect(page.locator("#claims .unmet")).to_have_count(1)
+    search(page, "#repair")
+    expect(page.locator("#verdict")).to_contain_text(re.compile(r"Every hard rule holds.*[1-9]\d* change", re.DOTALL))
+    expect(page.locator("#claims .met")).to_have_count(1)
+    page.locator(".changes a").first.click()
+    expect(page.locator("#plan .changed.lit").first).to_be_in_viewport()
+
+
+@pytest.fixture
+def uploaded(page, start, tmp_path):
+    """The small depot and its plan, with markup for names."""
+    rows = write_depot(tmp_path, MARKUP, (MARKUP, "遅番 2", "D3", "D4", "D5"))
+    write_csv(tmp_path / "<b>plan.csv", ["group", "day", "duty"], rows)
+    page.goto(start)
+    page.get_by_label("Upload input for crew").set_input_files([tmp_path / "duties.csv", tmp_path / "groups.csv"])
+    page.click("#files")
+    page.set_input_files("[data-upload=plan]", tmp_path / "<b>plan.csv")
+    expect(page.locator("#c0")).to_contain_text(MARKUP)
+    return page
+
+
+def test_names_stay_text(uploaded):
+    page = uploaded
+    claim(page, page.locator("#c0"), "Keep")
+    claim(page, page.locator("#c0"), "Forbid here")
+    search(page, "#repair")
+    page.click("#c0")
+    for part in ("#offers", "#claims", ".conflict"):
+        expect(page.locator(part)).to_contain_text(MARKUP)
+    page.get_by_label("Type a claim").fill("<img src=x>")
+    page.keyboard.press("Enter")
+    expect(page.locator("#trouble")).to_contain_text("<img src=x>")
+    expect(page.locator("body img, body script")).to_have_count(0)
+
+
+def test_by_keyboard_alone(uploaded):
+    page = uploaded
+
+    def press(*keys):
+        for key in keys:
+            page.keyboard.press(key)
+
+    def tab_to(selector):
+        for _ in range(40):
+            if page.evaluate("selector => document.activeElement.matches(selector)", selector):
+                return
+            press("Tab")
+        pytest.fail(f"Tab does not reach {selector}")
+
+    tab_to("#c0")
+    press("ArrowRight", "Enter")
+    expect(page.get_by_role("button", name="Keep", exact=True)).to_be_focused()
+    tab_to("[data-pick]")
+    press("Enter", "ArrowRight", "Enter")
+    expect(page.locator("#claims .unmet")).to_contain_text("Swap duty 遅番 2")
+    settle(page)
+    press("End", "Shift+ArrowLeft", "Enter")
+    expect(page.get_by_role("button", name="Keep", exact=True)).to_be_focused()
+    press("Enter")
+    expect(page.locator("#claims .met")).to_contain_text("Keep 2 cells")
+    tab_to("#repair")
+    press("Enter")
+    expect(page.locator("#c2.changed")).to_contain_text("遅番 2", timeout=PATIENCE)
+    expect(page.locator("#repair")).to_be_focused()
+
+
+def test_goals_are_saved_as_they_are_changed_and_the_plan_downloads(uploaded):
+    page = uploaded
+    page.get_by_role("tab", name="Goals").click()
+    page.get_by_label("Move work_spread up").click()
+    settle(page)
+    page.get_by_label("Target of work_spread").fill("2.5")
+    page.keyboard.press("Tab")
+    settle(page)
+    page.select_option("#rule-min_rest", "soft")
+    page.get_by_label("Weight of min_rest").fill("7")
+    page.keyboard.press("Tab")
+    settle(page)
+
+    page.reload()
+    expect(page.locator("#target-work_spread")).to_have_value("2.5")
+    expect(page.locator("#weight-min_rest")).to_have_value("7")
+    order = page.locator("[data-objective]").evaluate_all("lines => lines.map(line => line.dataset.objective)")
+    assert order[:4] == ["changes", "penalty", "work_spread", "day_duty_before_off"]
+    page.click("#download")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="result.json").click()
+    assert "work_spread<=2.5" in download.value.path().read_text("utf-8")
