@@ -3,7 +3,7 @@
 import importlib
 
 from planloom.core import CHANGES, Backend, Registry, Run, Task
-from planloom.domains.stock.label import Labelling
+from planloom.domains.stock import label
 from planloom.domains.stock.problem import Circulation
 from planloom.domains.stock.rules import RULES
 
@@ -30,17 +30,17 @@ class Label(Backend):
         return next(iter(reasons), None) or task.beyond(RULE_NAMES, [CHANGES], row_claims=True)
 
     def search(self, run: Run) -> None:
-        Labelling(run, circulation(run.task)).search()
+        label.search(run, circulation(run.task))
 
 
 class Compiled(Backend):
-    """A search whose module, in the `search` package, has `load_kernels()` and `search(run, problem)`."""
+    """A search whose module in the `search` package has its name, and `load_kernels()` and `search(run, problem)`."""
 
     domain = "stock"
     compiled = True
 
-    def __init__(self, name: str, module: str, description: str) -> None:
-        self.name, self._module, self.description = name, f"{__package__}.search.{module}", description
+    def __init__(self, name: str, description: str) -> None:
+        self.name, self._module, self.description = name, f"{__package__}.search.{name}", description
 
     def declines(self, task: Task) -> str | None:
         return task.beyond(RULE_NAMES, METRICS, row_claims=True)
@@ -52,9 +52,16 @@ class Compiled(Backend):
         importlib.import_module(self._module).search(run, circulation(run.task))
 
 
+class Bound(Compiled):
+    def declines(self, task: Task) -> str | None:
+        if [each.name for each in task.objectives[:1]] not in ([CHANGES], ["return_days"]):
+            return "a task whose first objective is not changes or return_days"
+        return super().declines(task)
+
+
 BACKENDS = (
-    Compiled("smb", "smb", "Swap-path backtracking, growing the plan day by day"),
-    Compiled("trade", "trade", "Two units trade the work between their meetings; faults that persist gain weight"),
-    Compiled("bound", "bound", "A lower bound on the changes of a repair, from a price for each operation"),
+    Compiled("smb", "Swap-path backtracking, growing the plan day by day"),
+    Compiled("trade", "Two units trade the work between their meetings; faults that persist gain weight"),
+    Bound("bound", "Proves the fewest changes or the earliest return of a repair, by pricing the operations"),
     Label(),
 )

@@ -33,7 +33,9 @@ class Presence:
         """1 if the unit stands here from `start` to `end`, else less."""
         _, level, arrived, left = self._marks[bisect_right(self._marks, start, key=lambda mark: mark[0]) - 1]
         arrivals = (runs for working, runs in self.arrivals[arrived:] if working.arrives <= start)
-        return level + total(arrivals) - total(runs for working, runs in self.departures[left:] if working.departs < end)
+        return (
+            level + total(arrivals) - total(runs for working, runs in self.departures[left:] if working.departs < end)
+        )
 
 
 class Connected(Constraint):
@@ -163,10 +165,15 @@ class StockModel(Encoding):
         paths = Schedule(self.fleet, Plan((), tuple(self.decode(codes)))).paths
         first = rng.choice(paths)
         for second in rng.sample(paths, len(paths)):
-            cuts = [*meetings(first, second), (len(first.workings), len(second.workings))] if second is not first else []
+            cuts = (
+                [*meetings(first, second), (len(first.workings), len(second.workings))] if second is not first else []
+            )
             for at, start in enumerate(cuts[:-1]):
                 for end in dict.fromkeys([cuts[at + 1], cuts[-1]]):
-                    move = {**self._given(first, start[0], end[0], second), **self._given(second, start[1], end[1], first)}
+                    move = {
+                        **self._given(first, start[0], end[0], second),
+                        **self._given(second, start[1], end[1], first),
+                    }
                     if move and None not in move.values():
                         yield {variable: code for variable, code in move.items() if code is not None}
 

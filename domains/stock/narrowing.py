@@ -34,6 +34,12 @@ class Narrowing:
         self._passing = [sum(self._least[arc] for arc in stop.arriving) for stop in network.stops]
         self._spans = _Spans(network, [arc for arc, most in enumerate(self._most) if most > 0])
 
+    @property
+    def freedom(self) -> int:
+        """How many more pairs of a unit and a working are open than a plan takes."""
+        workings = len(self.network.fleet.workings)
+        return sum(map(int.bit_count, self.possible[:workings])) - workings
+
     def copy(self) -> Narrowing:
         twin = copy.copy(self)
         twin.possible, twin.sure, twin._present = self.possible.copy(), self.sure.copy(), self._present.copy()

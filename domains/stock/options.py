@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import weakref
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -30,7 +31,6 @@ class Options:
     """`narrowing` is None when propagation shows that there is no plan.
 
     `choices` are the claims that propagation cannot use: one of the units runs any one of several workings.
-    `promising` is set by a search that has ruled out more: it holds every best plan, though not every valid one.
     """
 
     def __init__(self, task: Task, network: Network) -> None:
@@ -41,13 +41,6 @@ class Options:
         self.demands = [each for each in claims if not each.fixed or len(each.arcs) == 1]
         self.demands += [each for each in rule_demands(network) if each.clause.rule in hard]
         self.narrowing = narrowed(Narrowing(network, self.covered), self.demands)
-        self.promising: Narrowing | None = None
-
-    @property
-    def freedom(self) -> int:
-        """How many more pairs of a unit and a working are open than a plan takes."""
-        workings = len(self.network.fleet.workings)
-        return sum(map(int.bit_count, self.narrowing.possible[:workings])) - workings if self.narrowing else 0
 
     def returning_by(self, day: int, base: Sequence[int | None]) -> Narrowing | None:
         """What is left if the base plan holds from this day on."""
@@ -65,6 +58,14 @@ def options_of(task: Task, network: Network) -> Options:
     if task not in _known:
         _known[task] = Options(task, network)
     return _known[task]
+
+
+def confined(task: Task, options: Options, narrowing: Narrowing) -> Task:
+    """A copy of the task that is open only to the plans within the narrowing."""
+    twin = attrs.evolve(task)
+    _known[twin] = copy.copy(options)
+    _known[twin].narrowing = narrowing
+    return twin
 
 
 def narrowed(start: Narrowing, demands: Iterable[Demand]) -> Narrowing | None:

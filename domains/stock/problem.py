@@ -17,9 +17,9 @@ from planloom.domains.stock.schedule import Schedule, greedy_rows
 from planloom.domains.stock.tables import PLAN_COLUMNS
 from planloom.domains.stock.views import views
 
-# In open pairs of a unit and a working: up to TIGHT, labelling is done sooner than compiled code is loaded, and
-# beyond LARGE a general model takes too long to build.
-TIGHT, LARGE = 1_000, 100_000
+# In open pairs of a unit and a working: up to TIGHT, labelling is done sooner than compiled code is loaded. Up to
+# SMALL, CP-SAT may prove a plan best. Beyond LARGE, a general model takes too long to build.
+TIGHT, SMALL, LARGE = 600, 2_000, 100_000
 
 
 class Circulation(Problem):
@@ -70,7 +70,7 @@ class Circulation(Problem):
     def encode_near(self, model: Model, task: Task, candidate: Plan | None) -> StockModel:
         if "connection" not in task.rule_weights or (options := self.options(task)).narrowing is None:
             return self.encode(model)
-        return StockModel(model, self.network, options.promising or options.narrowing, options.covered)
+        return StockModel(model, self.network, options.narrowing, options.covered)
 
     def known_values(self, column: str) -> Iterable[Any]:
         if column == "operation":
@@ -86,15 +86,19 @@ class Circulation(Problem):
     def lanes(self, task: Task) -> Sequence[Sequence[Turn]]:
         options, aims = self.options(task), [objective.name for objective in task.objectives]
         plain = not (self.path_rules(task) or options.choices or task.limits or task.has_penalty)
-        if options.freedom <= TIGHT and plain and aims in ([], [CHANGES]):
-            return [[Turn("label", 0.3, seconds=0.2), Turn("cpsat")]]
-        if options.freedom > LARGE and options.covered and aims[:1] != [CHANGES]:
-            return [[Turn("trade")]] * 2
+        freedom = options.narrowing.freedom if options.narrowing else 0
+        if freedom <= TIGHT and plain and options.covered and aims in ([], [CHANGES]):
+            return [[Turn("label", 0.3, seconds=0.1), Turn("cpsat")]]
         # Local search proves nothing, so exact search gets its turn when no plan turns up, or no proof.
-        first = [Turn("trade", 0.1, seconds=2.0, until_valid=True), Turn("cpsat", 0.4, until_valid=True)]
-        if aims[:1] == [CHANGES]:
-            return [[*first, Turn("trade", 0.05, seconds=0.1), Turn("bound", 0.3), Turn("cpsat")], [Turn("trade")]]
-        return [[*first, Turn("trade", 0.3), Turn("cpsat", 0.5), Turn("trade")], [Turn("trade")]]
+        exact = freedom <= LARGE or not options.covered
+        lane = [Turn("trade", 0.1, seconds=2.0, until_valid=True), Turn("cpsat", 0.4, until_valid=True)] * exact
+        lane.append(Turn("trade", until_valid=True))
+        if aims[:1] in ([CHANGES], ["return_days"]):
+            lane += [Turn("trade", 0.05, seconds=0.05 if aims[0] == CHANGES else 0.3), Turn("bound", 0.6)]
+        elif freedom <= SMALL:
+            lane += [Turn("trade", 0.1, seconds=0.5), Turn("cpsat", 0.6)]
+        lane.append(Turn("trade" if options.covered else "cpsat"))
+        return [lane, [Turn("trade")]]
 
     def views(self, plan: Plan) -> Sequence[View]:
         return views(self.fleet, self.arrange(plan))

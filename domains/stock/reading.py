@@ -153,7 +153,9 @@ def _workings(daily: Sequence[Sequence[Record]], dates: Sequence[str], turnaroun
     for index, (departs, day, record) in enumerate(sorted(dated, key=lambda each: each[0])):
         arrives = day * DAY + _ending(record["departs"], record["arrives"])
         names = (dates[day], record["operation"], record["from"], record["to"])
-        workings.append(Working(index, day, *names, departs, arrives, arrives + turnaround, round(record["km"] * steps)))
+        workings.append(
+            Working(index, day, *names, departs, arrives, arrives + turnaround, round(record["km"] * steps))
+        )
     return workings
 
 
@@ -188,7 +190,9 @@ def _words(record: Record) -> str:
         "must": f"must run {names}",
         "away": "is out of service",
     }[record["kind"]]
-    when = f" from {first} to {last}" if first and last else f" on {first}" if first else f" until {last}" if last else ""
+    when = (
+        f" from {first} to {last}" if first and last else f" on {first}" if first else f" until {last}" if last else ""
+    )
     return f"{unit} {what}{when}"
 
 

@@ -1,84 +1,124 @@
-"""The `bound` backend: a lower bound on a repair's changes, which also rules out most pairs for exact search."""
+"""The `bound` backend: proves how little a repair can change, or how soon it can return to the base plan.
 
+Prices give a lower bound on the changes. They also rule out nearly every pair of a unit and a working for plans near
+that bound, and what is left is small enough for exact search.
+"""
+
+import itertools
 import math
 
+import attrs
 import numpy as np
 
-from planloom.core import CHANGES, Run
+from planloom.core import CHANGES, Objective, Run
+from planloom.domains.stock.label import Labelling
 from planloom.domains.stock.narrowing import Narrowing
-from planloom.domains.stock.problem import Circulation
-from planloom.domains.stock.search import pricing, trade
+from planloom.domains.stock.options import base_units, confined
+from planloom.domains.stock.problem import LARGE, Circulation
+from planloom.domains.stock.search import trade
 from planloom.domains.stock.search.draft import sample_draft
-from planloom.domains.stock.search.layout import bit_matrix, bit_sets, changed_pairs
+from planloom.domains.stock.search.layout import changed_pairs
+from planloom.domains.stock.search.prices import Prices
 
-# In pairs of an arc and a unit.
-SLICE = 4_000_000
-STEPS_AT_A_PACE = 60
-FIRST_PACE, LAST_PACE = 1.0, 0.02
-SLACK = 1e-6
+# The pace is halved when so many steps have gained less than this.
+ROUND, LEAST_GAIN, LAST_PACE = 50, 0.02, 0.02
+# Labelling is tried on up to this many open pairs, for this many failures.
+FEW_PAIRS, PATIENCE = 200, 60
 
 
 def load_kernels() -> None:
     trade.load_kernels()
     draft = sample_draft()
-    assert draft.options.narrowing is not None
-    prices = Prices(draft.problem, draft.options.narrowing, np.zeros((1, 0), np.int32))
+    prices = Prices(Narrowing(draft.problem.network, covered=True), np.zeros((1, 0), np.int32))
     prices.improve(0.0, 0.0, 1)
-    prices.pairs_within(0)
+    prices.narrowing_within(0)
 
 
 def search(run: Run, problem: Circulation) -> None:
-    trade.search(run.branch(run.backend, until_valid=True), problem)
-    options, base, objective = problem.options(run.task), run.task.baseline, run.task.objectives[0]
-    if not (run.best and run.best.evaluation.valid and options.narrowing and options.covered and base is not None):
-        return
-    workings = len(problem.fleet.workings)
-    offset = len(base) - workings
-
-    def to_beat() -> int:
-        assert run.best is not None
-        return math.floor(objective.loss(run.best.evaluation.metrics[CHANGES])) - offset
-
-    prices = Prices(problem, options.narrowing, changed_pairs(problem, base)[:, :workings])
-    pace, done = FIRST_PACE, 0
-    while pace > LAST_PACE and not run.should_stop(done) and not run.settled():
-        before, goal = prices.bound, done + STEPS_AT_A_PACE
-        while done < goal and not run.should_stop(done):
-            done += prices.improve(to_beat(), pace, goal - done)
-        if prices.bound < before + 0.01 * (to_beat() - before):
-            pace /= 2
-        run.prove_bound(CHANGES, math.ceil(prices.bound - SLACK) + offset)
-    promising = options.narrowing.copy()
-    promising.possible = prices.pairs_within(to_beat())
-    options.promising = promising if promising.propagate() else None
+    if not (run.best and run.best.evaluation.valid):
+        trade.search(run.branch(run.backend, until_valid=True), problem)
+    if run.best and run.best.evaluation.valid and problem.options(run.task).covered:
+        _Proof(run, problem).pursue()
 
 
-class Prices:
-    """`bound` is the most changes that the prices have shown every plan to need."""
+class _Proof:
+    def __init__(self, run: Run, problem: Circulation) -> None:
+        assert run.task.baseline is not None
+        self._run, self._problem, self._options = run, problem, problem.options(run.task)
+        self._base, self._objectives = run.task.baseline, run.task.objectives
+        self._base_units = base_units(problem.fleet, self._base)
+        # Rows that no plan can keep, less workings that have no row.
+        self._offset = len(self._base) - len(problem.fleet.workings)
+        self._deadlines = [math.floor(each.target or 0) for each in run.task.limits if each.name == "return_days"]
 
-    def __init__(self, problem: Circulation, narrowing: Narrowing, changed: pricing.Array) -> None:
-        network, units, workings = problem.network, *changed.shape
-        costs = np.where(bit_matrix(narrowing.possible, units), 0.0, pricing.BLOCKED)
-        costs[:workings] += changed.T
-        tails = np.array(network.tails, np.int64)
-        order = np.array([arc for arc in np.argsort(tails, kind="stable") if narrowing.possible[arc]], np.int64)
-        leaving = np.searchsorted(tails[order], np.arange(len(network.stops) + 1))
-        self._graph = pricing.Graph(order, leaving, tails, np.array(network.heads, np.int64), costs)
-        # At half a change, each unit would like to keep its own workings and take no others.
-        prices = np.where(np.arange(len(tails)) < workings, 0.5, 0.0)
-        self._ascent = pricing.Ascent(prices, prices.copy(), np.zeros(workings), np.zeros((len(network.stops), units)))
-        self.bound = pricing.cheapest_paths(self._graph, prices, self._ascent.to_end)
+    def pursue(self) -> None:
+        run, narrowing = self._run, self._returning_by()
+        for position, objective in enumerate(self._objectives):
+            if narrowing is None or run.settled() < position or run.should_stop():
+                return
+            if objective.name == CHANGES:
+                narrowing = self._fewest_changes(position, narrowing)
+                continue
+            better = narrowing
+            if objective.name == "return_days" and position == 0:
+                better = self._returning_by(self._to_beat(objective) - 1)
+            if run.settled() == position and self._exhaust(position, better):
+                run.prove_bound(objective.name, self._best(objective))
+            if objective.name == "return_days" and position == 0:
+                narrowing = self._returning_by(self._to_beat(objective))
 
-    def improve(self, aim: float, pace: float, most_steps: int) -> int:
-        steps = min(most_steps, max(1, SLICE // self._graph.costs.size))
-        self.bound = pricing.ascend(self._graph, self._ascent, self.bound, float(aim), pace, steps)
-        return steps
+    def _best(self, objective: Objective) -> float:
+        assert self._run.best is not None
+        return self._run.best.evaluation.metrics[objective.name]
 
-    def pairs_within(self, changes: int) -> list[int]:
-        """For each arc, the units that can be on it in a plan with no more changes than these."""
-        prices, to_end = self._ascent.best_prices, self._ascent.to_end
-        bound = pricing.cheapest_paths(self._graph, prices, to_end)
-        from_start, extra = np.full_like(to_end, pricing.BLOCKED), np.full_like(self._graph.costs, pricing.BLOCKED)
-        from_start[0] = 0
-        pricing.detours(self._graph, prices, to_end, from_start, extra)
-        return bit_sets(bound + extra <= changes + SLACK)
+    def _to_beat(self, objective: Objective) -> int:
+        return math.floor(objective.loss(self._best(objective)))
+
+    def _returning_by(self, *days: int) -> Narrowing | None:
+        if not (latest := [*days, *self._deadlines]):
+            return self._options.narrowing
+        return self._options.returning_by(min(latest), self._base_units)
+
+    def _fewest_changes(self, position: int, narrowing: Narrowing) -> Narrowing | None:
+        """Raise the bound until it meets the best plan; return what is open to plans as good as that."""
+        run, objective = self._run, self._objectives[position]
+        prices = Prices(narrowing, changed_pairs(self._problem, self._base)[:, : len(self._base_units)])
+        least = self._priced(prices, position)
+        for reach in itertools.count():
+            run.prove_bound(CHANGES, min(least + self._offset, self._best(objective)))
+            if run.settled() > position or run.should_stop():
+                break
+            most = min(least + reach, self._to_beat(objective) - self._offset - 1)
+            core = prices.narrowing_within(most)
+            few = core is not None and core.freedom <= FEW_PAIRS and not self._problem.path_rules(run.task)
+            labelled = few and core and position == 0 and Labelling(run, self._problem).exhaust(core, most, PATIENCE)
+            if not (labelled or self._exhaust(position, core)):
+                break
+            least = most + 1
+        wanted = not run.should_stop() and run.settled() > position
+        return prices.narrowing_within(self._to_beat(objective) - self._offset) if wanted else None
+
+    def _priced(self, prices: Prices, position: int) -> int:
+        run, pace, done = self._run, 1.0, 0
+        while pace > LAST_PACE and not run.should_stop(done) and run.settled() <= position:
+            before, goal = prices.bound, done + ROUND
+            aim = min(self._to_beat(self._objectives[position]) - self._offset, 1.2 * before + 3)
+            while done < goal and not run.should_stop(done):
+                done += prices.improve(aim, pace, goal - done)
+            pace /= 2 if prices.bound < before + LEAST_GAIN else 1
+            run.prove_bound(CHANGES, prices.whole_bound + self._offset)
+        return prices.whole_bound
+
+    def _exhaust(self, position: int, narrowing: Narrowing | None) -> bool:
+        """Have CP-SAT improve the objective within the narrowing; return whether it got to the end."""
+        run = self._run
+        if narrowing is None:
+            return True
+        exact = next((each for each in run.registry.all("backend", run.task.domain) if each.name == "cpsat"), None)
+        # Under a limit on iterations CP-SAT may stop early, which would look like an end from here.
+        if exact is None or narrowing.freedom > LARGE or run.iterations is not None:
+            return False
+        task = confined(attrs.evolve(run.task, objectives=self._objectives[: position + 1]), self._options, narrowing)
+        exact.prepare(task, run.registry)
+        exact.search(run.branch(exact.name, task=task))
+        return not run.should_stop() and run.settled() <= position

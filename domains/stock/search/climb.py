@@ -4,7 +4,6 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator
 
-
 from planloom.core import Declined, Objective, Run
 from planloom.domains.stock.fleet import Fleet
 from planloom.domains.stock.problem import Circulation
@@ -16,18 +15,17 @@ from planloom.domains.stock.search.layout import UNLIMITED, wished_units
 Mender = Callable[[Draft, bool], Iterator[int]]
 
 
-def start_draft(run: Run, problem: Circulation) -> Draft | None:
-    """None when the task has been shown to have no plan."""
+def climb(run: Run, problem: Circulation, mend: Mender) -> None:
     options = problem.options(run.task)
     if options.narrowing is None or (problem.network.shortages and options.covered):
         run.prove_infeasible()
-        return None
-    if problem.network.shortages:
+    elif problem.network.shortages:
         raise Declined("it gives every operation a unit, and there are too few units for that")
-    return Draft(problem, run.task, run.seed)
+    else:
+        _Climb(run, Draft(problem, run.task, run.seed), mend).search()
 
 
-class Climb:
+class _Climb:
     """Objectives take turns. While one is improved, those before it are held and those after it are free."""
 
     def __init__(self, run: Run, draft: Draft, mend: Mender) -> None:

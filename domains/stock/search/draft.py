@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,10 @@ from planloom.domains.stock.options import base_units
 from planloom.domains.stock.problem import Circulation
 from planloom.domains.stock.search import paths
 from planloom.domains.stock.search.layout import UNLIMITED, barred_by, nodes_of, rules_of, wished_units
+from planloom.domains.stock.search.weighting import Weights
+
+# How weights fade (the period is for each unit), and how fast a tally over its cap gains on the faults.
+PERIOD, KEPT, TALLY_STEP = 10, 0.7, 0.02
 
 
 class Draft:
@@ -36,8 +40,13 @@ class Draft:
         self._columns["spare_days"] = paths.WORKED
         self._barred = {days: self.rules.barred}
         self._spread = UNLIMITED
+        tables = (np.zeros(self.rules.barred.shape, np.float32), np.ones((units, paths.FAULTS)), np.zeros(columns))
+        self.weights = Weights(*tables, PERIOD * units, KEPT, TALLY_STEP)
 
     def clear(self) -> None:
+        """No working has a unit, and no fault has gained weight."""
+        self.weights.bars[:], self.weights.faults[:], self.weights.tallies[:] = self.rules.barred, 1, 0
+        self.weights.tallies[paths.PAIRED :] = 0.1 * self.rules.steepness[paths.PAIRED :]
         state, nodes = self.state, self.nodes
         state.next[:], state.owner[:] = nodes.end, -1
         state.last[:] = np.arange(nodes.workings, nodes.end)
@@ -54,6 +63,21 @@ class Draft:
         self.clear()
         self.grow(wished, len(self.fleet.dates))
 
+    def take_steps(self, search: Callable[..., int], scratch: tuple[object, ...], steps: int) -> int:
+        return search(self.nodes, self.rules, self.state, self.weights, scratch, steps, self.random)
+
+    def persevere(
+        self, search: Callable[..., int], scratch: tuple[object, ...], steps: int, patience: int
+    ) -> Iterator[int]:
+        """Slices of a search, until it has taken `patience` steps for each unit since everything last held."""
+        idle = 0
+        while idle < patience * len(self.fleet.units):
+            taken = self.take_steps(search, scratch, steps)
+            if self._spread < UNLIMITED:
+                self._centre()
+            idle = idle + taken if self.trouble() else 0
+            yield taken + 1
+
     @property
     def units(self) -> NDArray[np.int64]:
         return self.state.owner[: self.nodes.workings].copy()
@@ -66,12 +90,10 @@ class Draft:
     def is_whole(self) -> bool:
         return self.rules.horizon == len(self.fleet.dates)
 
-    def faulty_units(self) -> NDArray[np.intp]:
-        return np.flatnonzero(self.state.amounts[:, : paths.FAULTS][:, self.rules.soft == 0].any(axis=1))
-
     def trouble(self) -> int:
         """The units with faults and the tallies over their caps: 0 when everything holds."""
-        return len(self.faulty_units()) + int(np.count_nonzero(self.state.totals > self.rules.caps))
+        faulty = self.state.amounts[:, : paths.FAULTS][:, self.rules.soft == 0].any(axis=1)
+        return int(np.count_nonzero(faulty) + np.count_nonzero(self.state.totals > self.rules.caps))
 
     def level_of(self, objective: Objective, value: float) -> int:
         scale = self.fleet.steps_per_km if objective.name == "km_spread" else 1
@@ -91,9 +113,10 @@ class Draft:
         for name, column in self._columns.items():
             self.rules.caps[column] = levels[name] - self._offsets.get(name, 0) if name in levels else UNLIMITED
         days = len(self.fleet.dates)
-        self.rules = self.rules._replace(barred=self._barred[min(days, levels.get("return_days", days))])
+        if (barred := self._barred[min(days, levels.get("return_days", days))]) is not self.rules.barred:
+            self.rules, self.weights.bars[:] = self.rules._replace(barred=barred), barred
         self._spread = levels.get("km_spread", UNLIMITED)
-        self.centre()
+        self._centre()
 
     def can_return_by(self, day: int) -> bool:
         day = min(day, len(self.fleet.dates))
@@ -101,7 +124,7 @@ class Draft:
             self._barred[day] = barred_by(self.problem, narrowing)
         return day in self._barred
 
-    def centre(self) -> None:
+    def _centre(self) -> None:
         """Put the window of distances that a cap on km_spread allows where the units miss it least."""
         least, most = 0, UNLIMITED
         if self._spread < UNLIMITED:

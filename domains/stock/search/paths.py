@@ -176,27 +176,3 @@ def _measure_days(nodes: Nodes, rules: Rules, state: State, unit: int) -> None:
                     latest = day
                 stand = state.next[stand]
             amounts[unit, OVERDUE] += rules.due[kind, unit, day] and day - latest >= rules.inspections[kind, EVERY]
-
-
-@bare_kernel
-def severity(amount: int, steepness: float) -> float:
-    """A fault as a count of violations. Kilometres are less steep, but even one too many counts in full."""
-    return 1.0 + (amount - 1) * steepness if amount else 0.0
-
-
-@bare_kernel
-def unit_faults(amounts: Array, soft: Array, steepness: Array, unit: int) -> float:
-    found = 0.0
-    for column in range(FAULTS):
-        if not soft[column]:
-            found += severity(amounts[unit, column], steepness[column])
-    return found
-
-
-@bare_kernel
-def excess(totals: Array, caps: Array, steepness: Array) -> float:
-    """How far the tallies are over their caps."""
-    found = 0.0
-    for column in range(WORKED, len(totals)):
-        found += severity(max(0, totals[column] - caps[column]), steepness[column])
-    return found

@@ -1,79 +1,48 @@
 """The `smb` backend: a greedy start and swap-path backtracking with iterative deepening, one day after another."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from planloom.core import Run
 from planloom.domains.stock.problem import Circulation
-from planloom.domains.stock.search import paths
-from planloom.domains.stock.search.climb import Climb, start_draft
+from planloom.domains.stock.search.climb import climb
 from planloom.domains.stock.search.draft import Draft, sample_draft
-from planloom.domains.stock.search.swap_paths import Stands, Trail, backtrack
+from planloom.domains.stock.search.swap_paths import Trail, descend
 
-DEEPEST = 12
-# The faults that one exchange can be expected to remove.
-HOPE = 1.0
-# Exchanges tried: in one call, and without success before the search starts again, for any day and for the last.
-SLICE, DAY_BUDGET, LAST_DAY_BUDGET = 20_000, 100_000, 1_000_000
+# For mending one unit: the longest branch, the cost that an exchange can be expected to remove, and exchanges to try.
+DEEPEST, HOPE, BUDGET = 4, 2.0, 1000
+# The exchanges in one slice, at most.
+SLICE = 50_000
+# Steps for each unit before the search starts again. Days before the last get less, and pass on what they leave.
+PATIENCE, DAY_PATIENCE = 30, 20
 
 
 def load_kernels() -> None:
-    draft = sample_draft()
-    backtrack(draft.nodes, draft.rules, draft.state, stands_of(draft), trail_of(1), 0, HOPE, 1)
+    next(mend(sample_draft(), False))
 
 
 def search(run: Run, problem: Circulation) -> None:
-    if draft := start_draft(run, problem):
-        Climb(run, draft, mend).search()
+    climb(run, problem, mend)
 
 
 def mend(draft: Draft, afresh: bool) -> Iterator[int]:
-    stands, days = stands_of(draft), len(draft.fleet.dates)
+    trail, days, steps = trail_for(draft), len(draft.fleet.dates), max(1, SLICE // BUDGET)
     if afresh:
         draft.clear()
         for day in range(1, days):
             draft.grow(draft.wished, day)
-            if not (yield from _descend(draft, stands, DAY_BUDGET)):
-                return
+            for _ in range(0, DAY_PATIENCE * len(draft.fleet.units), steps):
+                yield (taken := draft.take_steps(descend, trail, steps))
+                if taken < steps:
+                    break
         draft.grow(draft.wished, days)
-    draft.centre()
-    while (yield from _descend(draft, stands, LAST_DAY_BUDGET)):
-        yield 1
+    yield from draft.persevere(descend, trail, steps, PATIENCE)
 
 
-def _descend(draft: Draft, stands: Stands, budget: int) -> Generator[int, None, bool]:
-    """Mend unit after unit, each time with the fewest exchanges that help; return whether nothing is left to mend."""
-    depth, spent = 1, 0
-    while len(roots := _roots(draft)):
-        if depth > DEEPEST or spent > budget:
-            yield 1
-            return False
-        # Caps on totals cannot be judged before the plan is whole.
-        rules = draft.rules if draft.is_whole else draft.rules._replace(caps=np.full_like(draft.rules.caps, 2**60))
-        trail, depth = trail_of(depth), depth + 1
-        for root in np.roll(roots, paths.random_below(draft.random, len(roots))).tolist():
-            mended, tried = backtrack(draft.nodes, rules, draft.state, stands, trail, root, HOPE, SLICE)
-            spent += tried
-            if mended:
-                depth, spent = 1, 0
-                break
-            yield tried + 1
-        else:
-            draft.centre()
-    return True
-
-
-def _roots(draft: Draft) -> paths.Array:
-    faulty = draft.faulty_units()
-    return np.arange(len(draft.fleet.units)) if not len(faulty) and draft.is_whole and draft.trouble() else faulty
-
-
-def trail_of(depth: int) -> Trail:
-    return Trail(np.zeros((depth, 3), np.int64), np.zeros(depth))
-
-
-def stands_of(draft: Draft) -> Stands:
+def trail_for(draft: Draft) -> Trail:
     nodes = draft.nodes
-    order = np.lexsort((nodes.ready[:-1], nodes.place[:-1]))
-    return Stands(order, np.searchsorted(nodes.place[order], nodes.place))
+    stands = np.lexsort((nodes.ready[:-1], nodes.place[:-1]))
+    first_stand = np.searchsorted(nodes.place[stands], nodes.place)
+    branch = (np.zeros(DEEPEST, kind) for kind in (np.int64, np.int64, np.int64, np.float64))
+    return Trail(*branch, stands, first_stand, HOPE, BUDGET)
