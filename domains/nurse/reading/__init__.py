@@ -1,0 +1,1 @@
+"""The readers. Each leads to a `Ward`."""

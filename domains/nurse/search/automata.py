@@ -1,0 +1,142 @@
+"""A person's rules on runs, patterns and weekends as one automaton, whose arcs carry the costs."""
+
+import functools
+from collections import Counter
+from collections.abc import Callable, Hashable, Sequence
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
+
+from planloom.core import Declined, Stopped
+from planloom.domains.nurse.ward import Ward
+
+MOST_STATES = 150_000
+
+Item = TypeVar("Item", bound=Hashable)
+Steps: TypeAlias = tuple[frozenset[int], ...]
+# For each run its length and whether it may have begun unseen; then the patterns under way, each with what is left.
+Memory: TypeAlias = tuple[tuple[tuple[int, bool], ...], frozenset[tuple[Steps, float]]]
+# The place in the week, whether this weekend is already worked, and the number of a memory.
+State: TypeAlias = tuple[int, bool, int]
+
+
+class Numbering(Generic[Item]):
+    """Distinct items, numbered in the order in which they first came."""
+
+    def __init__(self) -> None:
+        self.items: list[Item] = []
+        self._numbers: dict[Item, int] = {}
+
+    def number(self, item: Item) -> int:
+        number = self._numbers.setdefault(item, len(self.items))
+        if number == len(self.items):
+            self.items.append(item)
+        return number
+
+
+class RunCost(NamedTuple):
+    shifts: frozenset[int]
+    shortest: int
+    longest: int | None
+    under: float
+    over: float
+    open_start: bool
+    open_end: bool
+
+    def step(self, length: int, unseen: bool, shift: int) -> tuple[tuple[int, bool], float]:
+        if shift not in self.shifts:
+            return (0, False), self.ending(length, unseen)
+        cost = self.over if length == self.longest else 0
+        length = min(length + 1, self.shortest if self.longest is None else self.longest)
+        return (length, unseen and length < self.shortest), cost
+
+    def ending(self, length: int, unseen: bool) -> float:
+        return self.under if 0 < length < self.shortest and not unseen else 0
+
+
+class PatternCost(NamedTuple):
+    steps: Steps
+    cost: float
+    weekdays: frozenset[int] | None
+
+
+class RowRules(NamedTuple):
+    """People with equal rules share an automaton."""
+
+    runs: tuple[RunCost, ...]
+    patterns: tuple[PatternCost, ...]
+    counts_weekends: bool
+
+
+class Automaton:
+    """Reads classes of shifts that no rule tells apart: `class_of[shift]`. After `explore`, `arcs[state][class]` is
+    the next state, the cost, and whether the arc makes a weekend a worked one."""
+
+    def __init__(self, ward: Ward, rules: RowRules) -> None:
+        self._ward, self._rules = ward, rules
+        self._dated = any(pattern.weekdays is not None for pattern in rules.patterns)
+        self.cycle = ward.horizon.cycle if self._dated or rules.counts_weekends else 1
+        classes = Numbering[Hashable]()
+        self.class_of = [classes.number(self._traits(shift)) for shift in range(len(ward.shifts))]
+        self.arcs: list[list[tuple[int, float, bool]]] = []
+        self._states, self._memories = Numbering[State](), Numbering[Memory]()
+        self._recall = functools.cache(self._remember)
+
+    def start(self, history: Sequence[int]) -> int:
+        memory = self._memories.number((tuple((0, run.open_start) for run in self._rules.runs), frozenset()))
+        for day, shift in enumerate(history, -len(history)):
+            memory, _ = self._recall(memory, shift, self._weekday(day))
+        return self._states.number((0, False, memory))
+
+    def explore(self, should_stop: Callable[[], bool]) -> None:
+        """Find every state that the starts lead to."""
+        ward, weekends = self._ward, self._rules.counts_weekends
+        samples = [self.class_of.index(each) for each in range(max(self.class_of) + 1)]
+        calendar = [
+            (self._weekday(day), ward.spoilers(day) if weekends else frozenset(), ward.ends_weekend(day))
+            for day in range(self.cycle)
+        ]
+        for place, worked, memory in self._states.items:
+            if len(self._states.items) > MOST_STATES:
+                raise Declined("the rules on runs and patterns are too many to follow at once")
+            if len(self.arcs) % 1000 == 999 and should_stop():
+                raise Stopped
+            weekday, spoilers, ends_weekend = calendar[place]
+            self.arcs.append(arcs := [])
+            for shift in samples:
+                following, cost = self._recall(memory, shift, weekday)
+                spoils = shift in spoilers and not worked
+                state = ((place + 1) % self.cycle, (worked or spoils) and not ends_weekend, following)
+                arcs.append((self._states.number(state), cost, spoils))
+
+    def final_costs(self) -> list[float]:
+        costs = [
+            sum(run.ending(*length) for run, length in zip(self._rules.runs, lengths, strict=True) if not run.open_end)
+            for lengths, _ in self._memories.items
+        ]
+        return [costs[memory] for _, _, memory in self._states.items]
+
+    def breadth(self) -> int:
+        """The most states that one day can have."""
+        return max(Counter(place for place, _, _ in self._states.items).values())
+
+    def _weekday(self, day: int) -> int:
+        return self._ward.horizon.weekday(day) if self._dated else 0
+
+    def _traits(self, shift: int) -> Hashable:
+        rules = self._rules
+        weekend = (shift in self._ward.work.shifts, shift in self._ward.weekend_eve) if rules.counts_weekends else ()
+        later = tuple(shift in step for pattern in rules.patterns for step in pattern.steps[1:])
+        begun = Counter((p.steps[1:], p.cost, p.weekdays) for p in rules.patterns if shift in p.steps[0])
+        return weekend, tuple(shift in run.shifts for run in rules.runs), later, frozenset(begun.items())
+
+    def _remember(self, memory: int, shift: int, weekday: int) -> tuple[int, float]:
+        lengths, under_way = self._memories.items[memory]
+        stepped = [run.step(*length, shift) for run, length in zip(self._rules.runs, lengths, strict=True)]
+        cost = sum(cost for _, cost in stepped)
+        begun = [(p.steps, p.cost) for p in self._rules.patterns if p.weekdays is None or weekday in p.weekdays]
+        left: dict[Steps, float] = {}
+        for steps, weight in (*under_way, *begun):
+            if shift in steps[0]:
+                left[steps[1:]] = left.get(steps[1:], 0) + weight
+        cost += left.pop((), 0)
+        following = tuple(length for length, _ in stepped), frozenset(left.items())
+        return self._memories.number(following), cost

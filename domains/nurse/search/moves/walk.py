@@ -1,0 +1,174 @@
+"""A roster under local search, and the cost of changing stretches of one or two rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planloom.core.kernels import Array, bare_kernel, new_random
+from planloom.domains.nurse.search.inner import inner_kernel, pasted_kernel
+from planloom.domains.nurse.search.layout import Counters, Layout, Tables
+
+COST, BEST_COST, ANCHOR_COST = range(3)
+PERSON, FIRST, LAST, SETTLED = range(4)
+
+
+class Walk(NamedTuple):
+    """A move has one or two sides. Each rewrites a person's days from FIRST up to LAST with those of `trial`; the
+    automaton's states differ up to SETTLED."""
+
+    rows: Array
+    states: Array  # by person and day, before the day's shift
+    values: Array  # by counter
+    costs: Array
+    best: Array
+    side: Array
+    trial: Array  # by side and day
+    trial_states: Array
+    journal: Array  # the counters that the move has changed, and by how much
+    random: Array
+
+
+def new_walk(layout: Layout, rows: Array, seed: int) -> Walk:
+    counters, (people, days) = layout.tables.counters, rows.shape
+    touched = 2 * np.diff(counters.own_from).max() + 2 * np.diff(counters.shared_from).max()
+    walk = Walk(
+        *(rows.copy(), np.zeros((people, days + 1), np.int32), np.zeros(len(counters.lower), np.int64), np.zeros(3)),
+        *(rows.copy(), np.zeros((2, 4), np.int64), np.zeros((2, days), np.uint8), np.zeros((2, days + 1), np.int32)),
+        *(np.zeros((2 * days * int(touched) + 1, 2), np.int64), new_random(seed)),
+    )
+    walk.costs[:] = recount(layout.tables, walk)
+    return walk
+
+
+@pasted_kernel
+def penalty(lower: float, upper: float, under: float, over: float, value: int) -> float:
+    return under * max(lower - value, 0.0) + over * max(value - upper, 0.0)
+
+
+@bare_kernel
+def recount(tables: Tables, walk: Walk) -> float:
+    """Work out states, counters and cost from the rows alone."""
+    automata, counters = tables.automata, tables.counters
+    people, days, shifts = tables.cell_cost.shape
+    for counter in range(len(walk.values)):
+        walk.values[counter] = 0
+    cost = 0.0
+    for person in range(people):
+        walk.states[person, 0] = state = automata.start[person]
+        for day in range(days):
+            shift = walk.rows[person, day]
+            kind = automata.class_of[person, shift]
+            cost += float(tables.cell_cost[person, day, shift]) + float(automata.cost[state, kind])
+            for at in range(counters.own_from[person * days + day], counters.own_from[person * days + day + 1]):
+                counter = counters.own[at]
+                weekend = counters.amount[counter, -1] * automata.spoils_weekend[state, kind]
+                walk.values[counter] += counters.amount[counter, shift] + weekend
+            for at in range(counters.shared_from[day * shifts + shift], counters.shared_from[day * shifts + shift + 1]):
+                counter = counters.shared[at]
+                walk.values[counter] += counters.amount[counter, shift] * counters.members[counters.group[counter], person]
+            walk.states[person, day + 1] = state = automata.target[state, kind]
+        cost += automata.final_cost[state]
+    for at, value in enumerate(walk.values):
+        cost += penalty(counters.lower[at], counters.upper[at], counters.under[at], counters.over[at], value)
+    walk.costs[COST] = cost
+    return cost
+
+
+@pasted_kernel
+def attempt(tables: Tables, walk: Walk, sides: int, allowed: float, hopeless: float) -> bool:
+    """Make the move if it raises the cost by less than `allowed`. Counters are not even looked at when cells and
+    sequences alone raise it by `hopeless`, which is the fate of most moves."""
+    change = 0.0
+    for side in range(sides):
+        change += _sequence_change(tables, walk, side, hopeless)
+        if change >= hopeless:
+            return False
+    written = 0
+    for side in range(sides):
+        written = _note_counts(tables, walk, side, written)
+    change += _apply_journal(tables.counters, walk, written)
+    if change >= allowed:
+        for at in range(written):
+            walk.values[walk.journal[at, 0]] -= walk.journal[at, 1]
+        return False
+    if change > 0:
+        keep_if_best(walk)
+    for side in range(sides):
+        person = walk.side[side, PERSON]
+        for day in range(walk.side[side, FIRST], walk.side[side, SETTLED]):
+            walk.rows[person, day], walk.states[person, day + 1] = walk.trial[side, day], walk.trial_states[side, day + 1]
+    walk.costs[COST] += change
+    return True
+
+
+@pasted_kernel
+def keep_if_best(walk: Walk) -> None:
+    if walk.costs[COST] < walk.costs[BEST_COST]:
+        walk.costs[BEST_COST] = walk.costs[COST]
+        copy_rows(walk.rows, walk.best)
+
+
+@inner_kernel
+def copy_rows(source: Array, target: Array) -> None:
+    for person in range(source.shape[0]):
+        for day in range(source.shape[1]):
+            target[person, day] = source[person, day]
+
+
+@pasted_kernel
+def _sequence_change(tables: Tables, walk: Walk, side: int, hopeless: float) -> float:
+    automata, days = tables.automata, walk.rows.shape[1]
+    person, day, last = walk.side[side, PERSON], walk.side[side, FIRST], walk.side[side, LAST]
+    change = 0.0
+    walk.trial_states[side, day] = state = walk.states[person, day]
+    while day < days and change < hopeless and (day < last or state != walk.states[person, day]):
+        old = walk.rows[person, day]
+        if day >= last:
+            walk.trial[side, day] = old
+        new = walk.trial[side, day]
+        kind, old_kind = automata.class_of[person, new], automata.class_of[person, old]
+        change += float(automata.cost[state, kind]) - float(automata.cost[walk.states[person, day], old_kind])
+        change += float(tables.cell_cost[person, day, new]) - float(tables.cell_cost[person, day, old])
+        day += 1
+        walk.trial_states[side, day] = state = automata.target[state, kind]
+    walk.side[side, SETTLED] = day
+    if change >= hopeless:
+        return np.inf
+    return change + float(automata.final_cost[state]) - float(automata.final_cost[walk.states[person, day]])
+
+
+@pasted_kernel
+def _note_counts(tables: Tables, walk: Walk, side: int, written: int) -> int:
+    automata, counters, person = tables.automata, tables.counters, walk.side[side, PERSON]
+    _, days, shifts = tables.cell_cost.shape
+    for day in range(walk.side[side, FIRST], walk.side[side, SETTLED]):
+        old, new = walk.rows[person, day], walk.trial[side, day]
+        weekend = np.int64(automata.spoils_weekend[walk.trial_states[side, day], automata.class_of[person, new]])
+        weekend -= np.int64(automata.spoils_weekend[walk.states[person, day], automata.class_of[person, old]])
+        if old == new and not weekend:
+            continue
+        for at in range(counters.own_from[person * days + day], counters.own_from[person * days + day + 1]):
+            counter = counters.own[at]
+            gain = counters.amount[counter, new] - counters.amount[counter, old] + weekend * counters.amount[counter, -1]
+            walk.journal[written, 0], walk.journal[written, 1] = counter, gain
+            written += gain != 0
+        for sign in range(-1, 2, 2):
+            shift = new if sign > 0 else old
+            for at in range(counters.shared_from[day * shifts + shift], counters.shared_from[day * shifts + shift + 1]):
+                counter = counters.shared[at]
+                walk.journal[written, 0], walk.journal[written, 1] = counter, sign * counters.amount[counter, shift]
+                written += counters.members[counters.group[counter], person]
+    return written
+
+
+@pasted_kernel
+def _apply_journal(counters: Counters, walk: Walk, written: int) -> float:
+    change = 0.0
+    for at in range(written):
+        counter = walk.journal[at, 0]
+        lower, upper = counters.lower[counter], counters.upper[counter]
+        under, over = counters.under[counter], counters.over[counter]
+        change -= penalty(lower, upper, under, over, walk.values[counter])
+        walk.values[counter] += walk.journal[at, 1]
+        change += penalty(lower, upper, under, over, walk.values[counter])
+    return change

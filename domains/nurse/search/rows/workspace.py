@@ -1,0 +1,94 @@
+"""The memory that planning a row needs. Each thread has its own."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planloom.core.kernels import Array, new_random
+from planloom.domains.nurse.search.layout import Layout
+
+MOST_AXES, BEAM = 6, 24
+TABLE_SIZE = 6_000_000
+
+
+class Graph(NamedTuple):
+    """A person's automaton unrolled over the days. A node is a state that some row reaches on some day."""
+
+    first_node: Array  # by day
+    state: Array
+    target: Array  # by node and class; -1 where there is no arc
+    node_of: Array  # by state; stale entries are recognised, not cleared
+    is_open: Array  # by class, on the day in hand
+
+
+class Band(NamedTuple):
+    """The counters that the table follows exactly are its axes. Each keeps to a band around the present row."""
+
+    counter: Array  # by axis
+    width: Array
+    stride: Array
+    floor: Array  # by axis and day: the counter's value at the band's lower edge
+    offset: Array  # by day, shift and whether it spoils a weekend: the move in the table
+    is_axis: Array  # by the person's counter
+
+
+class Beam(NamedTuple):
+    """Partial rows. Arrays that begin with a side alternate between today and tomorrow."""
+
+    cost: Array  # by side and label
+    node: Array
+    place: Array
+    key: Array
+    values: Array  # by side, label and the person's counter
+    promise: Array  # by label
+    parent: Array  # by day and label
+    shift: Array
+    counter_key: Array
+
+
+class Workspace(NamedTuple):
+    graph: Graph
+    band: Band
+    beam: Beam
+    price: Array  # by day and shift
+    tolled: Array  # the same, with the tolls on counters that are no axes
+    weekend_toll: Array  # by day
+    table: Array  # by node and place in the band: the least cost from there on
+    barrier: Array
+    kept: Array
+    row: Array
+    random: Array
+
+
+class Tolls(NamedTuple):
+    """Lagrange multipliers that steer a row's other counters, and the signed size of the last change to each."""
+
+    toll: Array
+    change: Array
+
+
+def new_tolls(layout: Layout) -> Tolls:
+    return Tolls(*np.zeros((2, len(layout.tables.counters.lower))))
+
+
+def new_workspace(layout: Layout, seed: int) -> Workspace:
+    _, days, shifts = layout.tables.cell_cost.shape
+    states, classes = layout.tables.automata.target.shape
+    nodes, own = layout.breadth * (days + 1), int(np.diff(layout.tables.counters.first_own).max())
+
+    def whole(*shape: int) -> Array:
+        return np.zeros(shape, np.int32)
+
+    graph = Graph(whole(days + 2), whole(nodes), whole(nodes, classes), whole(states), whole(classes))
+    band = Band(*whole(3, MOST_AXES), whole(MOST_AXES, days + 1), whole(days, shifts, 2), whole(own))
+    keys = np.random.default_rng(0).integers(2**40, size=own)
+    beam = Beam(
+        *(np.zeros((2, BEAM)), whole(2, BEAM), whole(2, BEAM), np.zeros((2, BEAM), np.int64), whole(2, BEAM, own)),
+        *(np.zeros(BEAM), whole(days, BEAM), whole(days, BEAM), keys),
+    )
+    size = max(TABLE_SIZE, nodes + days + 4)
+    return Workspace(
+        *(graph, band, beam, np.zeros((days, shifts)), np.zeros((days, shifts)), np.zeros(days)),
+        *(np.zeros(size, np.float32), np.zeros(size // days, np.float32), whole(shifts), np.zeros(days, np.uint8)),
+        new_random(seed),
+    )
