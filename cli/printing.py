@@ -80,7 +80,7 @@ def _print_explanation(console: Console, explanation: Explanation) -> None:
     _print_list(console, title, [(clause.rule, clause.message) for clause in explanation.conflict])
     if not explanation.conflict:
         console.print("There was no time left to find the rules at fault; try `plan explain` with more time.")
-    title = "A plan exists if you give up" + " (no shorter list will do)" * explanation.smallest
+    title = "A plan exists if you accept" + " (no plan breaks less)" * explanation.smallest
     _print_list(console, title, [(clause.rule, clause.message) for clause in explanation.relaxation])
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Protocol
 
 from planloom.core.tables.schema import Setting
@@ -44,14 +44,14 @@ class Backend(ABC):
     def search(self, run: Run) -> None:
         """Solve `run.task` from `run.candidate`: offer plans and report proofs until `run.should_stop()`."""
 
-    def oracle(self, model: Model, should_stop: Callable[[], bool]) -> Oracle | None:
-        """Exact answers about a model under assumptions, for explanations; None if it cannot give them."""
+    def oracle(self, model: Model, guards: Sequence[Var], should_stop: Callable[[], bool]) -> Oracle | None:
+        """Exact answers about a model whose Boolean guards switch requirements on; None if it cannot give them."""
         return None
 
 
 class Oracle(Protocol):
-    def refute(self, assumed: Sequence[Var], seconds: float) -> Sequence[Var] | bool:
-        """Some of these Booleans that cannot all be true; or True if they all can, or False if time ran out."""
+    def is_possible(self, assumed: Collection[Var], seconds: float) -> bool | None:
+        """Whether there is a solution with these guards true; None if time ran out."""
 
-    def satisfy_most(self, wanted: Sequence[Var], seconds: float) -> tuple[Codes, bool] | None:
-        """A solution with as many of these Booleans true as can be found, and whether that count is proven."""
+    def satisfy_most(self, start: Mapping[Var, int], seconds: float) -> tuple[Codes, bool] | None:
+        """A solution with as many guards true as can be found, and whether that count is proven."""

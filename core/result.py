@@ -33,8 +33,8 @@ class Step:
 
 @attrs.frozen
 class Explanation:
-    """Why no plan exists. `conflict` cannot all hold, and if `minimal`, any fewer can. Giving up everything in
-    `relaxation` makes a plan possible, and if `smallest`, no shorter list does."""
+    """Why no plan exists. `conflict` cannot all hold, and if `minimal`, any fewer can. `relaxation` is what
+    the nearest plan breaks, and if `smallest`, no plan breaks less."""
 
     conflict: Sequence[Clause]
     minimal: bool

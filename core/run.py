@@ -42,16 +42,13 @@ class Board:
         self.task = task
         self.best: Found | None = None
         self.bounds = {each.name: ideal for each in task.objectives if (ideal := task.ideal(each.name)) is not None}
-        self.infeasible = self.finished = False
+        self.infeasible = False
+        self.finished = threading.Event()
         self.conflict: Sequence[Clause] = ()
         self.began, self.check_seconds = time.monotonic(), 0.0
-        self._stop, self._on_improvement = stop, on_improvement
+        self.stop, self._on_improvement = stop, on_improvement
         self._lock, self._building = threading.RLock(), threading.Lock()
         self._formulations: dict[Task, Formulation] = {}
-
-    @property
-    def over(self) -> bool:
-        return self.finished or self._stop.is_set()
 
     def offer(self, plan: Plan, backend: str) -> Evaluation:
         began = time.thread_time()
@@ -92,7 +89,7 @@ class Board:
 
     def _finish_if_settled(self) -> None:
         if self.best and self.best.evaluation.valid and self.settled() == len(self.task.objectives):
-            self.finished = True
+            self.finished.set()
 
     def formulation(self, run: Run) -> Formulation:
         while not self._building.acquire(timeout=0.05):
@@ -121,6 +118,7 @@ class Run:
     iterations: int | None
     _board: Board
     _deadline: float
+    _finished: threading.Event
     _until_valid: bool = False
     _began: float = attrs.field(init=False, factory=time.monotonic)
     _offered: float = attrs.field(init=False, default=-math.inf)
@@ -144,7 +142,10 @@ class Run:
         if self._until_valid and (best := self.best) and best.evaluation.valid:
             return True
         return (
-            self._board.over or not self.remaining() or (self.iterations is not None and iterations >= self.iterations)
+            self._finished.is_set()
+            or self._board.stop.is_set()
+            or not self.remaining()
+            or (self.iterations is not None and iterations >= self.iterations)
         )
 
     def progress(self, iterations: int = 0) -> float:
@@ -182,12 +183,13 @@ class Run:
     def prove_infeasible(self, conflict: Sequence[Clause] = ()) -> None:
         """No plan meets the hard rules and claims; giving up is no such proof. Name the conflict if it is known."""
         self._board.conflict = tuple(conflict)
-        self._board.infeasible = self._board.finished = True
+        self._board.infeasible = True
+        self._finished.set()
 
     def finish(self) -> None:
         """End the whole search: nothing is to be gained by going on."""
         if self.task is self._board.task:
-            self._board.finished = True
+            self._finished.set()
 
     def branch(
         self,
@@ -210,5 +212,6 @@ class Run:
             self.iterations,
             self._board,
             min(self._deadline, time.monotonic() + seconds),
+            self._finished,
             until_valid or self._until_valid,
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import threading
 import time
@@ -12,7 +13,7 @@ import attrs
 
 from planloom.core.errors import Declined, InputError, Stopped
 from planloom.core.evaluation import evaluate
-from planloom.core.explanation import explain_infeasible, obvious_conflict
+from planloom.core.explanation import Explainer, obvious_conflict
 from planloom.core.loading import read_plan
 from planloom.core.registry import Registry, default_registry
 from planloom.core.result import Explanation, Result, Status, Step
@@ -21,7 +22,9 @@ from planloom.core.task import Task
 
 # How long a backend may take to wind up before its thread is left behind.
 GRACE_SECONDS = 0.6
-GIVEN = "given"
+# A conflict that was known at once is held up no longer than this by the search for the nearest plan.
+OBVIOUS_SECONDS = 2.0
+GIVEN, RELAXATION = "given", "relaxation"
 
 
 def usable_cores() -> int:
@@ -84,8 +87,7 @@ def solve(task: Task, candidate: Any = None, **search: Any) -> Result:
     began = time.monotonic()
     obvious = obvious_conflict(task)
     spent = time.monotonic() - began
-    if obvious is None:
-        _in_thread(lambda: backend.prepare(task, registry), stop, stop.is_set)
+    _in_thread(lambda: backend.prepare(task, registry), stop, stop.is_set)
 
     steps: list[Step] = []
 
@@ -97,39 +99,44 @@ def solve(task: Task, candidate: Any = None, **search: Any) -> Result:
 
     board = Board(task, stop, record)
     board.began -= spent
-    deadline = board.began + options.time_limit
     if start is not None:
         board.offer(start, GIVEN)
-    if obvious is None and not board.over:
-        workers = options.workers or usable_cores()
-        run = Run(task, registry, backend.name, options.seed, workers, options.iterations, board, deadline)
+
+    def phase(name: str, deadline: float, finished: threading.Event) -> Run:
+        deadline = min(deadline, board.began + options.time_limit)
+        return Run(
+            task,
+            registry,
+            name,
+            options.seed,
+            options.workers or usable_cores(),
+            options.iterations,
+            board,
+            deadline,
+            finished,
+        )
+
+    if not (board.finished.is_set() or stop.is_set()):
+        run = phase(backend.name, time.monotonic() + OBVIOUS_SECONDS / 3 if obvious else math.inf, board.finished)
         try:
-            _in_thread(lambda: backend.search(run), stop, lambda: board.over or time.monotonic() > deadline)
+            _in_thread(lambda: backend.search(run), stop, run.should_stop)
         except Declined as error:
-            raise Declined(f"The backend '{backend.name}' declines: {error}.") from None
+            if obvious is None:
+                raise Declined(f"The backend '{backend.name}' declines: {error}.") from None
         finally:
-            board.finished = True
+            run.finish()
 
-    explanation = obvious
-    if obvious is not None or (board.infeasible and not (board.best and board.best.evaluation.valid)):
-        known = Explanation(board.conflict, minimal=False) if board.conflict else obvious
-        explanation = _explained(board, known, registry, deadline, stop)
+    explanation = None
+    if (obvious or board.infeasible) and not (board.best and board.best.evaluation.valid):
+        known = obvious or (Explanation(board.conflict, minimal=False) if board.conflict else None)
+        explaining = phase(
+            RELAXATION, time.monotonic() + OBVIOUS_SECONDS * 2 / 3 if known else math.inf, threading.Event()
+        )
+        explainer = Explainer(explaining, known)
+        _in_thread(explainer.work, stop, explaining.should_stop)
+        explaining.finish()
+        explanation = explainer.explanation
     return _result(board, backend.name, options.seed, explanation, steps, stop.is_set())
-
-
-def _explained(
-    board: Board, obvious: Explanation | None, registry: Registry, deadline: float, stop: threading.Event
-) -> Explanation:
-    answers = [obvious or Explanation((), minimal=False)]
-
-    def work() -> None:
-        for explanation, plan in explain_infeasible(board.task, obvious, registry, deadline, stop.is_set):
-            answers.append(explanation)
-            if plan is not None:
-                board.offer(plan, "relaxation")
-
-    _in_thread(work, stop, lambda: stop.is_set() or time.monotonic() > deadline)
-    return answers[-1]
 
 
 def _result(
@@ -152,7 +159,7 @@ def _result(
         best.plan,
         best.evaluation.metrics,
         best.evaluation.violations,
-        backend if best.backend == GIVEN else best.backend,
+        backend if best.backend in (GIVEN, RELAXATION) else best.backend,
         seed,
         time.monotonic() - board.began,
         {} if explanation else dict(board.bounds),

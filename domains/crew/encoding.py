@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from planloom.core import Codes, Encoding, Literal, Model, Sum, Var
+from planloom.core import Codes, Encoding, Literal, Model, Sum, Var, total
 from planloom.domains.crew.cycles import place
 from planloom.domains.crew.depot import AFTER, DAY, OFF, Duty, Group
 
@@ -81,19 +81,15 @@ class CycleModel:
             for day in self.days
         )
 
-    @cached_property
-    def rests(self) -> list[list[RestModel]]:
-        """For each day, the rests that could follow its duty."""
-        return [list(self._rests_after(day)) for day in self.days]
-
-    def _rests_after(self, day: int) -> Iterator[RestModel]:
+    def rests(self, day: int) -> Iterator[RestModel]:
+        """The rests that could follow the day's duty, shortest first."""
         conditions, days_off = [self.on_duty[day]], Sum()
         for next_day in range(day + 1, day + self._longest_gap + 2):
             minutes = (next_day - day) * DAY + self.starts[next_day] - self.ends[day]
             yield RestModel(day, next_day, [*conditions, self.on_duty[next_day]], minutes, days_off)
             conditions, days_off = [*conditions, ~self.on_duty[next_day]], days_off + self.off[next_day]
-            if len(conditions) > 4:
-                conditions = [self.model.all_of(conditions)]
+            if len(conditions) > 8:
+                conditions, days_off = [self.model.all_of(conditions)], total([self.model.define(days_off)])
 
 
 class RosterModel(Encoding):

@@ -136,8 +136,9 @@ class ShortestBreak(Metric):
         breaks = [
             (rest.minutes, model.all_of([*rest.conditions, cycle.follows_off[rest.next_day]]))
             for cycle in encoding.cycles
-            for rests in cycle.rests
-            for rest in rests[1:]
+            for day in cycle.days
+            for rest in cycle.rests(day)
+            if rest.next_day > day + 1
         ]
         any_break = model.any_of(exists for _, exists in breaks)
         return model.min_of([never * any_break, *(minutes + never * ~exists for minutes, exists in breaks)])

@@ -80,7 +80,11 @@ class Depot(Problem):
         if size > REPAIRABLE:
             return [[Turn("anneal")]] * 2
         # Annealing cannot prove anything, so exact search looks for the reason when it finds no plan.
-        doubting = [Turn("anneal", 0.15, until_valid=True), Turn("cpsat", 0.7, until_valid=True), Turn("anneal")]
+        doubting = [
+            Turn("anneal", 0.15, seconds=1.5, until_valid=True),
+            Turn("cpsat", 0.7, until_valid=True),
+            Turn("anneal"),
+        ]
         if task.baseline is None and size > SMALL:
             return [doubting, [Turn("anneal")]]
         return [[Turn("anneal", 0.1, seconds=0.5), Turn("cpsat", 0.8), Turn("anneal")], [Turn("anneal")]]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice, takewhile
 from typing import TYPE_CHECKING
 
 from planloom.core import Linear, Requirement, Violation, clock
@@ -29,7 +30,7 @@ def _short(cycle: GroupCycle, rest: Rest, needed: int, occasion: str = "") -> It
 
 def rests_of_at_least(cycle: CycleModel, day: int, minutes: int) -> list[Linear]:
     """That the rest after the day's duty is this long, for each day on which it could end too soon."""
-    risky = (rest for rest in cycle.rests[day] if rest.minutes.bounds()[0] < minutes)
+    risky = takewhile(lambda rest: rest.minutes.bounds()[0] < minutes, cycle.rests(day))
     return [(rest.minutes >= minutes).only_if(*rest.conditions) for rest in risky]
 
 
@@ -73,7 +74,7 @@ class MinBreak(CycleRule):
                     (rest.minutes - DAY * rest.days_off >= least - DAY).only_if(
                         *rest.conditions, cycle.follows_off[rest.next_day]
                     )
-                    for rest in cycle.rests[day][1:]
+                    for rest in islice(cycle.rests(day), 1, None)
                 ),
             )
 
@@ -138,5 +139,5 @@ class MaxDayGap(CycleRule):
             for day in cycle.days:
                 yield Requirement(
                     f"{cycle.place(day)}: at most {clock(most)} lies between a day duty and one on the next day",
-                    (cycle.rests[day][0].minutes <= most).only_if(cycle.day_duty[day], cycle.day_duty[day + 1]),
+                    (next(cycle.rests(day)).minutes <= most).only_if(cycle.day_duty[day], cycle.day_duty[day + 1]),
                 )

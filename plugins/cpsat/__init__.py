@@ -1,9 +1,9 @@
 """The backends built on CP-SAT: exact search, and exact search on neighbourhoods of the best plan."""
 
 import importlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
-from planloom.core import Backend, Model, Oracle, Registry, Run, Setting, Task, hookimpl, integer
+from planloom.core import Backend, Model, Oracle, Registry, Run, Setting, Task, Var, hookimpl, integer
 
 
 class CpSat(Backend):
@@ -19,10 +19,10 @@ class CpSat(Backend):
 
         search_in_stages(run)
 
-    def oracle(self, model: Model, should_stop: Callable[[], bool]) -> Oracle:
+    def oracle(self, model: Model, guards: Sequence[Var], should_stop: Callable[[], bool]) -> Oracle:
         from planloom.plugins.cpsat.oracle import SatOracle
 
-        return SatOracle(model, should_stop)
+        return SatOracle(model, guards, should_stop)
 
 
 class LargeNeighbourhoods(Backend):

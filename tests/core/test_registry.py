@@ -112,11 +112,13 @@ def test_a_new_backend_conforms():
 
 class Liar(TryEverything):
     def search(self, run):
-        run.prove_infeasible()
+        for objective in run.task.objectives:
+            run.prove_bound(objective.name, objective.signed(10**6))
+        super().search(run)
 
 
 def test_the_conformance_suite_catches_a_false_proof():
-    with pytest.raises(AssertionError, match="but there is a solution"):
+    with pytest.raises(AssertionError, match=r"is false|is possible"):
         assert_backend_conforms("everything", complete=False, registry=Registry(plugin(backends=[Liar()])))
 
 

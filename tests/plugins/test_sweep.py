@@ -22,7 +22,7 @@ def test_the_plans_that_no_other_beats_are_marked(tmp_path, plan_command):
             "crew",
             "depot",
             "--vary",
-            "preferred_rest=12:00,23:00",
+            "preferred_rest=12:00,30:00",
             "--vary",
             "min_rest=9:00,40:00",
         ),

@@ -11,7 +11,7 @@ MADE_UP = """# days in a week, people, shift types
 {people}
 2
 1 1 1 1 1 1 0
-1 1 1 1 1 0 0
+1 1 1 1 0 0 0
 D 360 480 2 6
 N 1320 480 2 4
 1 4
