@@ -1,0 +1,96 @@
+"""Small inputs, and every plan for them."""
+
+import datetime
+import random
+
+from planloom.core import clock, evaluate, load
+from planloom.domains.stock.fleet import NEVER
+
+MON, TUE, WED = "2027-03-01", "2027-03-02", "2027-03-03"
+HEADERS = {
+    "units": "unit,start,end",
+    "calendar": "date,pattern",
+    "operations": "operation,pattern,from,departs,to,arrives,km",
+    "restrictions": "unit,date,until,kind,operations",
+    "inspections": "inspection,every_days,places,opens,closes,length,patterns",
+    "inspected": "unit,inspection,date",
+}
+# Two units at a depot; each day has a trip out and back, and a long round.
+SHUTTLE = {
+    "units": ["A,depot,", "B,depot,"],
+    "calendar": [f"{date},day" for date in (MON, TUE, WED)],
+    "operations": [
+        "out,day,depot,6:00,coast,9:00,50",
+        "back,day,coast,9:30,depot,12:00,50",
+        "round,day,depot,7:00,depot,22:00,300",
+    ],
+}
+
+
+def write(folder, **tables):
+    folder.mkdir(exist_ok=True)
+    for name, lines in (SHUTTLE | tables).items():
+        (folder / f"{name}.csv").write_text("\n".join([HEADERS[name], *lines]) + "\n")
+    return folder
+
+
+def shuttle(folder, settings=None, **tables):
+    return load("stock", write(folder, **tables), settings=settings)
+
+
+def shuttle_rows(shuttlers):
+    """The plan in which these units take the trips out and back on the three days, and the other one the round."""
+    return [
+        (date, operation, unit if operation != "round" else "AB".replace(unit, ""))
+        for date, unit in zip((MON, TUE, WED), shuttlers, strict=True)
+        for operation in ("out", "back", "round")
+    ]
+
+
+def random_line(folder, seed, units=3, days=3, settings=None, restricted=3, inspected=False):
+    """Operations cut from random paths, so that connections can be made. Other rules may leave no plan."""
+    rng, places = random.Random(seed), ["north", "south"]
+    dates = [str(datetime.date(2027, 3, 1) + datetime.timedelta(day)) for day in range(days)]
+    operations, fleet = [], []
+    for unit in range(units):
+        place = start = rng.choice(places)
+        ready = 0
+        for day in range(days):
+            for _ in range(rng.choice([0, 1, 1, 2])):
+                departs = max(ready - day * 1440, 300) + 60 * rng.randrange(5)
+                arrives, goal = departs + 60 * rng.randint(2, 9), rng.choice(places)
+                name = f"W{len(operations)}"
+                operations.append(f"{name},p{day},{place},{clock(departs)},{goal},{clock(arrives)},{rng.randint(1, 9)}")
+                place, ready = goal, day * 1440 + arrives + 60
+        fleet.append(f"U{unit},{start},{rng.choice([place, place, ''])}")
+    names = [line.split(",")[0] for line in operations]
+    restrictions = [
+        f"U{rng.randrange(units)},,,{rng.choice(['never', 'never', 'must'])},{rng.choice(names)}"
+        for _ in range(restricted)
+    ]
+    restrictions += [f"U0,{rng.choice(dates)},,away,"] * (restricted and seed % 3 == 0)
+    tables = {"units": fleet, "operations": operations, "restrictions": restrictions}
+    tables["calendar"] = [f"{date},p{day}" for day, date in enumerate(dates)]
+    tables["inspections"] = ["wash,2,north|south,9:00,17:00,3:00,", "exam,3,north,20:00,6:00,5:00,"] * inspected
+    tables["inspected"] = ["U1,wash,2027-02-27"] * inspected
+    return shuttle(folder, {"turnaround": "1:00", **(settings or {})}, **tables)
+
+
+def connected_plans(problem):
+    fleet = problem.fleet
+
+    def extend(rows, stands):
+        if len(rows) == len(fleet.workings):
+            yield problem.plan(rows)
+            return
+        working = fleet.workings[len(rows)]
+        for unit, (place, ready) in stands.items():
+            if place == working.origin and ready <= working.departs:
+                yield from extend([*rows, working.row(unit)], stands | {unit: (working.destination, working.ready)})
+
+    return extend([], {unit: (unit.start, -NEVER) for unit in fleet.units})
+
+
+def valid_plans(task):
+    checked = ((plan, evaluate(task, plan)) for plan in connected_plans(task.problem))
+    return [(plan, evaluation) for plan, evaluation in checked if evaluation.valid]
