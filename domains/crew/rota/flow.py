@@ -54,7 +54,7 @@ class Flow(Backend):
             if len(tour) == rota.days:
                 run.offer(rota.plan((GROUP, day + 1, situation.cell) for day, situation in enumerate(tour)))
                 return
-            program.join(set(tour))
+            program.require_one_piece()
 
 
 def _successors(rota: Rota, now: Situation) -> Iterator[Situation]:
@@ -124,16 +124,20 @@ class _Program:
         values = highs.getSolution().col_value
         return {step: times for step, count in self._counts.items() if (times := round(values[count.index]))}
 
-    def join(self, inside: set[Situation]) -> None:
-        """Rule out a cycle that falls apart here: it lies all inside, or all outside, or it crosses over."""
+    def require_one_piece(self) -> None:
+        """Send goods from one situation to all that are visited, along steps that are taken. This is added only when
+        a flow has fallen apart, since most do not and it makes the program slower."""
         highs = self._highs
-        within = highs.qsum(count for (now, _), count in self._counts.items() if now in inside)
-        leaving = highs.qsum(
-            count for (now, then), count in self._counts.items() if now in inside and then not in inside
-        )
-        all_inside = highs.addBinary()
-        highs.addConstr(within >= self._days * all_inside)
-        highs.addConstr(within <= self._days * (all_inside + leaving))
+        surplus: dict[Situation, list[Any]] = defaultdict(list)
+        for (now, following), count in self._counts.items():
+            goods = highs.addVariable()
+            highs.addConstr(goods <= self._days * count)
+            surplus[now].append(-goods)
+            surplus[following] += [goods, -count]
+        sources = {now: highs.addBinary() for now in surplus if now.weekday == 0}
+        highs.addConstr(highs.qsum(sources.values()) == 1)
+        for now, terms in surplus.items():
+            highs.addConstr(highs.qsum(terms) + self._days * sources.get(now, 0) == 0)
 
 
 def _tour(counts: Mapping[Step, int]) -> list[Situation]:
