@@ -30,7 +30,8 @@ class Cells:
 
 
 def trimmed(text: str) -> str:
-    return text.strip(_BLANKS)
+    """Without blanks at its ends, and with ordinary spaces for the no-break ones of text copied from the web."""
+    return text.strip(_BLANKS).replace("\xa0", " ")
 
 
 def require_size(origin: str, rows: int, cells: int) -> None:

@@ -6,7 +6,7 @@ import json
 import zlib
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import attrs
 
@@ -53,14 +53,13 @@ def _strings(values: Iterable[Any]) -> tuple[str, ...]:
     return tuple(map(str, values))
 
 
-@attrs.frozen
-class Slot:
+class Slot(NamedTuple):
     """An editable cell. `place` is a plan row without the column that the cell fills."""
 
-    row: int = attrs.field(converter=int)
-    column: int = attrs.field(converter=int)
-    text: str = attrs.field(converter=str)
-    place: tuple[str, ...] = attrs.field(converter=_strings)
+    row: int
+    column: int
+    text: str
+    place: tuple[str, ...]
 
 
 @attrs.frozen
@@ -76,8 +75,9 @@ class GridImprint:
 
     @classmethod
     def of(cls, grid: Grid, columns: Sequence[str]) -> "GridImprint":
+        others = [name for name in columns if name != grid.fills]
         slots = [
-            Slot(row, column, comparable(cell.text), [cell.place[name] for name in columns if name != grid.fills])
+            Slot(row, column, comparable(cell.text), _strings(cell.place[name] for name in others))
             for row, line in enumerate(grid.rows)
             for column, cell in enumerate(line.cells)
             if is_editable(grid, cell, columns)
@@ -150,7 +150,8 @@ def _sheet(columns: Sequence[str], name: Any, role: Any, first: Any, code: Any, 
 def _grid(
     columns: Sequence[str], title: Any, corner: Any, fills: Any, headings: Any, labels: Any, slots: Any
 ) -> GridImprint:
-    grid = GridImprint(title, corner, fills, headings, labels, [Slot(*slot) for slot in slots])
+    slots = [Slot(int(row), int(column), str(text), _strings(place)) for row, column, text, place in slots]
+    grid = GridImprint(title, corner, fills, headings, labels, slots)
     if grid.slots and grid.fills not in columns:
         raise ValueError(grid.fills)
     return grid

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from planloom.core.tables.cells import Cells, trimmed
 from planloom.core.tables.header import Header
+from planloom.core.tables.kinds import TIME, number
 from planloom.core.tables.names import folded
 from planloom.core.tables.records import Record
 from planloom.core.tables.schema import Column, Sheet
@@ -23,9 +24,9 @@ def data_above(sheet: Sheet, header: Header, cells: Cells) -> list[str]:
         return []
     places = {name: places[0] for name, places in header.places.items()}
     return [
-        f"{cells.origin}, row {number}: holds data, but the header is in row {header.index + 1}; move the header up"
-        for number, row in enumerate(cells.rows[: header.index], 1)
-        if row and _is_data(required, {name: trimmed(row[at]) for name, at in places.items() if at < len(row)})
+        f"{cells.origin}, row {at}: holds data, but the header is in row {header.index + 1}; move the header up"
+        for at, row in enumerate(cells.rows[: header.index], 1)
+        if row and _is_data(required, {name: trimmed(row[place]) for name, place in places.items() if place < len(row)})
     ]
 
 
@@ -65,7 +66,8 @@ def is_totals(sheet: Sheet, rows: Sequence[Record], origin: str) -> bool:
 
 
 def _adds_up(column: Column, rows: Sequence[Record]) -> bool:
+    parse = TIME.parse if column.kind.form == "time" else number(-math.inf, math.inf).parse  # beyond the column's range
     with suppress(ValueError):
-        *parts, total = (column.kind.parse(row.texts[column.name] or "0") for row in rows)
+        *parts, total = (parse(row.texts[column.name] or "0") for row in rows)
         return math.isclose(sum(parts), total, rel_tol=1e-6)
     return False

@@ -3,10 +3,9 @@
 import re
 from xml.etree.ElementTree import Element
 
-from planloom.core.tables.archives import Archive
 from planloom.core.tables.cells import UNCALCULATED, Cells
 from planloom.core.tables.decoding import composed
-from planloom.core.tables.markup import Collector, elements
+from planloom.core.tables.markup import Collector, Package
 from planloom.core.tables.times import spell_duration
 from planloom.core.tables.xlsx import spell_number
 
@@ -18,13 +17,13 @@ _LONGEST_GAP = 20
 class Ods:
     """`names` lists the sheets. They are all in one part, and so are read at once."""
 
-    def __init__(self, archive: Archive) -> None:
+    def __init__(self, package: Package) -> None:
         self._sheets: dict[str, Collector] = {}
-        sheet, row = Collector(archive.origin), 0
-        for element in elements(archive, "content.xml", ("table", "table-row")):
+        sheet, row = Collector(package), 0
+        for element in package.elements("content.xml", ("table", "table-row")):
             if element.tag == _TABLE + "table":
                 self._sheets[composed(element.get(_TABLE + "name", ""))] = sheet
-                sheet, row = Collector(archive.origin, sheet.spent), 0
+                sheet, row = Collector(package), 0
             else:
                 repeats = _count(element, "number-rows-repeated")
                 _collect_row(sheet, element, row, repeats)

@@ -60,6 +60,6 @@ def _parser(parse: Callable[[str], Any], known: Collection[Any]) -> Callable[[st
 
 def _loosely(name: str) -> str:
     """The same for off and OFF, and for 007 or 1.10 and the 7 or 1.1 that a spreadsheet makes of them."""
-    name = plain(name.lstrip("'")) or name
-    number = re.fullmatch(r"\+?0*(\d+)(?:\.(\d*?)0*)?", name)
-    return f"{number[1]}.{number[2] or ''}" if number else name
+    text = plain(name.lstrip("'"))
+    number = re.fullmatch(r"\+?0*(\d+)(?:\.(\d*?)0*)?", text)
+    return f"{number[1]}.{number[2] or ''}" if number else text or name

@@ -29,8 +29,8 @@ class Entry:
     origin: str
 
 
-def toml_entries(text: str, origin: str) -> list[Entry]:
-    return _once_each(mapping_entries(parse_toml(text, origin), origin))
+def toml_entries(data: bytes, origin: str) -> list[Entry]:
+    return _once_each(mapping_entries(parse_toml(data, origin), origin))
 
 
 def mapping_entries(content: Mapping[str, Any], origin: str, prefix: str = "") -> Iterator[Entry]:

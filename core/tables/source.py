@@ -8,7 +8,7 @@ from typing import Any
 
 from planloom.core.errors import InputError
 from planloom.core.tables.cells import Cells, frame_cells
-from planloom.core.tables.decoding import decode_text, read_bytes, read_text
+from planloom.core.tables.decoding import decode_text, read_bytes
 from planloom.core.tables.delimited import split_text
 from planloom.core.tables.names import match_names, report_guess, warn_of_lookalike
 from planloom.core.tables.reading import read_records, warn_of_variants
@@ -91,7 +91,7 @@ class FolderSource(Source):
     def entries(self) -> Iterable[Entry]:
         name = self._find(RULES.name, _TOML_ENDINGS + _TABLE_ENDINGS)
         if name and name.lower().endswith((".toml", ".txt")):
-            return toml_entries(read_text(self._folder / name), str(self._folder / name))
+            return toml_entries(read_bytes(self._folder / name), str(self._folder / name))
         return super().entries() if name else ()
 
 

@@ -7,13 +7,15 @@ from contextlib import suppress
 from typing import Any
 
 from planloom.core.errors import InputError
+from planloom.core.tables.decoding import decode_text
 
 MOST_CHARACTERS, LONGEST_LINE = 200_000, 5_000
 _STRAIGHT = str.maketrans("“”„＂‘’＝＃［］\xa0\u3000", '""""\'\'=#[]  ')
 _ASSIGNMENT = re.compile(r"([^=#\"']+)=([^#]*)(#.*)?")
 
 
-def parse_toml(text: str, origin: str) -> dict[str, Any]:
+def parse_toml(data: bytes, origin: str) -> dict[str, Any]:
+    text = _decoded(data, origin)
     lines = text.split("\n")
     if len(text) > MOST_CHARACTERS or max(map(len, lines)) > LONGEST_LINE:
         raise InputError(
@@ -28,6 +30,14 @@ def parse_toml(text: str, origin: str) -> dict[str, Any]:
         at = re.search(r"at line (\d+)", str(error))
         found = f"'{lines[min(int(at[1]), len(lines)) - 1].strip()[:60]}': " if at else ""
         raise InputError(f'{origin}: {found}{error}; write each rule once, as in min_rest = "9:00"') from None
+
+
+def _decoded(data: bytes, origin: str) -> str:
+    try:
+        return decode_text(data, origin)
+    except InputError:
+        # A comment in an unknown code page is no reason to refuse the rules.
+        return decode_text(re.sub(rb"#[^\r\n]*", b"", data), origin)
 
 
 def _is_toml(line: str) -> bool:

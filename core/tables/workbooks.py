@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from xml.etree.ElementTree import ParseError
 
 from planloom.core.errors import InputError
-from planloom.core.tables.archives import Archive
 from planloom.core.tables.cells import Cells
 from planloom.core.tables.header import likeliest_header
+from planloom.core.tables.markup import Package
 from planloom.core.tables.names import match_names
 from planloom.core.tables.ods import Ods
 from planloom.core.tables.schema import Sheet
@@ -31,11 +31,11 @@ class Workbook:
         self.origin, self._sheets = origin, dict[str, Cells]()
         if data.startswith(_COMPOUND_FILE):
             raise InputError(f"{origin}: is an old .xls workbook, or has a password; save it as .xlsx without one")
-        archive = Archive(data, origin) if is_workbook(data) else None
-        if archive is None or not {"content.xml", "_rels/.rels"} & set(archive.names):
+        package = Package(data, origin) if is_workbook(data) else None
+        if package is None or not {"content.xml", "_rels/.rels"} & set(package.names):
             raise InputError(f"{origin}: is not a workbook; open it in a spreadsheet program and save it as .xlsx")
         with self._reporting_damage():
-            self._reader = Ods(archive) if "content.xml" in archive.names else Xlsx(archive)
+            self._reader = Ods(package) if "content.xml" in package.names else Xlsx(package)
         self.names = self._reader.names
         if not 0 < len(self.names) <= MOST_SHEETS:
             raise InputError(f"{origin}: has {len(self.names):,} sheets; a workbook needs 1 to {MOST_SHEETS:,}")

@@ -7,11 +7,10 @@ import re
 from collections.abc import Callable
 from xml.etree.ElementTree import Element
 
-from planloom.core.tables.archives import Archive
 from planloom.core.tables.cells import UNCALCULATED, Cells
 from planloom.core.tables.dates import SERIAL_ZERO
 from planloom.core.tables.decoding import composed
-from planloom.core.tables.markup import Collector, elements, local_name
+from planloom.core.tables.markup import Collector, Package, local_name
 from planloom.core.tables.times import spell_duration
 
 _SECONDS_A_DAY = 86_400
@@ -27,12 +26,12 @@ _BUILT_IN = {
 class Xlsx:
     """`names` lists the sheets. Each is read only when it is asked for."""
 
-    def __init__(self, archive: Archive) -> None:
-        self._archive, self._zero = archive, SERIAL_ZERO
+    def __init__(self, package: Package) -> None:
+        self._package, self._zero = package, SERIAL_ZERO
         book = next(part for kind, part in self._links("").values() if kind == "officeDocument")
         links = self._links(book)
         self._shared_parts, self._parts = dict(links.values()), dict[str, str]()
-        for element in elements(archive, book, ("sheet", "workbookPr")):
+        for element in package.elements(book, ("sheet", "workbookPr")):
             attributes = {local_name(name): value for name, value in element.items()}
             if attributes.get("date1904") in ("1", "true"):
                 self._zero = _ZERO_OF_1904
@@ -41,8 +40,8 @@ class Xlsx:
         self.names = list(self._parts)
 
     def cells(self, name: str, origin: str) -> Cells:
-        sheet, row = Collector(origin), -1
-        for element in elements(self._archive, self._parts[name], ("row", "mergeCell")):
+        sheet, row = Collector(self._package), -1
+        for element in self._package.elements(self._parts[name], ("row", "mergeCell")):
             if merged := element.get("ref"):
                 (top, left), (bottom, right) = _position(merged.split(":")[0]), _position(merged.split(":")[-1])
                 if text := sheet.get(top, left):
@@ -58,23 +57,23 @@ class Xlsx:
     def _links(self, part: str) -> dict[str, tuple[str, str]]:
         """The kind and the path of each part that this one refers to."""
         folder, name = posixpath.split(part)
-        actual = {each.lower(): each for each in self._archive.names}
+        actual = {each.lower(): each for each in self._package.names}
         links = {}
-        for link in elements(self._archive, posixpath.join(folder, "_rels", f"{name}.rels"), ("Relationship",)):
+        for link in self._package.elements(posixpath.join(folder, "_rels", f"{name}.rels"), ("Relationship",)):
             path = posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/")
             links[link.attrib["Id"]] = (posixpath.basename(link.attrib["Type"]), actual.get(path.lower(), path))
         return links
 
     @functools.cached_property
     def _strings(self) -> list[str]:
-        return [_string(each) for each in elements(self._archive, self._shared_parts["sharedStrings"], ("si",))]
+        return [_string(each) for each in self._package.elements(self._shared_parts["sharedStrings"], ("si",))]
 
     @functools.cached_property
     def _spellers(self) -> dict[str, Callable[[float], str]]:
         """How a number is written under each style."""
         codes, formats = dict(_BUILT_IN), []
         part = self._shared_parts.get("styles")
-        for element in elements(self._archive, part, ("numFmts", "cellXfs")) if part else ():
+        for element in self._package.elements(part, ("numFmts", "cellXfs")) if part else ():
             if local_name(element.tag) == "numFmts":
                 codes |= {int(each.attrib["numFmtId"]): each.attrib["formatCode"] for each in element}
             else:

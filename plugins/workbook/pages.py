@@ -33,7 +33,7 @@ _FONT = {"font_name": "Arial", "font_size": 10}
 _LONGEST_TEXT, _LONGEST_NAME = 32_767, 31
 # The printable width and height in pixels, and Excel's number for the paper: A4 upright, A4 and A3 on their side.
 _PAPERS = ((715, 1000, 9), (1040, 680, 9), (1500, 1000, 8))
-_GOOD_SCALE, _SMALLEST_SCALE = 0.8, 0.55
+_GOOD_SCALE, _SMALLEST_SCALE = 0.75, 0.55
 
 
 def pixels(text: str) -> int:

@@ -27,7 +27,7 @@ def write_summary(page: Page, top: int, result: Result, places: Mapping[Row, tup
     lists.add("Metrics", ("Metric", "Meaning", "Value", "Target", "Bound"), _metrics(result))
     for hard, title in ((True, "Hard rules broken"), (False, "Wishes not met")):
         found = sorted((each for each in result.violations if each.hard == hard), key=lambda each: -each.cost)
-        lines = [(each.rule, each.message, each.amount, *[each.cost] * (not hard)) for each in found]
+        lines: list[Line] = [[each.rule, each.message, each.amount, *[each.cost] * (not hard)] for each in found]
         links = [next((places[row] for row in each.rows if row in places), None) for each in found]
         lists.add(title, ("Rule", "Where", "Amount", *["Cost"] * (not hard)), lines, links)
     pairs = result.changed_rows()

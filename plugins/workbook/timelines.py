@@ -8,9 +8,11 @@ import attrs
 
 from planloom.core import Bar, Timeline, Track, clock
 from planloom.plugins.workbook.marks import Marks
-from planloom.plugins.workbook.pages import AS_TYPED, HEADING, LABEL, LINE, MUTED, SUBTITLE, Page, Style, pixels
+from planloom.plugins.workbook.pages import AS_TYPED, HEADING, LABEL, MUTED, SUBTITLE, Page, Style, pixels
 
-_MOST_SLOTS, _NARROWEST_SHEET, _WIDEST_SHEET = 620, 900, 2600
+_MOST_SLOTS, _NARROWEST_SHEET, _WIDEST_SHEET = 620, 900, 1900
+# Room for one line of text on its side.
+_NARROWEST_BAR = 12
 _STEPS = (5, 10, 15, 30, 60, 120, 240, 360, 720, 1440)
 _BAR: Style = {**AS_TYPED, "border": 1, "border_color": MUTED, "font_size": 8, "align": "center", "shrink": True}
 
@@ -32,8 +34,9 @@ class _Axis:
         step = next(
             (each for each in _STEPS if span <= each * _MOST_SLOTS), 1440 * math.ceil(span / 1440 / _MOST_SLOTS)
         )
-        # Wide enough for the text of a typical bar, as far as a sheet of paper allows.
+        # Wide enough for the text of a typical bar and for the shortest bar, as far as a sheet of paper allows.
         wanted = statistics.median(_text_width(bar) / max(bar.end - bar.start, 1) for bar in bars)
+        wanted = max(wanted, _NARROWEST_BAR / max(min(bar.end - bar.start for bar in bars), step))
         width = max(3, round(min(max(wanted * span, _NARROWEST_SHEET), _WIDEST_SHEET) * step / span))
         tick = next(
             (each for each in _STEPS if each >= 60 and each // step * width >= 44), step * math.ceil(44 / width)
@@ -91,11 +94,11 @@ def _draw_lane(page: Page, row: int, label: str, bars: Sequence[Bar], axis: _Axi
     page.write(row + 1, 0, "", {**LABEL, "border": 0})
     for column in range(1, axis.count + 1, axis.per_tick):
         for line in (row, row + 1):
-            page.write(line, column, "", {"left": 1, "left_color": LINE})
+            page.write(line, column, "", {"left": 1, "left_color": "#dfe3e8"})
     free, height = 1, 22
     for bar in bars:
         left = max(free, axis.column(bar.start))
-        free = max(left + 1, axis.column(bar.end))
+        free = max(left + math.ceil(_NARROWEST_BAR / axis.width), axis.column(bar.end))
         upright = 0.75 * _text_width(bar) > (free - left) * axis.width
         height = max(height, min(_text_width(bar) + 4, 70) if upright else 0)
         style = {**_BAR, **marks.style(bar.cell), "rotation": 90 * upright}

@@ -8,7 +8,12 @@ from planloom.core import InputError, load
 from tests.core.tables.helpers import flipped, mangled, mangled_part, ods, ods_row, rows_of, xlsx
 
 ROUNDS = 300
-TEXT = 'Title\njob,start,work_minutes,km,date,licence\nA,8:30,450,"1,5",13/04/2027,早番\nB,25:10,1.200,2,5 Apr 27,x\nTotal,,1650\n'
+TEXT = """Title
+job,start,work_minutes,km,date,licence
+A,8:30,450,"1,5",13/04/2027,早番
+B,25:10,1.200,2,5 Apr 27,x
+Total,,1650
+"""
 RULES = 'min_rest = "9:00"\nmax_nights = 2 # two\nobjectives = ["work_spread<=1"]\n[soft]\nmin_break = 3\n'
 CELLS = [["job", "start", "km", "date"], [(7, "000"), (1.05, "[h]:mm"), "=1+1", (46482, "d/m/yy")], ["B", "8:30", True]]
 TYPED = ('office:value-type="float" office:value="7"', 'office:value-type="time" office:time-value="PT25H10M00S"')

@@ -21,6 +21,7 @@ OVERSIZED = {
     ),
     "repeated cell": (lambda: ods(ods_row(("x", 'table:number-columns-repeated="999999999"'))), "limits of"),
     "repeated row": (lambda: ods(ods_row("x", attributes='table:number-rows-repeated="999999999"')), "limits of"),
+    "long text in many cells": (lambda: xlsx({"jobs": [["x" * 32_000] * 110] * 100}), "limits of"),
     "many lines": (lambda: "job,start\n" + "\n" * 2_000_001, "limits of"),
     "long cell": (lambda: "job,start\n" + "x" * 200_000, "longer than"),
     "many members": (lambda: zipped(dict.fromkeys(map(str, range(10_001)), ""), zipfile.ZIP_STORED), "10,000 files"),

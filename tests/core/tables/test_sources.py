@@ -33,6 +33,7 @@ def reading(source):
     [
         RULES.encode("utf-8-sig"),
         RULES.replace("\n", "\r\n").encode("utf-16"),
+        f"# Отдых\n{RULES}".encode("cp1251"),
         f"# 休息は十時間\n{RULES}".encode("cp932"),
         RULES.replace('"10:00"', "“10:00”").replace('"licence"', "‘licence’").encode("cp1252"),
         RULES.replace('"10:00"', "10:00  # at least").replace("0.5", "0,5").encode(),

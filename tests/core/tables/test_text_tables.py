@@ -83,9 +83,9 @@ def test_other_cells_settle_a_column(name, texts, values):
 
 
 def test_a_last_row_called_total_is_data_unless_it_adds_up(caplog):
-    groups = Sheet("groups", (Column("group"), Column("days", integer())))
+    groups = Sheet("groups", (Column("group"), Column("days", integer(1, 14))))
     assert len(rows_of("group,days\nA,7\nB,14\nTotal,21", groups)) == 2
-    assert len(rows_of("group,days\nA,7\nB,14\nTotal,28", groups)) == 3
+    assert len(rows_of("group,days\nA,7\nB,14\nTotal,14", groups)) == 3
     assert "'Total' is read as a name" in caplog.text
 
 
@@ -126,6 +126,10 @@ def test_one_name_is_enough_to_tell_the_code_page(encoding, names):
 def test_other_code_pages_are_refused_and_not_garbled(name):
     with pytest.raises(InputError, match=r"line 2: .* save it as UTF-8"):
         decode_text(b"job,start\n" + name + b",8:30\n", "x")
+
+
+def test_a_no_break_space_is_a_space():
+    assert column_of("job,start\nEarly\xa0turn,8:30", "job") == ["Early turn"]
 
 
 def test_accents_are_composed_and_variant_kanji_kept():

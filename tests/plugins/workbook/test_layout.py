@@ -68,7 +68,7 @@ def test_any_views_can_be_drawn(strange_views):
 
 def test_an_edit_to_a_view_that_cannot_be_read_is_not_lost_in_silence(strange_views):
     strange_views.cell("T2").value = "T3"
-    with pytest.raises(core.InputError, match="only shows the plan.*on the sheet Table"):
+    with pytest.raises(core.InputError, match=r"only shows the plan.*on the sheet Table"):
         strange_views.differences()
 
 
