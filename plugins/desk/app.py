@@ -27,19 +27,9 @@ from planloom.plugins.report.rendering import STATIC
 MOST_FILES = 50
 MEDIA_TYPES = {".css": "text/css", ".js": "text/javascript"}
 STATIC_FILES = {path.name: path for folder in (STATIC, Path(__file__).with_name("static")) for path in folder.iterdir()}
-ACTIONS: dict[str, Callable[[Desk, str, Asked], object]] = {
-    action.__name__: action
-    for action in (
-        Desk.search,
-        Desk.stop,
-        Desk.claim,
-        Desk.withdraw,
-        Desk.goals,
-        Desk.go,
-        Desk.undo,
-        Desk.delete,
-        pages.offers,
-    )
+ACTIONS: dict[str, Callable[[Desk, str, Asked], object]] = {"offers": pages.offers} | {
+    name: getattr(Desk, name)
+    for name in ("search", "stop", "claim", "withdraw", "goals", "go", "undo", "rename", "delete")
 }
 UPLOADS = {"input": inputs.replace_input, "plan": inputs.add_plan}
 

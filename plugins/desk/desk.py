@@ -125,6 +125,10 @@ class Desk:
         with self.editing(key) as work:
             work.undo()
 
+    def rename(self, key: str, asked: Asked) -> None:
+        with self.store.editing(key) as work:
+            work.title = field(asked, "title", str).strip() or work.title
+
     def delete(self, key: str, asked: Asked) -> None:
         self.stop(key, asked)
         self.store.delete(key)

@@ -57,7 +57,7 @@ def open_path(store: Store, name: str, path: Path | None) -> str:
 def open_upload(store: Store, name: str, files: Mapping[str, bytes]) -> str:
     default_registry().domain(name)
     first, *others = files
-    title = f"{first} and {len(others)} more" if others else first
+    title = "Uploaded tables" if others else first
     return _begin(store, make_key(), name, title, files, _are_tables(files))
 
 

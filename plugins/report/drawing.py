@@ -82,7 +82,10 @@ class Drawing:
         self.colours = {classes[tone]: fill for tone, fill in fills.items() if tone}
         self.spots: list[Spot] = []
         self.sections = [
-            Section(title or "Plan", [self._figure(view, classes) for view in members])
+            Section(
+                title or (members[0].title if len(members) == 1 else "Plan"),
+                [self._figure(view, classes) for view in members],
+            )
             for title, members in _by_section(views).items()
         ]
         self.by_row: dict[Row, list[Spot]] = {}

@@ -13,9 +13,10 @@ from planloom.plugins.report.drawing import Figure, Section, Spot
 
 # Estimates in pixels, for the type sizes in plan.css. An East Asian character counts as two.
 PAGE_WIDTH, CHARACTER, SMALL_CHARACTER, PADDING = 1000, 7, 5.4, 10
+LOWEST_BAR, HIGHEST_BAR, TURNED_CHARACTER = 22, 60, 4.4
+NARROWEST, ROOMY, WIDEST, WIDEST_LABEL = 26, 64, 122, 240
 # A grid that is only this much too wide is squeezed, so that a month stays in one piece.
 SQUEEZE = 1.2
-NARROWEST, ROOMY, WIDEST, WIDEST_LABEL = 26, 64, 122, 240
 # Notes are printed in the cells when this share of them is short, and are tooltips otherwise.
 SHORT_NOTE, SHORT_SHARE = 16, 0.8
 # From this many cells on, the browser lays a panel out only when it comes into view.
@@ -56,6 +57,10 @@ class PlacedBar:
     width: float
     spot: Spot
 
+    @property
+    def has_room(self) -> bool:
+        return _length(self.spot.cell.text) * SMALL_CHARACTER <= self.width / 100 * (PAGE_WIDTH - WIDEST)
+
 
 @attrs.frozen
 class TimePanel:
@@ -65,6 +70,12 @@ class TimePanel:
     ticks: Sequence[tuple[float, str, bool]]
     tracks: Sequence[tuple[str, Sequence[PlacedBar]]]
     is_large: bool
+
+    @property
+    def bar_height(self) -> int:
+        """Enough for the texts that have to be turned on their side."""
+        turned = (bar.spot.cell.text for _, bars in self.tracks for bar in bars if not bar.has_room)
+        return min(max(_width(turned, TURNED_CHARACTER) - PADDING // 2, LOWEST_BAR), HIGHEST_BAR)
 
 
 def panels(section: Section) -> Iterator[GridPanel | TimePanel]:
@@ -147,7 +158,7 @@ def _time_panels(timeline: Timeline, figure: Figure) -> list[TimePanel]:
             for line, track in enumerate(timeline.tracks)
             if (placed := days[day].get(line, [])) or not is_cut
         ]
-        ticks = [(share(time - start), _tick_label(time), time % DAY == 0) for time in _tick_times(start, end)]
+        ticks = [(share(time - start), _tick_label(time, end), time % DAY == 0) for time in _tick_times(start, end)]
         return TimePanel(f"{timeline.title} · day {day + 1}" if is_cut else timeline.title, ticks, tracks, is_large)
 
     return [panel(day) for day in sorted(days)]
@@ -159,5 +170,7 @@ def _tick_times(start: int, end: int) -> range:
     return range(math.ceil(start / step) * step, end, step)
 
 
-def _tick_label(time: int) -> str:
+def _tick_label(time: int, end: int) -> str:
+    if end <= DAY + DAY // 2:
+        return clock(time)
     return clock(time % DAY) if time % DAY else f"Day {time // DAY + 1}"

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -43,7 +44,8 @@ def render_report(result: Result) -> str:
     )
     template = environment().get_template("report.html")
     findings = Findings(result, drawing)
-    title = Path(result.task.origin).name or result.task.origin
+    origin = result.task.origin
+    title = Path(origin).resolve().name if os.path.exists(origin) else origin  # noqa: PTH110 (any text is allowed)
     return template.render(title=title, drawing=drawing, findings=findings, style=style, script=script, policy=policy)
 
 

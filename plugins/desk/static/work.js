@@ -16,6 +16,7 @@ on("submit", "#typed", async (form, event) => {
   event.preventDefault();
   if (await act("claim", { offer: "typed", value: form.elements.value.value })) form.reset();
 });
+on("change", "#title", (input) => act("rename", { title: input.value }));
 on("click", ".menu a", (link) => link.closest(".menu").hidePopover());
 on("change", "[data-upload]", (input) => {
   complain("");

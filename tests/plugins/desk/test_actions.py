@@ -135,6 +135,11 @@ def test_a_downloaded_plan_loads_again(planner, tmp_path, name):
     assert planner.work.version.label == f"Loaded back.{name}"
 
 
+def test_the_title_heads_the_report(planner):
+    planner.act("rename", title=" North depot, 2027/28 <draft> ")
+    assert "<span>North depot, 2027/28 &lt;draft&gt;</span>" in planner.get("download/html").text
+
+
 def test_the_template_can_be_uploaded(visitor):
     workbook = visitor.client.get("/domains/crew/template").content
     visitor.key = visitor.client.post("/domains/crew/upload?name=乗務員.xlsx", content=workbook).json()["key"]
