@@ -17,8 +17,8 @@ GENERAL_LANES = (
 )
 # After a domain's own search has made a plan for all but a stranger's rule or an unusual claim.
 MENDING_LANES = (
-    (Turn("lns"),),
-    (Turn("cpsat", share=0.5), Turn("lns")),
+    (Turn("propagator", share=0.6), Turn("lns")),
+    (Turn("cpsat", share=0.3), Turn("lns")),
 )
 HEAD_START = Turn("", share=0.2, seconds=3.0)
 # These take over, in order, in a lane whose backends have all declined, failed or given up.
