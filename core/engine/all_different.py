@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from planloom.core.engine.layout import Layout, Operand
 from planloom.core.engine.memory import ALL_DIFFERENT, BODY, FAILED, FIXED, QUICK_QUEUE, STATE, WORK, save
-from planloom.core.engine.variables import LOW, SIZE, remove
+from planloom.core.engine.variables import LOW, SIZE, contains, remove
 from planloom.core.kernels import Array, bare_kernel
 
 # The members whose value has been taken from the others stand first.
@@ -62,4 +62,5 @@ def _remove_code(memory: Array, member: int, code: int) -> None:
                 last = middle
         if memory[codes + position] != code:
             return
-    remove(memory, memory[member + VARIABLE], position)
+    if contains(memory, memory[member + VARIABLE], position):  # mostly not, and this test is inlined
+        remove(memory, memory[member + VARIABLE], position)

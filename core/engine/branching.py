@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from planloom.core.engine.fixpoint import DEAD_END, STABLE, run_to_fixpoint
-from planloom.core.engine.memory import WORK, has_room, mark, undo
+from planloom.core.engine.memory import FAILED, WORK, has_room, mark, undo
 from planloom.core.engine.variables import HIGH, LOW, MEMBERS, SIZE, narrow, remove
 from planloom.core.kernels import Array, bare_kernel, random_fraction
 
@@ -37,6 +37,7 @@ FRAME = _record("mark", "choice", "low", "high", "tries", "first_open")
 CURSOR = _record(
     "order",
     "asks",  # whether Python has a say in each choice
+    "counts",  # whether solutions are only counted
     "window_start",
     "window_end",
     "width",
@@ -48,6 +49,7 @@ CURSOR = _record(
     "tries",
     "first_open",
     "nodes",
+    "solutions",
     "dead_ends",
     "skipped",  # whether the window has cut off a branch
     "most_fixed",
@@ -75,7 +77,11 @@ def label(
         if cursor["choice"] == NONE or memory[choices[cursor["choice"]]["variable"] + SIZE] == 1:
             cursor["choice"], cursor["tries"] = _choose(memory, choices, cursor, random), 0
             if cursor["choice"] == NONE:
-                return SOLVED
+                if not cursor["counts"]:
+                    return SOLVED
+                cursor["solutions"] += 1
+                memory[FAILED] = 1
+                continue
             if cursor["asks"]:
                 return ASKING
         choice, frame = choices[cursor["choice"]], frames[cursor["depth"]]

@@ -98,7 +98,7 @@ class Engine:
         return self._assignments(self.labelling(**orders).label())
 
     def count(self, **orders: Any) -> int:
-        return sum(1 for _ in self.labelling(**orders).label())
+        return self.labelling(**orders).count()
 
     def improvements(self, **orders: Any) -> Iterator[Assignment]:
         """Branch and bound over the goals in order. In the last solution each has met its target or is proven best."""

@@ -39,9 +39,6 @@ class Window:
     width: int = UNLIMITED
 
 
-EVERYTHING = Window()
-
-
 class Labelling:
     """Searches over a private copy of an engine's domains, in codes. Get one from `Engine.labelling`.
 
@@ -70,7 +67,7 @@ class Labelling:
         self._cursor = self._cursors[0]
         self._cursor["order"] = branching.IN_ORDER if callable(variable_order) else VARIABLE_ORDERS[variable_order]
         self._cursor["asks"] = callable(variable_order) or callable(value_order)
-        self._candidate: dict[Var, int] = {}
+        self._ranked_by: dict[Var, tuple[int, Distance]] = {}
 
     @property
     def nodes(self) -> int:
@@ -97,8 +94,8 @@ class Labelling:
         """From now on, try these variables' values in order of their distance from the candidate's."""
         for variable, code in candidate.items():
             number = self._numbers.get(variable)
-            if number is not None and self._candidate.get(variable) != code:
-                self._candidate[variable] = code
+            if number is not None and self._ranked_by.get(variable) != (code, distance):
+                self._ranked_by[variable] = code, distance
                 value = variable.decode(code)
                 self._rank(number, code, (distance(variable, value, other) for other in variable.values))
 
@@ -119,7 +116,7 @@ class Labelling:
     def label(
         self,
         *,
-        window: Window = EVERYTHING,
+        window: Window | None = None,
         free: Collection[Var] | None = None,
         dead_ends: int = UNLIMITED,
         goal: int | None = None,
@@ -152,13 +149,23 @@ class Labelling:
         with contextlib.closing(self.label(**limits)) as solutions:
             return next(solutions, None)
 
-    def _begin(self, window: Window, free: Collection[Var] | None, dead_ends: int) -> None:
+    def count(self) -> int:
+        """The number of solutions, which never leave the compiled loop."""
+        self._cursor["counts"], self._cursor["solutions"] = True, 0
+        try:
+            self.first()
+        finally:
+            self._cursor["counts"] = False
+        return int(self._cursor["solutions"])
+
+    def _begin(self, window: Window | None, free: Collection[Var] | None, dead_ends: int) -> None:
         cursor = self._cursor
+        cursor["most_fixed"] = UNLIMITED if window is None else NONE
+        window = window or Window()
         for field in "goal", "depth", "tries", "first_open", "dead_ends", "skipped", "greatest_depth":
             cursor[field] = 0
         cursor["choice"], cursor["dead_end_limit"], cursor["width"] = NONE, min(dead_ends, UNLIMITED), window.width
         cursor["window_start"], cursor["window_end"] = window.start, min(window.start + window.depth, UNLIMITED)
-        cursor["most_fixed"] = UNLIMITED if window == EVERYTHING else NONE
         self._choices["deepest"] = NONE
         if free is not None:
             held = np.ones(len(self.variables), np.bool_)

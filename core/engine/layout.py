@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from planloom.core.engine import memory as header
-from planloom.core.engine.memory import BODY, END, ENTRY_SIZE, HEADER_SIZE, NEXT, VARIABLE, VARIABLE_QUEUE
-from planloom.core.engine.variables import MEMBERS, PLACES, SIZE, TERMS, VARIABLE_SIZE, WATCHERS
+from planloom.core.engine.memory import BODY, END, ENTRY_SIZE, FIXED, HEADER_SIZE, NEXT, VARIABLE, VARIABLE_QUEUE
+from planloom.core.engine.variables import FOLLOWED, MEMBERS, PLACES, SIZE, TERMS, VARIABLE_SIZE, WATCHERS
 from planloom.core.kernels import Array
 
 # A range with more values than this has bounds only.
@@ -87,10 +87,13 @@ class Layout:
     def watch(self, propagator: int, variables: Iterable[int], event: int) -> None:
         for variable in dict.fromkeys(variables):
             self._lists[variable + WATCHERS] += propagator, event
+            self.cells[variable + FOLLOWED] |= event != FIXED
 
-    def count_in(self, linear: int, variable: int, factor: int) -> None:
-        """Have the variable keep the linear constraint's sums up to date."""
-        self._lists[variable + TERMS] += linear, factor
+    def count_in(self, linear: int, factors: Mapping[int, int]) -> None:
+        """Have these variables keep the linear constraint's sums up to date."""
+        for variable, factor in factors.items():
+            self._lists[variable + TERMS] += linear, factor
+            self.cells[variable + FOLLOWED] = 1
 
     def contradict(self) -> None:
         self.cells[header.FAILED] = 1

@@ -3,7 +3,9 @@ as variables change, so a constraint runs only when it is tight."""
 
 from __future__ import annotations
 
+import itertools
 import math
+import operator
 from collections.abc import Sequence
 
 import attrs
@@ -18,6 +20,7 @@ LEAST, MOST = STATE, STATE + 1
 # The entries are (Boolean, wanted position) for each condition, then (variable, factor, span) for each term.
 LOWER, UPPER, WIDEST_SPAN, CONDITION_COUNT, TERM_COUNT, ENTRIES = range(BODY, BODY + 6)
 LARGEST_SPAN = 2**62
+_span = operator.itemgetter(2)
 
 
 @attrs.define
@@ -53,29 +56,29 @@ def as_operand(layout: Layout, terms: Affine) -> Operand:
 def post_linear(
     layout: Layout, lower: int | None, terms: Affine, upper: int | None, conditions: Sequence[tuple[int, int]] = ()
 ) -> None:
-    divisor = math.gcd(*terms.factors.values()) or 1
-    reduced = Affine({variable: factor // divisor for variable, factor in terms.factors.items()})
-    least, most = reduced.bounds(layout)
-    if most - least > LARGEST_SPAN:
+    divisor, cells = math.gcd(*terms.factors.values()) or 1, layout.cells
+    factors = terms.factors if divisor == 1 else {x: factor // divisor for x, factor in terms.factors.items()}
+    entries = [(x, factor, abs(factor) * cells[x + HIGH]) for x, factor in factors.items()]
+    least, width = -sum(span for _, factor, span in entries if factor < 0), sum(map(_span, entries))
+    most = least + width
+    if width > LARGEST_SPAN:
         raise ModelError("A sum can pass 2**62, too large for 64-bit arithmetic: scale it down.")
     lower = least if lower is None else min(-((terms.constant - lower) // divisor), most + 1)
     upper = most if upper is None else max((upper - terms.constant) // divisor, least - 1)
     if lower <= least and upper >= most:
         return
-    if lower > upper:
-        reduced, least, most, lower, upper = Affine(), 0, 0, 1, 1
+    if lower > upper and entries:
+        post_linear(layout, 1, Affine(), None, conditions)
+        return
 
-    entries = [(x, factor, abs(factor) * (layout.size(x) - 1)) for x, factor in reduced.factors.items()]
-    entries.sort(key=lambda entry: -entry[2])
+    entries.sort(key=_span, reverse=True)
     widest = max(1, entries[0][2]) if entries else 1
     # A limit that cannot be broken is moved out of reach, so that it never counts as tight.
-    limits = [lower if lower > least else least - widest, upper if upper < most else most + widest]
-    cells = [cell for entry in (*conditions, *entries) for cell in entry]
-    body = [*limits, widest, len(conditions), len(entries), *cells]
+    limits = lower if lower > least else least - widest, upper if upper < most else most + widest
+    body = itertools.chain(limits, (widest, len(conditions), len(entries)), *conditions, *entries)
     linear = layout.propagator(LINEAR, QUICK_QUEUE, body, (least, most))
     layout.watch(linear, (boolean for boolean, _ in conditions), FIXED)
-    for variable, factor in reduced.factors.items():
-        layout.count_in(linear, variable, factor)
+    layout.count_in(linear, factors)
 
 
 @bare_kernel

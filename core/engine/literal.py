@@ -2,6 +2,7 @@
 
 from planloom.core.engine.layout import Layout
 from planloom.core.engine.variables import (
+    FOLLOWED,
     LITERALS,
     LOW,
     MEMBERS,
@@ -20,6 +21,7 @@ def literal_of(layout: Layout, variable: int, position: int) -> int:
     cells = layout.cells
     if not cells[variable + LITERALS]:
         cells[variable + LITERALS] = layout.block([0] * layout.size(variable))
+        cells[variable + FOLLOWED] = 1
     slot = cells[variable + LITERALS] + position
     if not cells[slot]:
         cells[slot] = boolean = layout.variable(2)

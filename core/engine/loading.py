@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 
 from planloom.core.engine.all_different import post_all_different
 from planloom.core.engine.automaton import post_automaton
@@ -40,6 +40,7 @@ class Loader:
         definitions = [definition for definition in model.definitions if definition not in left_out]
         self.operands: dict[int, Operand] = {}
         self.scripts: dict[int, Constraint] = {}
+        self._lookups: dict[tuple[int, ...], Affine] = {}
         for variable in model.decisions:
             if len(variable.domain) <= ALWAYS_LISTED:
                 self.layout.allow_holes(self._operand(variable).variable)
@@ -58,8 +59,7 @@ class Loader:
             case Linear():
                 self._post_linear(constraint)
             case AtLeast():
-                for half in constraint.as_linear():
-                    self._post_linear(half)
+                self._post_at_least(constraint)
             case Maximum(target, (only,)) if target.index not in self.operands:
                 self.operands[target.index] = self._number(only)
             case Maximum(target, sums):
@@ -90,6 +90,11 @@ class Loader:
                     return
         post_linear(self.layout, linear.lower, self._affine(linear.sum), linear.upper, list(conditions.items()))
 
+    def _post_at_least(self, at_least: AtLeast) -> None:
+        terms, truth = self._affine(at_least.sum), self._operand(at_least.target).variable
+        post_linear(self.layout, at_least.threshold, terms, None, [(truth, 1)])
+        post_linear(self.layout, None, terms, at_least.threshold - 1, [(truth, 0)])
+
     def _post_element(self, element: Element) -> None:
         index, target = self._operand(element.index), element.target
         rows = [(place, item) for place, item in enumerate(element.items) if not isinstance(item, Var)]
@@ -115,15 +120,22 @@ class Loader:
         for variable, factor in terms.factors.items():
             affine.gain(code_of(self.layout, self._operand(variable)), factor)
         for variable, table in terms.tables.items():
-            affine.gain(looked_up(self.layout, self._operand(variable), table))
+            affine.gain(self._looked_up(variable, table))
         return affine
+
+    def _looked_up(self, variable: Var, table: Mapping[int, int]) -> Affine:
+        """The result is shared: do not change it."""
+        key = (variable.index, *table, *table.values())
+        if (terms := self._lookups.get(key)) is None:
+            terms = self._lookups[key] = looked_up(self.layout, self._operand(variable), table)
+        return terms
 
     def _number(self, expression: Sum | Var | int) -> Operand:
         return as_operand(self.layout, self._affine(total([expression])))
 
     def _truth(self, literal: Literal) -> Affine:
         """The literal as a constant, one Boolean, or one less a Boolean."""
-        truth = looked_up(self.layout, self._operand(literal.variable), dict.fromkeys(literal.codes, 1))
+        truth = self._looked_up(literal.variable, dict.fromkeys(literal.codes, 1))
         if len(truth.factors) > 1:
             boolean = self.layout.variable(2)
             post_linear(self.layout, 0, Affine({boolean: -1}).gain(truth), 0)

@@ -40,6 +40,10 @@ class Store:
         self.operands = [loader.operands[variable.index] for variable in model.variables]
         self.goals, self.idle = loader.goals, loader.idle
         self._low_cells = np.array([operand.variable + LOW for operand in self.operands], np.int64)
+        self._shifts = np.array([codes[0] if isinstance(codes, range) else 0 for _, codes in self.operands], np.int64)
+        self._uneven = [
+            (index, codes) for index, (_, codes) in enumerate(self.operands) if not isinstance(codes, range)
+        ]
         self._scripts = loader.scripts
         self._states: dict[int, list[dict[Any, Any]]] = {script: [{}] for script in self._scripts}
         self._scratch = [variable.domain[0] for variable in model.variables]
@@ -101,9 +105,10 @@ class Store:
 
     def solution(self) -> list[int]:
         """The lowest code of every variable."""
-        return [
-            codes[low] for (_, codes), low in zip(self.operands, self.memory[self._low_cells].tolist(), strict=True)
-        ]
+        found: list[int] = (self.memory[self._low_cells] + self._shifts).tolist()
+        for index, codes in self._uneven:
+            found[index] = codes[found[index]]
+        return found
 
     def can_have_holes(self, variable: Var) -> bool:
         return bool(self.memory[self.operands[variable.index].variable + MEMBERS])

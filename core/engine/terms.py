@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -17,15 +18,6 @@ def code_of(layout: Layout, operand: Operand) -> Affine:
     return _by_position(layout, operand.variable, operand.codes)
 
 
-def looked_up(layout: Layout, operand: Operand, table: Mapping[int, int]) -> Affine:
-    """The table's amount for the operand's code, or 0. The result is shared: do not change it."""
-    key = (operand, *table.items())
-    if key not in layout.known:
-        layout.known[key] = _looked_up(layout, operand, table)
-    terms: Affine = layout.known[key]
-    return terms
-
-
 def listed(layout: Layout, operand: Operand, possible: Iterable[int]) -> Operand:
     """The operand with room for holes. One too wide for that is tied to a twin that has only the possible codes."""
     if layout.try_holes(operand.variable):
@@ -35,7 +27,8 @@ def listed(layout: Layout, operand: Operand, possible: Iterable[int]) -> Operand
     return twin
 
 
-def _looked_up(layout: Layout, operand: Operand, table: Mapping[int, int]) -> Affine:
+def looked_up(layout: Layout, operand: Operand, table: Mapping[int, int]) -> Affine:
+    """The table's amount for the operand's code, or 0."""
     variable, codes = operand
     if len(codes) <= 2 or (len(table) > 1 and layout.try_holes(variable)):
         return _by_position(layout, variable, [table.get(code, 0) for code in codes])
@@ -54,13 +47,9 @@ def _is_at(layout: Layout, variable: int, position: int) -> int:
 
 
 def _by_position(layout: Layout, variable: int, amounts: Sequence[int]) -> Affine:
-    """Amounts are reduced to a standard form, so that tables which differ in scale, sign or shift share one view."""
-    differing = next((amount for amount in amounts if amount != amounts[0]), None)
-    if differing is None:
-        return Affine({}, amounts[0])
-    base, sign = (min(amounts), 1) if differing > amounts[0] else (max(amounts), -1)
-    factor = sign * math.gcd(*(amount - base for amount in amounts))
-    steps = tuple((amount - base) // factor for amount in amounts)
+    base, factor, steps = _standard_form(tuple(amounts))
+    if not factor:
+        return Affine({}, base)
     if steps == tuple(range(len(steps))):
         return Affine({variable: factor}, base)
     if sum(steps) == 1:
@@ -68,3 +57,14 @@ def _by_position(layout: Layout, variable: int, amounts: Sequence[int]) -> Affin
     if max(steps) == 1 and steps.count(0) == 1:
         return Affine({literal_of(layout, variable, steps.index(0)): -factor}, base + factor)
     return Affine({view_of(layout, variable, steps): factor}, base)
+
+
+@functools.lru_cache(maxsize=1024)
+def _standard_form(amounts: tuple[int, ...]) -> tuple[int, int, tuple[int, ...]]:
+    """Amounts as `base + factor * step`, so that tables which differ in scale, sign or shift share one view."""
+    differing = next((amount for amount in amounts if amount != amounts[0]), None)
+    if differing is None:
+        return amounts[0], 0, ()
+    base, sign = (min(amounts), 1) if differing > amounts[0] else (max(amounts), -1)
+    factor = sign * math.gcd(*(amount - base for amount in amounts))
+    return base, factor, tuple((amount - base) // factor for amount in amounts)

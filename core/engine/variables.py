@@ -12,7 +12,9 @@ LOW, HIGH, SIZE = range(STATE, BODY)
 # The OLD fields hold the domain as the propagators last heard of it. TERMS and WATCHERS are lists that end with 0.
 OLD_LOW, OLD_HIGH, OLD_SIZE, MEMBERS, PLACES, TERMS, WATCHERS = range(BODY, BODY + 7)
 # LITERALS gives the Boolean "is at this position" for each position; such a Boolean points back with the other two.
-LITERALS, SOURCE, SOURCE_POSITION, VARIABLE_SIZE = range(BODY + 7, BODY + 11)
+LITERALS, SOURCE, SOURCE_POSITION = range(BODY + 7, BODY + 10)
+# A variable that is not FOLLOWED matters to others only once it is fixed, so until then its changes are not queued.
+FOLLOWED, VARIABLE_SIZE = BODY + 10, BODY + 11
 
 
 @bare_kernel
@@ -37,7 +39,9 @@ def narrow(memory: Array, variable: int, low: int, high: int) -> None:
         return
     while not contains(memory, variable, high):
         high -= 1
-    _begin_change(memory, variable)
+    save(memory, variable)
+    if low == high or memory[variable + FOLLOWED]:
+        _queue_change(memory, variable)
     if memory[variable + PLACES]:
         for position in range(old_low, low):
             _drop(memory, variable, position)
@@ -57,13 +61,15 @@ def remove(memory: Array, variable: int, position: int) -> None:
     elif position == high:
         narrow(memory, variable, low, high - 1)
     elif memory[variable + PLACES] and contains(memory, variable, position):
-        _begin_change(memory, variable)
+        save(memory, variable)
+        if memory[variable + FOLLOWED]:
+            _queue_change(memory, variable)
         _drop(memory, variable, position)
 
 
 @bare_kernel
-def _begin_change(memory: Array, variable: int) -> None:
-    save(memory, variable)
+def _queue_change(memory: Array, variable: int) -> None:
+    """Call this before the change is made."""
     if not memory[variable + NEXT]:
         memory[variable + OLD_LOW] = memory[variable + LOW]
         memory[variable + OLD_HIGH] = memory[variable + HIGH]

@@ -1,17 +1,20 @@
-"""Improving one goal, by labelling neighbourhoods of the best solution and, in turns, the whole model."""
+"""Improving one goal, by labelling neighbourhoods of a solution and, in turns, the whole model."""
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from planloom.core import Codes, ConstraintGraph, Var
+from planloom.plugins.propagator.neighbourhoods import Neighbourhoods
 from planloom.plugins.propagator.progress import Progress
 
-# A neighbourhood is given up after this many dead ends. Its kind then shrinks; one that is searched to the end grows.
+# A neighbourhood is given up after this many dead ends.
 DEAD_ENDS = 60
-FIRST_SIZE, GROWTH = 20, 1.08
-# The share of the work that goes to complete searches, and how much each may do more than the one before.
+# The share of the work that goes to complete searches, and how much more each may do than the one before.
 COMPLETE_SHARE, WIDENING = 0.25, 1.5
+# A descent ends once it has been stuck for this many neighbourhoods, and for longer than it made progress.
+# The next starts from the best solution, with a neighbourhood this many times the usual size filled at random.
+PATIENCE, SHAKE_SIZE = 50, 3
 # Of a variable with more values than this, only the two ends are priced.
 MOST_PRICED = 4096
 
@@ -20,68 +23,78 @@ class Improvement:
     """The goals before this one stay at the levels that the best solution had when it was made."""
 
     def __init__(self, progress: Progress, number: int, graph: ConstraintGraph, rng: random.Random) -> None:
-        self._progress, self._number, self._graph, self._rng = progress, number, graph, rng
+        self._progress, self._number, self._decisions, self._rng = progress, number, graph.decisions, rng
         self._sum = progress.model.goals[number].sum
         self.held = progress.levels[:number]
         self.labelling = progress.labelling(number + 1, rng.randrange(2**31))
         for earlier, level in enumerate(self.held):
             self.labelling.limit(earlier, level)
-        decisions = set(graph.decisions)
-        self._cheapest = {x: self._cheapest_code(x) for x in self._sum.variables if x in decisions}
-        self._kinds: list[Callable[[int], Sequence[Var]]] = [self._suggested, self._connected, self._scattered]
-        self._sizes = dict.fromkeys(self._kinds, float(FIRST_SIZE))
-        self._complete_work, self._complete_dead_ends = 0, float(DEAD_ENDS)
-        self._centre: Codes = ()
-        self._overpriced: list[Var] = []
-        self._followed: Codes | None = None
-        self._first_work = self.labelling.work
+        priced = set(self._sum.variables)
+        self._cheapest = {x: self._cheapest_code(x) for x in self._decisions if x in priced}
+        self._neighbourhoods = Neighbourhoods(progress.encoding, graph, rng)
+        self._first_work, self._complete_work, self._complete_dead_ends = self.labelling.work, 0, float(DEAD_ENDS)
+        self._best: Codes = ()
+        self._best_value = self._centre_value = 0
+        self._steps = self._last_gain = 0
 
     @property
     def floor(self) -> int:
         return self.labelling.floor(self._number)
 
     def advance(self) -> None:
-        if (best := self._progress.best) is not self._followed and best is not None:
-            self._followed = best
+        if (best := self._progress.best) is not self._best and best is not None:
+            self._best, self._best_value = best, self._sum.value(best)
             self._move_to(best)
+            self._last_gain = self._steps
         if self._complete_work <= COMPLETE_SHARE * (self.labelling.work - self._first_work):
             self._label_everything()
+        elif self._steps - self._last_gain > max(PATIENCE, self._last_gain):
+            self._shake()
         else:
             self._label_neighbourhood()
 
     def _label_everything(self) -> None:
         before = self.labelling.work
-        self._label(None, round(self._complete_dead_ends), self._sum.value(self._centre) - 1)
+        self._label(None, round(self._complete_dead_ends), self._best_value - 1)
         self._complete_work += 1 + self.labelling.work - before
         self._complete_dead_ends *= WIDENING
 
     def _label_neighbourhood(self) -> None:
-        kind = self._rng.choice(self._kinds)
-        size = round(self._sizes[kind])
-        free = [*self._costly(size), *kind(size)]
-        self._label(free, DEAD_ENDS, self._sum.value(self._centre) - self._rng.randrange(2))
-        grown = self._sizes[kind] * (GROWTH if self.labelling.exhausted else 1 / GROWTH)
-        self._sizes[kind] = max(1, min(grown, len(self._graph.decisions)))
+        """Half the time a solution as good as the centre will do, which lets the search drift across a plateau."""
+        before = self._centre_value
+        self._label(self._neighbourhoods.draw(), DEAD_ENDS, before - self._rng.randrange(2))
+        self._neighbourhoods.adapt(self.labelling.exhausted)
+        self._steps += 1
+        if self._centre_value < before:
+            self._last_gain = self._steps
+
+    def _shake(self) -> None:
+        self._move_to(self._best)
+        free = self._neighbourhoods.draw(SHAKE_SIZE)
+        self.labelling.prefer({x: self._rng.choice(x.domain) for x in free}, self._progress.encoding.distance)
+        shaken = self.labelling.first(free=free, dead_ends=SHAKE_SIZE * DEAD_ENDS)
+        self._move_to(self._best if shaken is None else shaken)
+        self._steps = self._last_gain = 0
 
     def _label(self, free: Sequence[Var] | None, dead_ends: int, ceiling: int) -> None:
-        """Solutions as good as the centre replace it too, which lets the search drift across a plateau."""
-        last = None
+        found: list[Codes] = []
         try:
-            for last in self.labelling.label(free=free, dead_ends=dead_ends, goal=self._number, ceiling=ceiling):  # noqa: B007
-                pass
-        finally:
-            if last is not None and self._sum.value(last) < self._sum.value(self._centre):
-                self._progress.report(last)
-        if last is not None:
-            self._move_to(last)
+            for solution in self.labelling.label(free=free, dead_ends=dead_ends, goal=self._number, ceiling=ceiling):
+                found[:] = [solution]
+        finally:  # also when the time is up
+            if found:
+                self._move_to(found[0])
 
     def _move_to(self, solution: Codes) -> None:
-        self._centre = solution
+        """Make a solution the centre. Costly variables will try their cheapest value first, and the rest their own."""
+        self._centre_value = self._sum.value(solution)
+        if self._centre_value < self._best_value:
+            self._progress.report(solution)
+        present, term = {x: solution[x.index] for x in self._decisions}, self._sum.term
+        cheaper = {x: code for x, code in self._cheapest.items() if term(x, code) < term(x, present[x])}
+        self._neighbourhoods.centre, self._neighbourhoods.costly = solution, list(cheaper)
         self.labelling.centre(solution)
-        present = {variable: solution[variable.index] for variable in self._graph.decisions}
-        term = self._sum.term
-        self._overpriced = [x for x, code in self._cheapest.items() if term(x, code) < term(x, present[x])]
-        self.labelling.prefer(present | {x: self._cheapest[x] for x in self._overpriced}, self._distance)
+        self.labelling.prefer(present | cheaper, self._distance)
 
     def _cheapest_code(self, variable: Var) -> int:
         domain = variable.domain
@@ -94,18 +107,3 @@ class Improvement:
         if variable not in self._cheapest:
             return distance
         return self._sum.term(variable, variable.code(other) or 0) + distance / (1 + abs(distance))
-
-    def _costly(self, size: int) -> list[Var]:
-        """Variables that add more to the goal than they might: after a repair, the changed ones."""
-        most = min(len(self._overpriced), size)
-        return self._rng.sample(self._overpriced, self._rng.choice([most, self._rng.randint(0, most)]))
-
-    def _suggested(self, size: int) -> Sequence[Var]:
-        return self._progress.encoding.neighbourhood(self._centre, size, self._rng) or self._connected(size)
-
-    def _connected(self, size: int) -> Sequence[Var]:
-        seeds = self._costly(size) or self._scattered(1)
-        return self._graph.around(seeds, size, self._rng)
-
-    def _scattered(self, size: int) -> Sequence[Var]:
-        return self._rng.sample(self._graph.decisions, min(size, len(self._graph.decisions)))

@@ -6,11 +6,17 @@ from typing import Any
 from planloom.core import Var
 from planloom.core.engine import Labelling, Window
 
+# A dead end costs a window a whole new descent, so windows get fewer of them, and this share of the work.
+WINDOW_SHARE = 0.25
+# Each complete search may meet this many times more dead ends than the one before.
+FIRST_DEAD_ENDS, WIDENING = 60, 1.1
+
 
 class Sweep:
     """The candidate may have holes. `step` is how far a failed window moves, or None for half its depth.
 
-    `deepest` is the candidate as it was after the window that got furthest.
+    A failed attempt overwrites the candidate with its deepest assignment. `deepest` is the candidate as it was after
+    the attempt that got furthest.
     """
 
     def __init__(
@@ -23,15 +29,30 @@ class Sweep:
     ) -> None:
         self.window, self.deepest = window, dict[Var, int]()
         self._labelling, self._candidate, self._distance, self._step = labelling, dict(candidate), distance, step
-        self._most_labelled = 0
+        self._most_labelled, self._dead_ends = 0, float(FIRST_DEAD_ENDS)
+        self._first_work, self._window_work = labelling.work, 0
         labelling.prefer(candidate, distance)
 
-    def advance(self, dead_ends: int) -> list[int] | None:
-        """Label one window. If that fails, its deepest assignment overwrites the candidate and the window moves on."""
-        solution = self._labelling.first(window=self.window, dead_ends=dead_ends)
+    def advance(self) -> list[int] | None:
+        """One attempt at a solution: in the window, or in the whole model while windows have had their share."""
+        before = self._labelling.work
+        if self._window_work <= WINDOW_SHARE * (before - self._first_work):
+            solution = self.label_window(round(WINDOW_SHARE * self._dead_ends))
+            self._window_work += 1 + self._labelling.work - before
+            return solution
+        self._dead_ends *= WIDENING
+        return self._label(Window(), round(self._dead_ends))
+
+    def label_window(self, dead_ends: int) -> list[int] | None:
+        """Label the window, and move it on."""
+        solution = self._label(self.window, dead_ends)
+        self.window = self._next_window()
+        return solution
+
+    def _label(self, window: Window, dead_ends: int) -> list[int] | None:
+        solution = self._labelling.first(window=window, dead_ends=dead_ends)
         if solution is None:
             self._overwrite(self._labelling.deepest)
-            self.window = self._next_window()
         return solution
 
     def _overwrite(self, partial: Mapping[Var, int]) -> None:

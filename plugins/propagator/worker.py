@@ -7,14 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 from planloom.core import ConstraintGraph, Run, Stopped
 from planloom.core.engine import Labelling, Window
-from planloom.plugins.propagator.improvement import DEAD_ENDS, Improvement
+from planloom.plugins.propagator.improvement import Improvement
 from planloom.plugins.propagator.progress import Progress
 from planloom.plugins.propagator.sweep import Sweep
 
 # An open goal gets this share of the budget left, when others wait behind it.
 STAGE_SHARE = 0.6
-# Each failed attempt at a first solution allows the next one this many times more dead ends.
-WIDENING = 1.1
 
 
 def search(run: Run) -> None:
@@ -41,7 +39,6 @@ class _Worker:
             progress.offer()
 
     def _find_first(self) -> None:
-        """Windows and complete searches take turns, both from the candidate that the windows keep improving."""
         progress, settings = self._progress, self._run.task.settings
         progress.catch_up()
         if progress.best is not None:
@@ -57,19 +54,16 @@ class _Worker:
                 self._run.offer(progress.formulation.plan(progress.model.complete(sweep.deepest)))
 
     def _sweep(self, sweep: Sweep, labelling: Labelling) -> None:
-        progress, dead_ends = self._progress, float(DEAD_ENDS)
+        progress = self._progress
         while progress.best is None:
             with self._counting(labelling):
-                solution = sweep.advance(round(dead_ends))
-                if solution is None:
-                    solution = labelling.first(dead_ends=round(dead_ends))
+                solution = sweep.advance()
             if solution is not None:
                 progress.report(solution)
             elif labelling.exhausted:
                 if progress.encoding.exhaustive:
                     self._run.prove_infeasible()
                 return
-            dead_ends *= WIDENING
 
     def _improve_goals(self) -> None:
         goals = range(len(self._progress.levels))

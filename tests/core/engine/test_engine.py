@@ -76,6 +76,19 @@ def test_solutions_and_optimum_equal_brute_force(seed):
     assert (best and goal_values(model, best.codes)) == least
 
 
+def test_later_goals_and_their_derived_variables_can_be_left_out():
+    model = Model()
+    x, y = model.int_var(0, 5), model.int_var(0, 5)
+    model.add(x + y == 5)
+    model.maximize(x)
+    larger = model.max_of([x, 2 * y])
+    model.minimize(larger)
+    engine = Engine(model, goals=1)
+    assert engine.best()[larger] == 5
+    engine.post(larger <= 4)
+    assert engine.best()[x] == 4
+
+
 def test_queens():
     assert [Engine(queens(size)).count() for size in (1, 3, 8)] == [1, 0, 92]
 

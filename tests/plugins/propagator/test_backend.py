@@ -14,7 +14,7 @@ def test_a_sweep_moves_on_and_then_widens():
     sweep = Sweep(Engine(model).labelling(), {}, lambda variable, value, other: abs(value - other), Window(0, 2, 2), 2)
     windows = []
     for _ in range(4):
-        assert sweep.advance(dead_ends=1000) is None
+        assert sweep.label_window(dead_ends=1000) is None
         windows.append(sweep.window)
     assert windows == [Window(2, 2, 2), Window(4, 2, 2), Window(0, 3, 3), Window(2, 3, 3)]
     assert len(set(sweep.deepest.values())) == len(sweep.deepest) == 5
