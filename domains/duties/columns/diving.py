@@ -1,22 +1,24 @@
 """From the relaxation to whole duties: fix the likeliest, price again, and so on."""
 
 import math
-import os
 from collections.abc import Callable
 
 import numpy as np
 
-from planloom.domains.duties.columns.ledger import Column
-from planloom.domains.duties.columns.pricing import EFFORTS, NARROW, QUICK
+from planloom.domains.duties.columns.matrix import Column, Matrix
+from planloom.domains.duties.columns.pricing import FINE, NARROW, QUICK, WIDER
 from planloom.domains.duties.columns.relaxation import FIRMEST, Relaxation
 
 # Pricing has caught up with the duals when it leaves no more than this share of the cost in doubt.
 CAUGHT_UP = 0.03
 GROWTH = 1.15
 # A column with this value is as good as chosen, and a row that is short of this much is not yet covered.
-SURE, SHORT = 0.85, 0.3
-MOST_ROUNDS_FOR_A_ROW = 12
-ROUNDS = int(os.environ.get("ROUNDS", 2))
+SURE, SHORT = 0.95, 0.3
+# A dive aims at a whole cost. It holds the aim while within NEAR of it, and gives it up when LOST beyond.
+NEAR, LOST = 0.03, 0.15
+# To hold the aim, a step may take this many more rounds of pricing, for each of this many columns.
+MORE_ROUNDS, TRIES = 8, 3
+FOR_A_BARE_ROW = 4 * (QUICK,) + 4 * (WIDER,) + 4 * (FINE,)
 
 
 def converge(relaxation: Relaxation, is_late: Callable[[], bool]) -> None:
@@ -26,51 +28,77 @@ def converge(relaxation: Relaxation, is_late: Callable[[], bool]) -> None:
         relaxation.estimate()
         added, bound = relaxation.generate(effort)
         doubt = (relaxation.cost - bound) / max(1, abs(relaxation.cost - relaxation.fixed_cost))
-        effort = QUICK if doubt < 10 * CAUGHT_UP or added < 10 else effort
+        effort = QUICK if doubt < 10 * CAUGHT_UP or not added else effort
         relaxation.stiffness *= GROWTH if doubt < CAUGHT_UP or not added else GROWTH**0.1
 
 
-def dive(relaxation: Relaxation, used: Callable[[], float], cutoff: float = math.inf) -> list[Column] | None:
-    """A plan, or None once the cost has passed the cutoff. It takes larger steps as `used` nears 1."""
+def dive(
+    relaxation: Relaxation, rounds: int, used: Callable[[], float] = lambda: 0, cutoff: float = math.inf
+) -> list[Column]:
+    """A plan, or no columns once the cost has passed the cutoff.
+
+    Each step has `rounds` of pricing. Steps grow larger and rougher to end the dive before `used` reaches 1.
+    """
+    _reprice(relaxation, rounds)
     steps = 0
-    while True:
-        _reprice(relaxation, 0 if used() > 1 else ROUNDS)
-        if relaxation.cost > cutoff:
-            return None
-        values, steps = relaxation.values, steps + 1
-        if not values.any():
+    while relaxation.cost <= cutoff:
+        if not relaxation.values.any():
             return relaxation.fixed
-        steps_left = max(3, steps * (1 - used()) / max(used(), 1e-9))
-        _fix_likeliest(relaxation, math.ceil(values.sum() / steps_left))
+        steps, share = steps + 1, used()
+        steps_left = max(3, steps * (1 - share) / share) if share else math.inf
+        if (least := math.ceil(relaxation.values.sum() / steps_left)) > 1:
+            _fix(relaxation, _likeliest(relaxation), least)
+            _reprice(relaxation, min(rounds, 2) if share < 1 else 0)
+        else:
+            relaxation = _careful_step(relaxation, rounds)
+    return []
 
 
-def _reprice(relaxation: Relaxation, rounds: int) -> None:
+def _careful_step(relaxation: Relaxation, rounds: int) -> Relaxation:
+    """Fix the likeliest column that keeps the aim within reach, or else the one that costs least."""
+    aim, likeliest, trials = math.ceil(relaxation.cost - LOST) + NEAR, _likeliest(relaxation), []
+    for skipped in range(min(TRIES, len(likeliest))):
+        trials.append(trial := relaxation.copy())
+        _fix(trial, likeliest[skipped:], 1)
+        _reprice(trial, rounds, aim if relaxation.cost <= aim else math.inf)
+        if trial.cost <= max(aim, relaxation.cost + NEAR) or likeliest[0][1] >= SURE:
+            break
+    return min(trials, key=lambda trial: trial.cost)
+
+
+def _reprice(relaxation: Relaxation, rounds: int, aim: float = math.inf) -> None:
     relaxation.estimate()
-    for _ in range(rounds if relaxation.columns else 0):
-        if not relaxation.generate(QUICK).added:
+    for done in range(rounds + MORE_ROUNDS):
+        if (done >= rounds and relaxation.cost <= aim) or not relaxation.generate(
+            QUICK if done < rounds else WIDER
+        ).added:
             break
         relaxation.estimate()
     # A row without columns needs a high dual, and perhaps a wider search, to get one.
     stiffness = relaxation.stiffness
-    for attempt in range(MOST_ROUNDS_FOR_A_ROW):
+    for effort in FOR_A_BARE_ROW:
         if relaxation.shortfall() < SHORT:
             break
-        relaxation.generate(EFFORTS[1 + attempt // 4])
+        relaxation.generate(effort)
         relaxation.stiffness *= 1.5
         relaxation.estimate()
     relaxation.stiffness = stiffness
 
 
-def _fix_likeliest(relaxation: Relaxation, least: int) -> None:
+def _likeliest(relaxation: Relaxation) -> list[tuple[Column, float]]:
+    order = np.argsort(-relaxation.values, kind="stable")[: np.count_nonzero(relaxation.values)]
+    return [(relaxation.columns[position], relaxation.values[position]) for position in order.tolist()]
+
+
+def _fix(relaxation: Relaxation, likeliest: list[tuple[Column, float]], least: int) -> None:
     """Fix the sure columns, and enough others that do not overlap with them."""
     count, open_trips = relaxation.ledger.count, relaxation.needs > 0
-    for position in np.argsort(-relaxation.values, kind="stable")[: np.count_nonzero(relaxation.values)].tolist():
-        column, sure = relaxation.columns[position], relaxation.values[position] >= SURE
-        if least <= 0 and not sure:
+    for column, value in likeliest:
+        if least <= 0 and value < SURE:
             break
         trips = column.rows[column.rows < count]
         overlaps = (open_trips[trips] & (relaxation.needs[trips] == 0)).any()
-        if (sure or not overlaps) and relaxation.useful([column])[0]:
+        if (value >= SURE or not overlaps) and relaxation.useful(Matrix.of([column]))[0]:
             relaxation.fix(column)
             least -= 1
     relaxation.drop_useless()

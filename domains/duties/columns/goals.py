@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 import attrs
 import numpy as np
 
-from planloom.domains.duties.columns.ledger import Column, Ledger
+from planloom.domains.duties.columns.ledger import Ledger
+from planloom.domains.duties.columns.matrix import Column
 from planloom.domains.duties.columns.network import Array
 from planloom.domains.duties.metrics import Cost, DeadheadMinutes, WorkDays
 

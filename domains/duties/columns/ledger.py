@@ -13,12 +13,13 @@ from __future__ import annotations
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
 from planloom.core import CHANGES, Clause, Pattern, Row, Task
+from planloom.domains.duties.columns.matrix import Column, Matrix
 from planloom.domains.duties.columns.network import Array, Timetable
 from planloom.domains.duties.columns.pricing import loosened
 from planloom.domains.duties.metrics import Additive, DeadheadMinutes
@@ -28,16 +29,6 @@ from planloom.domains.duties.schedule import BASE, CLAIM, DAY_COLUMN, DAYS, DRIV
 
 # The name of duties that no claim and no old plan refers to.
 UNNAMED = ""
-
-
-@attrs.frozen(cache_hash=True)
-class Column:
-    name: str
-    base: int
-    legs: tuple[int, ...]
-    rows: Array = attrs.field(eq=False)
-    coefficients: Array = attrs.field(eq=False)
-    penalised: bool = attrs.field(eq=False)
 
 
 class Account(NamedTuple):
@@ -146,6 +137,12 @@ class Ledger:
                 strict |= self.matching(pattern).reshape(-1, self.count).any(axis=0)
         return strict
 
+    def with_task(self, **changes: Any) -> Ledger:
+        """The ledger of a changed task, which asks for the same trips to be covered."""
+        other = Ledger(attrs.evolve(self.task, **changes))
+        other.lower[: self.count] = self.lower[: self.count]
+        return other
+
     def leg(self, day: int, trip: str, role: str) -> int:
         return (2 * (role != DRIVE) + day - 1) * self.count + self.numbers[trip]
 
@@ -204,16 +201,15 @@ class Ledger:
                     if (weight := self.task.weight(rule, fault.weight)) is None:
                         return None
                     amounts[0] += weight * fault.amount
-        driven = Counter(leg % count for leg in legs if leg < 2 * count)
-        rows = np.array([*driven, *account.rows.tolist()])
-        return Column(name, base, tuple(legs), rows, np.array([*driven.values(), *amounts.tolist()]), amounts[0] > 0)
+        driven = [leg % count for leg in legs if leg < 2 * count]
+        # A night duty may pass over one trip on both days.
+        passes = dict.fromkeys(driven, 1) if len(set(driven)) == len(driven) else Counter(driven)
+        rows = np.array([*passes, *account.rows.tolist()])
+        return Column(name, base, tuple(legs), rows, np.array([*passes.values(), *amounts.tolist()]), amounts[0] > 0)
 
     def activity(self, columns: Sequence[Column]) -> Array:
         """What the columns add up to in each row."""
-        if not columns:
-            return np.zeros(len(self.lower))
-        rows = np.concatenate([column.rows for column in columns])
-        return np.bincount(rows, np.concatenate([column.coefficients for column in columns]), len(self.lower))
+        return Matrix.of(columns).activity(np.ones(len(columns)), len(self.lower))
 
     def offsets(self, driven: Array) -> Array:
         """What has to be added to the metrics' rows to give the metrics, when these trips have drivers."""

@@ -1,7 +1,6 @@
 """Improving a plan by releasing some of its duties and planning their trips again."""
 
 import math
-import os
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,26 +8,27 @@ import numpy as np
 from planloom.domains.duties.columns.budget import Budget
 from planloom.domains.duties.columns.diving import dive
 from planloom.domains.duties.columns.goals import blended
-from planloom.domains.duties.columns.ledger import Column, Ledger
+from planloom.domains.duties.columns.ledger import Ledger
+from planloom.domains.duties.columns.matrix import Column
 from planloom.domains.duties.columns.network import Array
 from planloom.domains.duties.columns.pricing import QUICK, Pricer, loosened
 from planloom.domains.duties.columns.relaxation import FIRM, Relaxation
 from planloom.domains.duties.schedule import NAME
 
 # How many duties to release: in a new plan, and beside the troubled ones in a repair.
-SIZES, REPAIR_SIZES = eval(os.environ.get("SIZES", "(6, 22)")), (0, 5)
+SIZES, REPAIR_SIZES = (5, 20), (0, 5)
 # The weight of each objective against the one before it: while that may still fall, and afterwards.
-SEEKING, POLISHING = float(os.environ.get("SEEK", 0.001)), 0.03
-FIRST_ROUNDS = int(os.environ.get("FIRST", 6))
+SEEKING, POLISHING = 0.0003, 0.03
+FIRST_ROUNDS = 4
 # The shares by which soft limits may be exceeded.
 STRETCHES = (0, 0.03, 0.1, 0.3, 1, math.inf)
 NODES = 30
 
 
 def replanned(
-    ledger: Ledger, plan: Sequence[Column], root: Relaxation | None, budget: Budget, ratio: float, failures: int
-) -> list[Column] | None:
-    """Another plan near this one, or None if the relaxation shows that it would be worse."""
+    ledger: Ledger, plan: Sequence[Column], root: Relaxation | None, budget: Budget, polishing: bool, failures: int
+) -> list[Column]:
+    """Another plan near this one, or no columns if the relaxation shows that it would be worse."""
     rng, (values, missed) = budget.rng, ledger.totals(plan)
     released = _released(ledger, plan, root, missed, failures, rng)
     fixed = [column for position, column in enumerate(plan) if position not in released]
@@ -40,7 +40,7 @@ def replanned(
     agreement = loosened(ledger.agreement, dict.fromkeys(ledger.soft_limits, rng.choice(STRETCHES)))
     pricer = Pricer(ledger.timetable, np.flatnonzero(trips), agreement, budget)
 
-    goal = blended(ledger, plan, ratio)
+    goal = blended(ledger, plan, POLISHING if polishing else SEEKING)
     relaxation = Relaxation(ledger, pricer, goal, fixed)
     if root:
         relaxation.start_from(root)
@@ -51,7 +51,8 @@ def replanned(
         relaxation.generate(QUICK)
     if ledger.task.baseline and (whole := relaxation.program().select(NODES)).size:
         return [*fixed, *(relaxation.columns[position] for position in whole)]
-    return dive(relaxation, lambda: 0, math.inf if missed.any() else float(goal.prices @ values) + 0.5)
+    cutoff = math.inf if missed.any() else float(goal.prices @ values) + (0 if polishing else 0.5)
+    return dive(relaxation, 2 if polishing else 3, cutoff=cutoff)
 
 
 def _released(
@@ -62,7 +63,7 @@ def _released(
     failures: int,
     rng: np.random.Generator,
 ) -> set[int]:
-    """The duties that unmet claims or a repair concern, and others near a time of day or wasteful at the root's duals."""
+    """The troubled duties, and others that start at about the same time or are wasteful."""
     least, most = REPAIR_SIZES if ledger.task.baseline else SIZES
     troubled = [position for position, column in enumerate(plan) if _troubled(ledger, column, missed)]
     if not missed.any() and len(troubled) > SIZES[0]:

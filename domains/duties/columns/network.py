@@ -16,6 +16,7 @@ Array: TypeAlias = NDArray[Any]
 # A kernel returns after making about this many labels, so that the search can be stopped.
 LABELS_PER_SLICE = 300_000
 FIRST_ROOM = 50_000
+RIDE_ODDS = 0.1
 
 
 @attrs.frozen(eq=False)
@@ -81,9 +82,13 @@ class Network:
         self._minutes = int(self._links.arrives.max() - self._links.departs.min())
         self._space = self._workspace(FIRST_ROOM + self._minutes)
 
-    def departures(self, place: int) -> Array:
-        """The anchors for chains that leave the place."""
-        return np.flatnonzero(self._links.origin == place)
+    def departures(self, place: int, values: Array, most: int | None, rng: np.random.Generator) -> Array:
+        """Anchors for chains that leave the place: all, or a sample that favours the trips that are worth something."""
+        anchors = np.flatnonzero(self._links.origin == place)
+        if most is None or len(anchors) <= most:
+            return anchors
+        odds = np.where(values[self._trips[anchors]] > 0, 1, RIDE_ODDS)
+        return anchors[np.argsort(rng.exponential(size=len(anchors)) / odds)[:most]]
 
     def chains(self, anchors: Array, values: Array, limits: labelling.Limits, budget: Budget) -> Chains:
         """The best chains from the anchors. `values` and the chains go by the timetable's numbers of the trips."""

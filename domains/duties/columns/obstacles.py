@@ -7,10 +7,11 @@ import numpy as np
 
 from planloom.core import Clause
 from planloom.domains.duties.columns.budget import Budget
-from planloom.domains.duties.columns.network import Array, Timetable
+from planloom.domains.duties.columns.ledger import Ledger
+from planloom.domains.duties.columns.network import Array
 from planloom.domains.duties.columns.pricing import EXACT, QUICK, Pricer, loosened
 from planloom.domains.duties.rules import Base
-from planloom.domains.duties.timetable import Agreement
+from planloom.domains.duties.timetable import Agreement, Trip
 
 MOST_PER_ROUND = 500
 # A duty is taken while it has this share of the new work that the best of its round has.
@@ -18,8 +19,8 @@ NEARLY_BEST = 0.6
 
 
 class Coverer:
-    def __init__(self, timetable: Timetable, budget: Budget) -> None:
-        self._timetable, self._budget = timetable, budget
+    def __init__(self, ledger: Ledger, budget: Budget) -> None:
+        self._trips, self._timetable, self._budget = ledger.trips, ledger.timetable, budget
 
     def cover(self, agreement: Agreement, wanted: Array) -> Iterator[tuple[int, Array]]:
         """Greedily, the bases and stints of duties that hold the wanted trips. It clears them in `wanted` as it goes,
@@ -49,27 +50,32 @@ class Coverer:
                         wanted[stints % count] = False
                         yield base, stints
 
-    def obstacles(self, agreement: Agreement, stranded: Array, limits: Collection[str]) -> dict[int, list[Clause]]:
+    def obstacles(self, agreement: Agreement, stranded: Array, limits: Collection[str]) -> dict[str, list[Clause]]:
         """For each trip that no duty holds, the rules that keep it out, from among the named limits."""
 
         def freed_without(names: Collection[str], trips: Array) -> Array:
             left = trips.copy()
-            for _ in self.cover(loosened(agreement, dict.fromkeys(names, math.inf)), left):
-                pass
+            if left.any():
+                list(self.cover(loosened(agreement, dict.fromkeys(names, math.inf)), left))
             return trips & ~left
 
         reachable = freed_without(limits, stranded)
         culprits = {name: freed_without([name], reachable) for name in limits}
-        return {
-            trip: _clauses([name for name in limits if culprits[name][trip]], limits if reachable[trip] else ())
-            for trip in np.flatnonzero(stranded).tolist()
-        }
+        obstacles = {}
+        for number in np.flatnonzero(stranded):
+            trip, names = self._trips[number], [name for name in limits if culprits[name][number]]
+            if reachable[number]:
+                eased = f"{' or '.join(names)} is" if names else "several limits are"
+                obstacles[trip.name] = [
+                    Clause(n, f"no legal duty can hold it, unless {eased} eased") for n in names or limits
+                ]
+            else:
+                obstacles[trip.name] = [Clause(Base.name, self._out_of_reach(trip, agreement))]
+        return obstacles
 
-
-def _clauses(each_enough: Collection[str], all_enough: Collection[str]) -> list[Clause]:
-    if each_enough:
-        message = f"no legal duty can hold it, unless {' or '.join(each_enough)} is eased"
-        return [Clause(name, message) for name in each_enough]
-    if all_enough:
-        return [Clause(name, "no legal duty can hold it, unless several limits are eased") for name in all_enough]
-    return [Clause(Base.name, "no chain of trips leads from a base through it and back; add a base or a trip")]
+    def _out_of_reach(self, trip: Trip, agreement: Agreement) -> str:
+        if trip.origin not in agreement.bases and all(other.destination != trip.origin for other in self._trips):
+            return f"no trip brings a crew to {trip.origin}; make it a base, or add the empty run that leads there"
+        if trip.destination not in agreement.bases and all(other.origin != trip.destination for other in self._trips):
+            return f"no trip takes a crew away from {trip.destination}; make it a base, or add the empty run from there"
+        return "no chain of trips leads from a base through it and back in time; add a base or a trip"

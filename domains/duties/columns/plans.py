@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from planloom.core import Plan
-from planloom.domains.duties.columns.ledger import UNNAMED, Column, Ledger
+from planloom.domains.duties.columns.ledger import UNNAMED, Ledger
+from planloom.domains.duties.columns.matrix import Column
 from planloom.domains.duties.schedule import DRIVE, NAME, RIDE, fresh_names
 
 

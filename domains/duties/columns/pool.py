@@ -11,7 +11,8 @@ from planloom.core import CHANGES, Plan, Task
 from planloom.domains.duties.columns import goals
 from planloom.domains.duties.columns.budget import Budget
 from planloom.domains.duties.columns.diving import converge, dive
-from planloom.domains.duties.columns.ledger import UNNAMED, Column, Ledger
+from planloom.domains.duties.columns.ledger import UNNAMED, Ledger
+from planloom.domains.duties.columns.matrix import Column
 from planloom.domains.duties.columns.neighbourhoods import SEEKING
 from planloom.domains.duties.columns.obstacles import Coverer
 from planloom.domains.duties.columns.plans import columns_of, unclaimed_names, without_idle_rides
@@ -20,7 +21,7 @@ from planloom.domains.duties.columns.relaxation import Relaxation
 from planloom.domains.duties.schedule import Duty
 
 ROUNDS = 15
-MOST_PRICED, MOST_EXCHANGED, EXCHANGES_TRIED = 200, 400, 4000
+MOST_PRICED, MOST_EXCHANGED, EXCHANGES_TRIED = 60, 200, 4000
 # How many like duties may take the place of one that has a name.
 VARIANTS = 8
 
@@ -58,7 +59,7 @@ def pool(task: Task, candidate: Plan | None) -> list[tuple[str, Sequence[Duty]]]
 
 def _columns(ledger: Ledger, plan: list[Column], budget: Budget) -> list[Column]:
     stranded = np.ones(ledger.count, bool)
-    found = Coverer(ledger.timetable, budget).cover(ledger.agreement, stranded)
+    found = Coverer(ledger, budget).cover(ledger.agreement, stranded)
     cover = [column for base, stints in found if (column := ledger.column(UNNAMED, base, stints.tolist()))]
     ledger.lower[: ledger.count] = ~stranded
     pricer = Pricer(ledger.timetable, np.arange(ledger.count), ledger.agreement, budget)
@@ -69,7 +70,7 @@ def _columns(ledger: Ledger, plan: list[Column], budget: Budget) -> list[Column]
     relaxation.add([*plan, *cover])
     converge(relaxation, lambda: budget.rounds >= (2 if ledger.task.baseline else ROUNDS))
     priced = [relaxation.columns[position] for position in np.argsort(-relaxation.values)[:MOST_PRICED]]
-    dived = without_idle_rides(ledger, dive(relaxation, lambda: budget.rounds / (2 * ROUNDS)) or [])
+    dived = without_idle_rides(ledger, dive(relaxation, 1, lambda: budget.rounds / (2 * ROUNDS)))
     exchanges = dict.fromkeys(_exchanges(ledger, plan or dived, budget.rng))
     return [*dived, *cover, *priced, *list(exchanges)[:MOST_EXCHANGED]]
 

@@ -27,9 +27,12 @@ class Effort:
     anchors: int | None = None
 
 
-NARROW, QUICK, EXACT = Effort(0.5, 6, 25), Effort(1, 6, 25), Effort(1, 0)
 # The network grows whenever a smaller one has little more to give.
-EFFORTS = (NARROW, QUICK, Effort(1, 5, 60), Effort(1, 3, 200), EXACT)
+NARROW = Effort(reach=0.5, blur=6, anchors=25)
+QUICK = Effort(reach=1, blur=6, anchors=25)
+WIDER = Effort(reach=1, blur=5, anchors=50)
+FINE = Effort(reach=1, blur=3, anchors=300)
+EXACT = Effort(reach=1, blur=0)
 
 
 class Priced(NamedTuple):
@@ -78,9 +81,7 @@ class Pricer:
         else:
             span = terms.min_span - signing, max(0, terms.max_span - signing)
             limits = labelling.Limits(*span, *work, base, day_cost, *search)
-        anchors = network.departures(base)
-        if effort.anchors is not None and len(anchors) > effort.anchors:
-            anchors = self.budget.rng.choice(anchors, effort.anchors, replace=False)
+        anchors = network.departures(base, values, effort.anchors, self.budget.rng)
         return network.chains(anchors, values, limits, self.budget)
 
     def _nights(self, base: int, on_day: Array, effort: Effort, terms: Terms) -> tuple[Chains, Array]:

@@ -1,27 +1,17 @@
 """The master problem over given columns, and three ways to solve it."""
 
-from collections.abc import Sequence
-
 import attrs
 import numpy as np
 
 from planloom.core import Stopped
 from planloom.core.master import Master, Method, Optimum
 from planloom.domains.duties.columns.budget import Budget
-from planloom.domains.duties.columns.ledger import Column
+from planloom.domains.duties.columns.matrix import Matrix
 from planloom.domains.duties.columns.network import Array
 from planloom.domains.duties.kernels import multipliers
 
 # A kernel returns after visiting about this many entries of the matrix.
 ENTRIES_PER_SLICE = 10**7
-
-
-def stacked(columns: Sequence[Column]) -> tuple[Array, Array, Array]:
-    """For all entries of the columns: the column's position, the row and the coefficient."""
-    rows = [column.rows for column in columns]
-    owners = np.repeat(np.arange(len(rows)), np.fromiter(map(len, rows), np.int64, len(rows)))
-    coefficients = np.concatenate([np.zeros(0), *(column.coefficients for column in columns)])
-    return owners, np.concatenate([np.zeros(0, np.int64), *rows]), coefficients
 
 
 @attrs.frozen(eq=False)
@@ -39,13 +29,15 @@ class Bounds:
 class Program:
     """Minimise the rows times their `prices`, within the bounds."""
 
-    def __init__(self, columns: Sequence[Column], prices: Array, bounds: Bounds, budget: Budget) -> None:
-        self._bounds, self._budget = bounds, budget
-        owners, rows, coefficients = stacked(columns)
-        self._costs = np.bincount(owners, prices[rows] * coefficients, len(columns)).astype(float)
-        binding = (np.isfinite(bounds.lower) | np.isfinite(bounds.upper))[rows] & (coefficients != 0)
-        self._owners, self._rows, self._coefficients = owners[binding], rows[binding], coefficients[binding]
-        self._starts = np.searchsorted(self._owners, np.arange(len(columns) + 1))
+    def __init__(self, matrix: Matrix, prices: Array, bounds: Bounds, budget: Budget) -> None:
+        self._bounds, self._budget, self._costs = bounds, budget, matrix.worth(prices)
+        binding = np.isfinite(bounds.lower) | np.isfinite(bounds.upper)
+        entries = np.flatnonzero(binding[matrix.rows] & (matrix.coefficients != 0))
+        self._matrix = Matrix(
+            matrix.columns, matrix.owners[entries], matrix.rows[entries], matrix.coefficients[entries]
+        )
+        self._rows, self._coefficients = self._matrix.rows, self._matrix.coefficients
+        self._starts = np.searchsorted(self._matrix.owners, np.arange(len(matrix.columns) + 1))
 
     def estimate(self, values: Array, duals: Array, stiffness: Array, steps: int) -> Array:
         """Move the values and duals towards the optimum, in place, and return the reduced costs."""
@@ -60,7 +52,7 @@ class Program:
             order = self._budget.rng.permutation(count)
             scratch = multipliers.Scratch(np.zeros(size), np.zeros(size), np.zeros(count), order)
             multipliers.descend(columns, rows, scratch, min(per_slice, steps - done))
-        return self._costs - np.bincount(self._owners, self._coefficients * duals[self._rows], count)
+        return self._costs - self._matrix.worth(duals)
 
     def solve(self, method: Method) -> Optimum:
         master, bounds = self._master(), self._bounds

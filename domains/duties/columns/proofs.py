@@ -2,54 +2,63 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-import attrs
 import numpy as np
 
 from planloom.core import Clause
 from planloom.domains.duties.columns.diving import GROWTH
 from planloom.domains.duties.columns.goals import Goal
-from planloom.domains.duties.columns.ledger import Column, Ledger
+from planloom.domains.duties.columns.ledger import UNNAMED, Ledger
+from planloom.domains.duties.columns.matrix import Column
 from planloom.domains.duties.columns.network import Array
-from planloom.domains.duties.columns.pricing import EFFORTS, EXACT, QUICK, Pricer
-from planloom.domains.duties.columns.relaxation import FIRMEST, HARD_PRICE, Relaxation
+from planloom.domains.duties.columns.pricing import EXACT, FINE, QUICK, WIDER, Pricer
+from planloom.domains.duties.columns.relaxation import FIRMEST, HARD_PRICE, SOFT, Relaxation
 from planloom.domains.duties.rules import Cover
 from planloom.domains.duties.schedule import CLAIM
 
 # Bounds are reported to three decimals.
 ACCURACY = 1e-4
-ROUNDS_BETWEEN_BOUNDS = 20
-MOST_STEPS = 100
-# A network that gives fewer columns than this is grown.
+# The rounds in each network between two exact ones. A network that gives few columns is left early.
+GROWING_NETWORK = ((QUICK, 10), (WIDER, 4), (FINE, 2), (EXACT, 1))
 FEW = 5
+# Duals move faster while pricing leaves less than this share of the cost in doubt, and otherwise slower.
+CAUGHT_UP = 0.012
+STEPS, MOST_STEPS = 15, 150
 MOST_TRIPS_NAMED = 6
+
+
+def counted_bound(ledger: Ledger) -> float:
+    """Work days that the trips' minutes alone call for, at the most that a duty can hold for its cost."""
+    day, night = ledger.agreement.day, ledger.agreement.night
+    rates = [min(day.max_on_board, day.max_span) / day.cost]
+    rates += [2 * min(night.max_on_board, night.max_part_span) / night.cost] if night else []
+    minutes = (ledger.timetable.arrives - ledger.timetable.departs) @ ledger.lower[: ledger.count]
+    return float(minutes / max(1e-9, *rates))
 
 
 def bounds(relaxation: Relaxation, is_late: Callable[[], bool]) -> Iterator[float]:
     """Valid lower bounds on the goal, until one is the optimum of the relaxation over all legal duties."""
-    best, steps, level = relaxation.generate(EXACT).bound, 15.0, EFFORTS.index(QUICK)
-    yield best
+    yield (best := relaxation.generate(EXACT).bound)
+    pace = relaxation.stiffness
     while not is_late():
-        for _ in range(ROUNDS_BETWEEN_BOUNDS):
-            relaxation.estimate(int(steps))
-            if EFFORTS[level] is EXACT or is_late():
-                break
-            level += relaxation.generate(EFFORTS[level]).added < FEW
-            relaxation.stiffness = min(FIRMEST, relaxation.stiffness * GROWTH)
-            steps = min(MOST_STEPS, steps * GROWTH) if relaxation.stiffness == FIRMEST else steps
-        added, bound = relaxation.generate(EXACT)
+        for effort, rounds in GROWING_NETWORK:
+            for _ in range(rounds):
+                relaxation.stiffness = min(FIRMEST, pace)
+                relaxation.estimate(round(STEPS * pace / relaxation.stiffness))
+                added, bound = relaxation.generate(effort)
+                caught_up = added < FEW or relaxation.cost - bound < CAUGHT_UP * abs(relaxation.cost)
+                pace = min(pace * GROWTH, FIRMEST * MOST_STEPS / STEPS) if caught_up else max(SOFT, pace / GROWTH)
+                if added < FEW or is_late():
+                    break
         yield (best := max(best, bound))
-        if added >= FEW and relaxation.cost - best > ACCURACY:
-            level = max(EFFORTS.index(QUICK), level - 1)
-            continue
-        # The estimate has come to rest. The solver tells whether at the optimum, and may know better duals.
-        optimum = relaxation.program().solve("interior")
-        if relaxation.fixed_cost + optimum.cost - best < ACCURACY:
-            return
-        added, bound = relaxation.generate(EXACT, optimum.duals)
-        yield (best := max(best, bound))
-        if not added:
-            return
-        steps = MOST_STEPS
+        if added < FEW or relaxation.cost - best < ACCURACY:
+            # The estimate has come to rest. The solver tells whether at the optimum, and may know better duals.
+            optimum = relaxation.program().solve("interior")
+            if relaxation.fixed_cost + optimum.cost - best < ACCURACY:
+                return
+            added, bound = relaxation.generate(EXACT, optimum.duals)
+            yield (best := max(best, bound))
+            if not added:
+                return
 
 
 def conflict(ledger: Ledger, pricer: Pricer, columns: Sequence[Column], is_late: Callable[[], bool]) -> list[Clause]:
@@ -58,10 +67,8 @@ def conflict(ledger: Ledger, pricer: Pricer, columns: Sequence[Column], is_late:
     if duals is None:
         return []
     for claim in ledger.task.claims:
-        others = tuple(each for each in ledger.task.claims if each is not claim)
-        fewer = Ledger(attrs.evolve(ledger.task, claims=others))
-        fewer.lower[: ledger.count] = ledger.lower[: ledger.count]
-        unnamed = [fewer.column("", column.base, column.legs) for column in columns]
+        fewer = ledger.with_task(claims=tuple(each for each in ledger.task.claims if each is not claim))
+        unnamed = [fewer.column(UNNAMED, column.base, column.legs) for column in columns]
         if (simpler := _certificate(fewer, pricer, list(filter(None, unnamed)), is_late)) is not None:
             ledger, duals = fewer, simpler
     rows = np.flatnonzero(np.abs(duals) > ACCURACY).tolist()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -9,10 +10,11 @@ import numpy as np
 
 from planloom.core import CHANGES
 from planloom.domains.duties.columns.goals import Goal
-from planloom.domains.duties.columns.ledger import UNNAMED, Column, Ledger
+from planloom.domains.duties.columns.ledger import UNNAMED, Ledger
+from planloom.domains.duties.columns.matrix import Column, Matrix
 from planloom.domains.duties.columns.network import Array
 from planloom.domains.duties.columns.pricing import EXACT, Effort, Priced, Pricer, loosened
-from planloom.domains.duties.columns.program import Bounds, Program, stacked
+from planloom.domains.duties.columns.program import Bounds, Program
 
 # The cost of missing a hard row by one, where a duty costs about 1.
 HARD_PRICE = 1000.0
@@ -37,7 +39,7 @@ class Relaxation:
     def __init__(self, ledger: Ledger, pricer: Pricer, goal: Goal, fixed: Sequence[Column] = ()) -> None:
         self.ledger, self.pricer, self.budget, self.goal = ledger, pricer, pricer.budget, goal
         self.fixed = list(fixed)
-        self.columns: list[Column] = []
+        self._matrix = Matrix.of([])
         self.values, self.cost, self.stiffness = np.zeros(0), np.inf, SOFT
         self._used = ledger.offsets(ledger.lower[: ledger.count]) + ledger.activity(fixed)
         self._upper = ledger.upper.copy()
@@ -55,9 +57,19 @@ class Relaxation:
 
     def start_from(self, other: Relaxation) -> None:
         """Take over the columns, values and duals of a relaxation with a like goal."""
-        self.columns, self.values, self.stiffness = list(other.columns), other.values.copy(), FIRM
+        self._matrix, self.values, self.stiffness = other._matrix, other.values.copy(), FIRM
         self.duals = other.duals - other._refunds + self._refunds
         self.drop_useless()
+
+    def copy(self) -> Relaxation:
+        twin = copy.copy(self)
+        twin.fixed, twin._used = list(self.fixed), self._used.copy()
+        twin.values, twin.duals = self.values.copy(), self.duals.copy()
+        return twin
+
+    @property
+    def columns(self) -> Sequence[Column]:
+        return self._matrix.columns
 
     @property
     def needs(self) -> Array:
@@ -75,55 +87,48 @@ class Relaxation:
         return float(self.goal.prices @ self._used)
 
     def program(self) -> Program:
-        return Program(self.columns, self.goal.prices, self.bounds, self.budget)
+        return Program(self._matrix, self.goal.prices, self.bounds, self.budget)
 
     def add(self, columns: Iterable[Column | None]) -> int:
         known = set(self.columns)
-        fresh = [column for column in dict.fromkeys(columns) if column and column not in known]
-        fresh = [column for column, useful in zip(fresh, self.useful(fresh), strict=True) if useful]
-        self.columns += fresh
-        self.values = np.concatenate([self.values, np.zeros(len(fresh))])
-        return len(fresh)
+        fresh = Matrix.of([column for column in dict.fromkeys(columns) if column and column not in known])
+        fresh = fresh.only(self.useful(fresh))
+        self._matrix += fresh
+        self.values = np.concatenate([self.values, np.zeros(len(fresh.columns))])
+        return len(fresh.columns)
 
     def fix(self, column: Column) -> None:
         self.fixed.append(column)
         self._used[column.rows] += column.coefficients
 
-    def useful(self, columns: Sequence[Column]) -> Array:
+    def useful(self, matrix: Matrix) -> Array:
         """Whether there is room for each column, and it meets a need or lowers the cost."""
-        owners, rows, coefficients = stacked(columns)
+        owners, rows, coefficients = matrix.owners, matrix.rows, matrix.coefficients
         helps = (self.needs[rows] * coefficients > 0) | (self.goal.prices[rows] * coefficients < 0)
         overflows = coefficients > np.where(self._exclusive, self.bounds.upper, np.inf)[rows]
-        useful = np.zeros(len(columns), bool)
+        useful = np.zeros(len(matrix.columns), bool)
         useful[owners[helps]] = True
         useful[owners[overflows]] = False
         return useful
 
     def drop_useless(self) -> None:
-        self._keep(self.useful(self.columns))
+        self._keep(self.useful(self._matrix))
 
     def _keep(self, wanted: Array) -> None:
-        self.columns = [column for column, keep in zip(self.columns, wanted.tolist(), strict=True) if keep]
-        self.values = self.values[wanted]
+        self._matrix, self.values = self._matrix.only(wanted), self.values[wanted]
 
     def estimate(self, steps: int = 15) -> None:
         """Move the values and duals towards the optimum, and forget the least promising columns."""
         reduced_costs = self.program().estimate(self.values, self.duals, self.stiffness * self._reach, steps)
         self.cost = self.fixed_cost + self.bounds.dual_value(self.duals) + float(reduced_costs @ self.values)
         most = POOL * (20 + int(np.count_nonzero(self.needs)))
-        if len(self.columns) > most:
+        if len(self.columns) > 1.2 * most:
             self._keep((self.values > 0) | (reduced_costs <= np.partition(reduced_costs, most)[most]))
 
     def shortfall(self) -> float:
         """The most that the present values leave a row short of."""
-        owners, rows, coefficients = stacked(self.columns)
-        return float(
-            np.max(
-                self.needs - np.bincount(rows, coefficients * self.values[owners], len(self.duals)),
-                where=self.needs > 0,
-                initial=0,
-            )
-        )
+        lacking = self.needs - self._matrix.activity(self.values, len(self.duals))
+        return float(np.max(lacking, where=self.needs > 0, initial=0))
 
     def generate(self, effort: Effort, duals: Array | None = None) -> Round:
         """Price the duties of every name and base that has room for one, and add those that would lower the cost."""

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import os
 import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -13,13 +12,14 @@ from planloom.core import CHANGES, Clause, Run, Stopped
 from planloom.domains.duties.columns import goals, proofs
 from planloom.domains.duties.columns.budget import Budget
 from planloom.domains.duties.columns.diving import converge, dive
-from planloom.domains.duties.columns.ledger import UNNAMED, Column, Ledger, Score
-from planloom.domains.duties.columns.neighbourhoods import POLISHING, SEEKING, STRETCHES, replanned
+from planloom.domains.duties.columns.ledger import UNNAMED, Ledger, Score
+from planloom.domains.duties.columns.matrix import Column
+from planloom.domains.duties.columns.neighbourhoods import SEEKING, STRETCHES, replanned
 from planloom.domains.duties.columns.obstacles import Coverer
 from planloom.domains.duties.columns.plans import columns_of, plan_of, without_idle_rides
 from planloom.domains.duties.columns.pricing import Pricer, loosened
 from planloom.domains.duties.columns.relaxation import Relaxation
-from planloom.domains.duties.metrics import WorkDays
+from planloom.domains.duties.metrics import Cost, WorkDays
 from planloom.domains.duties.rules import Cover, describe
 from planloom.domains.duties.schedule import NAME
 
@@ -27,6 +27,7 @@ from planloom.domains.duties.schedule import NAME
 PATIENCE = 20
 # An unproven leading objective gives way to the others when this share of the budget is spent.
 POLISH_FROM = 0.85
+DIVE_ROUNDS = 5
 MOST_THREADS = 8
 
 
@@ -49,17 +50,20 @@ class Search:
             for number in range(min(self.run.workers, MOST_THREADS))
         ]
         cover = self._first_cover(budgets[0])
+        if self.leader in (WorkDays.name, Cost.name):
+            self.bound = proofs.counted_bound(self.ledger)
         if not self.run.task.objectives and self.run.task.rule_weights[Cover.name] is None:
             self._explain_obstacle()
         with ThreadPoolExecutor(len(budgets), "planloom-columns") as threads:
             jobs = [threads.submit(self._work, budget, cover, budget is budgets[-1]) for budget in budgets]
-            for job in jobs:
-                job.result()
+        self._report_bound()
+        for job in jobs:
+            job.result()
 
     def _first_cover(self, budget: Budget) -> list[Column]:
         """Find out which trips can be covered, and offer the first plans."""
         ledger, stranded = self.ledger, np.ones(self.ledger.count, bool)
-        coverer, cover = Coverer(ledger.timetable, budget), []
+        coverer, cover = Coverer(ledger, budget), []
         try:
             for stretch in STRETCHES if ledger.soft_limits else [0]:
                 agreement = loosened(ledger.agreement, dict.fromkeys(ledger.soft_limits, stretch))
@@ -70,8 +74,7 @@ class Search:
             with contextlib.suppress(Stopped):
                 briefly = Budget(budget.rng, self.run.branch(self.run.backend, seconds=self.run.remaining() / 4))
                 hard = [name for name in ledger.limits if name not in ledger.soft_limits]
-                obstacles = Coverer(ledger.timetable, briefly).obstacles(agreement, stranded, hard)
-                ledger.problem.obstacles = {ledger.trips[trip].name: rules for trip, rules in obstacles.items()}
+                ledger.problem.obstacles = Coverer(ledger, briefly).obstacles(agreement, stranded, hard)
         finally:
             if self.run.candidate:
                 self.offer(columns_of(ledger, self.run.candidate))
@@ -111,44 +114,53 @@ class Search:
             if not self.proven:
                 first = Relaxation(ledger, pricer, goals.blended(ledger, self.best, SEEKING))
                 first.start_from(root)
-                self.offer(dive(first, budget.allot(0.5)) or [])
+                self.offer(dive(first, DIVE_ROUNDS, budget.allot(0.6)))
             if proves and alone:
                 self._prove(root)
             self._improve(budget, root)
 
     def _prove(self, root: Relaxation) -> None:
-        ledger, used = self.ledger, root.budget.allot(0.5)
-        # A range of names stands for more duties than are priced, and a soft limit allows more.
-        exact = all(isinstance(each.accepted[NAME], frozenset | None) for each in ledger.task.required)
-        rigid = not ledger.soft_limits and np.isinf(ledger.weights).all()
-        try:
-            if exact and rigid and self.score.missed:
-                briefly = root.budget.allot(0.3)
-                if clauses := proofs.conflict(ledger, root.pricer, root.columns, lambda: briefly() > 1):
+        ledger, budget = self.ledger, root.budget
+        # A range of names stands for more duties than are priced.
+        if all(isinstance(each.accepted[NAME], frozenset | None) for each in ledger.task.required):
+            # Labelling cannot see plugins' rules, and what is proven without them holds with them.
+            plain = ledger.with_task(rules=tuple(rule for rule in ledger.task.rules if rule not in ledger.strangers))
+            if self._rigid and self.score.missed:
+                spent = budget.allot(0.3)
+                if clauses := proofs.conflict(plain, root.pricer, root.columns, lambda: spent() > 1):
                     self.run.prove_infeasible(clauses)
-            if exact and (rigid or (self.depth > 1 and not self.score.losses[0])):
-                relaxation = Relaxation(ledger, root.pricer, root.goal)
-                relaxation.start_from(root)
-                relaxation.stiffness = root.stiffness
-                for bound in proofs.bounds(relaxation, lambda: used() > 1):
-                    self.bound = max(self.bound, bound * goals.unit(ledger, self.leader))
-        finally:
-            # Only now, since an early bound that rounds up to the plan's value would end the search.
-            self.run.prove_bound(self.leader, math.ceil(self.bound - 1e-3) if self.leader == CHANGES else self.bound)
-            self.bounded = True
+            relaxation, used = Relaxation(plain, root.pricer, root.goal), budget.allot(0.5)
+            relaxation.start_from(root)
+            for bound in proofs.bounds(relaxation, lambda: used() > 1):
+                self.bound = max(self.bound, bound * goals.unit(ledger, self.leader))
+        self._report_bound()
+        self.bounded = True
+
+    @property
+    def _rigid(self) -> bool:
+        return not self.ledger.soft_limits and bool(np.isinf(self.ledger.weights).all())
+
+    def _report_bound(self) -> None:
+        """Not during the proof, since a lesser bound that rounds up to the plan's value would end the search."""
+        # Bounds take soft rules for hard ones, so they hold only among plans without a penalty.
+        if self._rigid or (self.depth > 1 and self.score.losses[:1] == (0,)):
+            self.run.prove_bound(self.leader, self._whole_bound if self.leader == CHANGES else self.bound)
+
+    @property
+    def _whole_bound(self) -> float:
+        if self.leader == CHANGES:
+            return math.ceil(self.bound - proofs.ACCURACY)
+        task = self.ledger.task
+        return task.attainable(task.known_objectives[self.leader], self.bound - proofs.ACCURACY)
 
     @property
     def proven(self) -> bool:
         """Whether no plan can do better in the leading objective."""
-        if self.score.missed or not self.depth:
-            return not self.score.missed
-        objective, (*penalty, value) = self.ledger.task.objectives[self.depth - 1], self.score.losses[: self.depth]
-        bound = (
-            math.ceil(self.bound - 1e-3)
-            if self.leader == CHANGES
-            else self.ledger.task.attainable(objective, self.bound)
-        )
-        return not any(penalty) and value <= objective.loss(bound) + 1e-3
+        score = self.score
+        if score.missed or not self.depth:
+            return not score.missed
+        *penalty, value = score.losses[: self.depth]
+        return not any(penalty) and value <= self.ledger.task.objectives[self.depth - 1].loss(self._whole_bound) + 1e-6
 
     def _improve(self, budget: Budget, root: Relaxation | None, patience: float = math.inf) -> None:
         """Walk among plans that are as good in the leading objective, or else insist on better ones in all."""
@@ -160,16 +172,8 @@ class Search:
             polishing = self.proven or budget.spent() > POLISH_FROM or bool(self.ledger.task.baseline)
             if polishing or self._lead(self.score) < self._lead(score):
                 plan, score = self.best, self.score
-            trial = replanned(self.ledger, plan, root, budget, POLISHING if polishing else SEEKING, self.failures)
-            trial, trial_score = self.offer(plan if trial is None else trial)
-            if os.environ.get("TRACE"):
-                print(
-                    f"{budget.spent():.2f}",
-                    budget.rounds,
-                    trial_score.missed,
-                    *trial_score.losses,
-                    len(set(plan) - set(trial)),
-                )
+            trial = replanned(self.ledger, plan, root, budget, polishing, self.failures)
+            trial, trial_score = self.offer(trial or plan)
             if self._lead(trial_score) <= self._lead(score):
                 plan, score = trial, trial_score
 

@@ -5,6 +5,7 @@ import functools
 import numpy as np
 
 from planloom.domains.duties.columns.budget import Budget
+from planloom.domains.duties.columns.matrix import Matrix
 from planloom.domains.duties.columns.network import Timetable
 from planloom.domains.duties.columns.pricing import EXACT, Pricer
 from planloom.domains.duties.columns.program import Bounds, Program
@@ -18,4 +19,4 @@ def load_kernels() -> None:
     timetable = Timetable.of([Trip("", "", "", 0, "", 1)], [""])
     agreement = Agreement(("",), Terms(1), Terms(2), {}, 0, 0, 0, 0, 0, UNLIMITED)
     Pricer(timetable, np.arange(1), agreement, budget).price(0, np.ones(2), np.zeros(2), EXACT, 1)
-    Program([], one, Bounds(one, one, one), budget).estimate(np.zeros(0), np.zeros(1), one, 1)
+    Program(Matrix.of([]), one, Bounds(one, one, one), budget).estimate(np.zeros(0), np.zeros(1), one, 1)
