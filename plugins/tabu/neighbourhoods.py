@@ -28,7 +28,7 @@ from planloom.plugins.tabu.trial import (
 )
 
 # The work that an iteration may spend on swaps.
-SWAP_WORK = 20_000
+SWAP_WORK = 30_000
 
 
 @routine
@@ -108,27 +108,49 @@ def _list_partners(net: Network, code: int) -> int:
 
 
 @inline_routine
-def _try_partners(net: Network, index: int, literal: int, end_work: int) -> None:
-    control, variable, code = net.control[0], net.variables[index], net.literals[literal].code
-    stage(net, index, literal, code)
-    count = _list_partners(net, code)
-    place = random_below(net.random, count)
-    for _ in range(count):
-        place = place + 1 if place + 1 < count else 0
-        other = net.lists[place].partner
-        partner = net.variables[other]
-        taken = literal_of(net.literals, partner, variable.code)
+def _refuge(net: Network, variable: Item) -> int:
+    """The best value for a variable that is pushed out of its own, by the table. Worked out once an iteration."""
+    control = net.control[0]
+    if variable.refuge_at != control.iteration:
+        variable.refuge, variable.refuge_at, least = NOWHERE, control.iteration, math.inf
+        control.work += variable.end_literal - variable.first_literal
+        for at in range(variable.first_literal, variable.end_literal):
+            if at != variable.literal and not net.literals[at].banned:
+                delta = price_shift(net, variable.literal, at)
+                if delta < least and not is_tabu(control, variable, net.literals[at]):
+                    variable.refuge, least = at, delta
+    return int(variable.refuge)
+
+
+@inline_routine
+def _try_partner(net: Network, index: int, literal: int, other: int) -> None:
+    """The partner takes the value that the staged variable leaves, or else goes to its refuge."""
+    variable, partner, code = net.variables[index], net.variables[other], net.literals[literal].code
+    deep, traded = is_deep(net, index) or is_deep(net, other), literal_of(net.literals, partner, variable.code)
+    refuge = NOWHERE if deep else _refuge(net, partner)
+    for taken in (traded, NOWHERE if refuge == traded else refuge):
         if net.literals[taken].banned:
             continue
-        if is_deep(net, index) or is_deep(net, other):
+        if deep:
             stage(net, other, taken, variable.code)
             delta = conclude(net)
             stage(net, index, literal, code)
         else:
             delta = price_swap(net, variable, literal, partner, taken)
-        if delta <= control.delta + TOLERANCE:
+        if delta <= net.control[0].delta + TOLERANCE:
             _consider(net, delta, index, literal, code, other, taken)
-        if control.delta < -TOLERANCE or control.work > end_work:
+
+
+@inline_routine
+def _try_partners(net: Network, index: int, literal: int, end_work: int) -> None:
+    control, code = net.control[0], net.literals[literal].code
+    stage(net, index, literal, code)
+    count = _list_partners(net, code)
+    place = random_below(net.random, count)
+    for _ in range(count):
+        place = place + 1 if place + 1 < count else 0
+        _try_partner(net, index, literal, net.lists[place].partner)
+        if control.work > end_work:
             break
     discard(net)
 

@@ -50,7 +50,7 @@ def _record(*whole: str, real: str = "", flag: str = "") -> np.dtype[Any]:
 VARIABLE = _record(
     "code trial low high first_literal end_literal literal kind seen first_deep_row first_rival end_rival",
     "first_row end_row first_step end_step slope",  # how a derived variable follows from its rows
-    "best moved_at spell moved_among",  # the search's memory
+    "best moved_at spell moved_among refuge refuge_at",  # the search's memory
     real="score_after",
     flag="queued swaps improved",
 )

@@ -200,7 +200,7 @@ def price_shift(net: Network, held: int, literal: int) -> float:
 
 @inline_routine
 def price_swap(net: Network, first: Item, literal: int, second: Item, taken: int) -> float:
-    """With the first variable's shift staged: the table's two prices, put right in the rows that both shift."""
+    """With the first variable staged to take the second's value: the table's two prices, put right in shared rows."""
     for at in range(net.control[0].level + 1):
         own = net.cost[at, literal] - net.cost[at, first.literal]
         net.levels[at].change = own + net.cost[at, taken] - net.cost[at, second.literal]
@@ -221,7 +221,9 @@ def price_swap(net: Network, first: Item, literal: int, second: Item, taken: int
             together = penalty(row, row.total + row.shift + shift) - penalty(row, row.total + row.shift)
             alone = penalty(row, row.total + shift) - penalty(row, row.total)
             net.levels[row.level].change += row.weight * (together - alone)
+    # If the two must differ, the table has each clash with the other's old value.
+    clashes = 1 + (net.literals[taken].code == first.code)
     for at in range(second.first_rival, second.end_rival):
         row = net.rows[net.rivals[at].row]
-        net.levels[0].change -= 2 * row.weight * row.shift
+        net.levels[0].change -= clashes * row.weight * row.shift
     return _net_change(net)

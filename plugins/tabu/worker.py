@@ -89,7 +89,8 @@ class Worker:
         """The literals to search among: more of them in each round, and always those of the best plan."""
         if self._relaxation is None:
             return self._allowed
-        values, blueprint = self._relaxation.promising(FIRST_BREADTH + self._round**2), self._layout.blueprint
+        breadth = FIRST_BREADTH + (self._round // 3 if self._evaluation and self._evaluation.valid else self._round**2)
+        values, blueprint = self._relaxation.promising(breadth), self._layout.blueprint
         held = [(blueprint.places[variable.index], code) for variable, code in self._assignment.items()]
         values[[blueprint.literal(place, code) for place, code in held if place >= 0]] = True
         return values & self._allowed
