@@ -27,7 +27,7 @@ class Chart:
 
 
 def progress_charts(steps: Sequence[Step], objectives: Sequence[str], seconds: float) -> list[Chart]:
-    """The hard violations while there were any, then the objectives that moved among the plans without."""
+    """The hard violations while there were any, then the first objective and those that moved after that."""
     valid = [step for step in steps if not step.broken]
     series: dict[str, list[tuple[float, float]]] = {}
     if len(valid) < len(steps):
@@ -36,7 +36,9 @@ def progress_charts(steps: Sequence[Step], objectives: Sequence[str], seconds: f
         series[name] = [(step.seconds, step.metrics[name]) for step in valid if name in step.metrics]
     seconds = max([seconds, 0.001, *(step.seconds for step in steps)])
     charts = [_chart(title, points, seconds) for title, points in series.items() if points]
-    return [chart for at, chart in enumerate(charts) if chart.high > chart.low or at == 0][:MOST_CHARTS]
+    return [chart for chart in charts if chart.high > chart.low or chart.title in objectives[:1]][
+        :MOST_CHARTS
+    ] or charts[:1]
 
 
 def _chart(title: str, points: Sequence[tuple[float, float]], seconds: float) -> Chart:

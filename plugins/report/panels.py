@@ -15,8 +15,8 @@ from planloom.plugins.report.drawing import Figure, Section, Spot
 PAGE_WIDTH, CHARACTER, SMALL_CHARACTER, PADDING = 1000, 7, 5.4, 10
 LOWEST_BAR, HIGHEST_BAR, TURNED_CHARACTER = 22, 60, 4.4
 NARROWEST, ROOMY, WIDEST, WIDEST_LABEL = 26, 64, 122, 240
-# A grid that is only this much too wide is squeezed, so that a month stays in one piece.
-SQUEEZE = 1.2
+# A grid that is only this much too wide gets smaller type, so that a month stays in one piece.
+SQUEEZE = 1.5
 # Notes are printed in the cells when this share of them is short, and are tooltips otherwise.
 SHORT_NOTE, SHORT_SHARE = 16, 0.8
 # From this many cells on, the browser lays a panel out only when it comes into view.
@@ -27,13 +27,13 @@ LONGEST_UNCUT, MOST_TICKS = 3 * DAY, 26
 
 @attrs.frozen
 class Layout:
-    """What grids with the same headings share, so that they line up. Each panel has up to `columns`."""
+    """What grids with the same headings share, so that they line up. `style` is a class in plan.css."""
 
     label_width: int
     cell_width: int
     columns: int
-    shows_notes: bool
-    is_roomy: bool
+    style: str
+    shows_notes: bool = False
 
     def prints(self, note: str) -> bool:
         return self.shows_notes and _length(note) <= SHORT_NOTE
@@ -110,20 +110,23 @@ def _is_large(figure: Figure) -> bool:
 def _layout(grids: Sequence[Grid]) -> Layout:
     count, rows = len(grids[0].headings), [row for grid in grids for row in grid.rows]
     texts, notes = ({getattr(cell, name) for row in rows for cell in row.cells} for name in ("text", "note"))
-    is_roomy = count <= WEEK and all(len(grid.rows) <= 2 * WEEK for grid in grids)
+    style = "roomy" if count <= WEEK and all(len(grid.rows) <= 2 * WEEK for grid in grids) else ""
     label_width = min(_width([grids[0].corner, *(row.label for row in rows)]), WIDEST_LABEL)
     room = PAGE_WIDTH - label_width
     words = [*" ".join(grids[0].headings).split(), *"|".join(texts).split("|")]
-    width = min(max(_width(words), ROOMY if is_roomy else NARROWEST), WIDEST)
+    width = min(max(_width(words), ROOMY if style else NARROWEST), WIDEST)
 
     short = [note for note in notes if _length(note) <= SHORT_NOTE]
     noted_width = max(width, _width(short, SMALL_CHARACTER))
     if len(short) >= SHORT_SHARE * len(notes) and count * noted_width <= room:
-        return Layout(label_width, noted_width, count or 1, True, is_roomy)
+        return Layout(label_width, noted_width, count or 1, style, shows_notes=True)
+    if count * width <= room:
+        return Layout(label_width, width, count or 1, style)
+    if count * width <= SQUEEZE * room:
+        return Layout(label_width, room // count, count, "tight")
     # Long grids are mostly calendars, which read best in whole weeks.
     fitting = room // width
-    columns = max(count, 1) if count <= SQUEEZE * fitting else fitting - fitting % WEEK or fitting
-    return Layout(label_width, width, columns, False, is_roomy)
+    return Layout(label_width, width, fitting - fitting % WEEK or fitting, style)
 
 
 def _grid_panel(grid: Grid, figure: Figure, layout: Layout, first: int) -> GridPanel:
