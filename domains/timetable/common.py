@@ -33,10 +33,19 @@ class Timetable(Problem):
         return [doubting, [anneal]]
 
 
-def week_grid(title: str, section: str, days: Mapping[str, Sequence[Slot]], cell: Callable[[Slot], Cell], first: int = 1, fills: str = "") -> Grid:
+def week_grid(
+    title: str,
+    section: str,
+    days: Mapping[str, Sequence[Slot]],
+    cell: Callable[[Slot], Cell],
+    first: int = 1,
+    fills: str = "",
+) -> Grid:
     """Days across and periods down, numbered from `first`. A short day ends in blank cells."""
     rows = [
-        GridRow(str(place + first), [cell(day[place]) if place < len(day) else Cell(tone="quiet") for day in days.values()])
+        GridRow(
+            str(place + first), [cell(day[place]) if place < len(day) else Cell(tone="quiet") for day in days.values()]
+        )
         for place in range(max(map(len, days.values())))
     ]
     return Grid(title, "Period", list(days), rows, section, fills)

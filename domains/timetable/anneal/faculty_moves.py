@@ -1,15 +1,26 @@
 """A faculty's moves, and the annealing loop."""
 
-from planloom.core.kernels import bare_kernel, inline_kernel, random_below
-from planloom.domains.timetable.anneal.faculty_state import BREACH, FREE, LONELINESS, Int, State, book, warn_rivals
-from planloom.domains.timetable.anneal.ledger import HARD, accepts, objective_energy, settle
+from planloom.core.kernels import bare_kernel, random_below
+from planloom.domains.timetable.anneal.faculty_state import (
+    ADD,
+    BREACH,
+    FREE,
+    LONELINESS,
+    REMOVE,
+    Int,
+    State,
+    book,
+    warn_rivals,
+)
+from planloom.domains.timetable.anneal.ledger import HARD, accepts, inline_routine, objective_energy, settle
 
-# The kinds of move share this many lots.
-LOTS = 1024
+# Lots below each number, and above the one before, give: a Kempe chain; a course moved to one room; a lecture moved
+# to a new time and the same room; to a room that its course uses; to a new room only; to a new time and room.
+KEMPE, REHOUSE, SAME_ROOM, USED_ROOM, SAME_TIME, LOTS = 30, 36, 500, 620, 720, 1024
 LONGEST_CHAIN = 8
 
 
-@inline_kernel
+@inline_routine
 def _price_shift(state: State, lecture: int, time: int, room: int, partner: int) -> int:
     """The change in the score when a lecture goes there and one of the course `partner` takes its place."""
     control, old = state.control[0], state.lectures[lecture]
@@ -34,7 +45,7 @@ def _price_shift(state: State, lecture: int, time: int, room: int, partner: int)
     return score
 
 
-@inline_kernel
+@inline_routine
 def _energy(state: State, score: int, changes: int) -> float:
     control = state.control[0]
     breaches = (score + BREACH // 2) // BREACH
@@ -44,7 +55,7 @@ def _energy(state: State, score: int, changes: int) -> float:
     return breaches * control.hard_scale + objective_energy(state.ledger)
 
 
-@bare_kernel
+@inline_routine
 def _list_move(state: State, lecture: int, time: int, room: int) -> None:
     control, old = state.control[0], state.lectures[lecture]
     move = state.moves[control.moves]
@@ -52,46 +63,45 @@ def _list_move(state: State, lecture: int, time: int, room: int) -> None:
     control.moves += 1
 
 
-@bare_kernel
+@inline_routine
 def _book_moves(state: State, change: int) -> int:
-    """Book the listed moves (`change` 1) or take them back (-1)."""
+    """Book the listed moves (ADD) or take them back (REMOVE)."""
     score = 0
     for at in range(state.control[0].moves):
         move = state.moves[at]
         course = state.lectures[move.lecture].course
-        score += book(state, course, move.old_time, move.old_room, -change) if change > 0 else 0
-        score += book(state, course, move.time, move.room, change)
-        score += book(state, course, move.old_time, move.old_room, -change) if change < 0 else 0
+        for sign in (REMOVE, ADD):
+            time, room = (move.time, move.room) if sign == change else (move.old_time, move.old_room)
+            score += book(state, course, time, room, sign)
     return score
 
 
-@bare_kernel
-def _try_moves(state: State, clashes: int, decided: bool) -> None:
+@inline_routine
+def _try_moves(state: State) -> None:
     """Make the listed moves, if they are `decided` or their exact price is accepted."""
     control = state.control[0]
-    control.changes, forward = 0, min(control.moves, 1)
-    energy = _energy(state, _book_moves(state, forward) + BREACH * clashes, control.changes)
-    if not (decided or accepts(energy, state.random)):
-        _book_moves(state, -forward)
+    control.changes = 0
+    energy = _energy(state, _book_moves(state, ADD) + BREACH * control.clashes, control.changes)
+    if not (control.decided or accepts(energy, state.random)):
+        _book_moves(state, REMOVE)
         return
-    control.uphill += energy > 0
     for at in range(control.moves):
         state.holder[state.moves[at].old_time, state.moves[at].old_room] = FREE
     for at in range(control.moves):
         move = state.moves[at]
         lecture = state.lectures[move.lecture]
         if move.time != move.old_time:
-            warn_rivals(state, lecture.course, move.old_time, -forward)
-            warn_rivals(state, lecture.course, move.time, forward)
+            warn_rivals(state, lecture.course, move.old_time, REMOVE)
+            warn_rivals(state, lecture.course, move.time, ADD)
         lecture.time, lecture.room, state.holder[move.time, move.room] = move.time, move.room, move.lecture
     if settle(state.ledger):
         for each in range(len(state.lectures)):
             state.best[each] = state.lectures[each]
 
 
-@inline_kernel
-def _try_shift(state: State, lecture: int, time: int, room: int) -> None:
-    """Move a lecture, or swap it with the one that is there."""
+@inline_routine
+def _list_shift(state: State, lecture: int, time: int, room: int) -> bool:
+    """Move a lecture, or swap it with the one that is there. Most such moves end here, at a quick price."""
     control, old, other = state.control[0], state.lectures[lecture], state.holder[time, room]
     course = old.course
     partner = course if other == FREE else state.lectures[other].course
@@ -103,26 +113,25 @@ def _try_shift(state: State, lecture: int, time: int, room: int) -> None:
             there = state.course_times[partner, old.time]
             blocked |= there.held | (there.score >= BREACH)
             clashes += there.rivals - state.course_times[partner, time].rivals - 2 * state.are_rivals[course, partner]
-        if blocked or clashes > control.hopeless:
-            return
+        if blocked or clashes > control.most_clashes:
+            return False
     elif room == old.room:
-        return
+        return False
     # The quick price knows nothing of claims and old rows.
-    plain = len(state.tallies) == 0
-    if plain:
+    control.clashes, control.decided = clashes, len(state.tallies) == 0
+    if control.decided:
         score = BREACH * clashes + _price_shift(state, lecture, time, room, partner)
         if other != FREE:
             score += _price_shift(state, other, old.time, old.room, course)
         if not accepts(_energy(state, score, 0), state.random):
-            return
-    control.moves = 0
+            return False
     _list_move(state, lecture, time, room)
     if other != FREE:
         _list_move(state, other, old.time, old.room)
-    _try_moves(state, clashes, plain)
+    return True
 
 
-@bare_kernel
+@inline_routine
 def _is_listed(state: State, lecture: int) -> bool:
     found = False
     for at in range(state.control[0].moves):
@@ -130,7 +139,7 @@ def _is_listed(state: State, lecture: int) -> bool:
     return found
 
 
-@bare_kernel
+@inline_routine
 def _list_chain(state: State, lecture: int, time: int) -> bool:
     """A Kempe chain: the lectures of two times that must trade places with this one, each keeping its room."""
     control, done = state.control[0], 0
@@ -146,13 +155,15 @@ def _list_chain(state: State, lecture: int, time: int) -> bool:
             other = state.holder[move.time, room]
             if other != FREE:
                 rival = state.lectures[other].course
-                if (room == move.room or rival == course or state.are_rivals[course, rival]) and not _is_listed(state, other):
+                if (room == move.room or rival == course or state.are_rivals[course, rival]) and not _is_listed(
+                    state, other
+                ):
                     _list_move(state, other, move.old_time, room)
         done += 1
     return control.moves > 1
 
 
-@bare_kernel
+@inline_routine
 def _list_rehousing(state: State, course: int, room: int) -> bool:
     """All of a course's lectures go to one room, and those that were there take the rooms that they leave."""
     own = state.courses[course]
@@ -168,12 +179,12 @@ def _list_rehousing(state: State, course: int, room: int) -> bool:
 @bare_kernel
 def recount(state: State) -> int:
     """Book every lecture into an emptied state, and return the change in the score."""
-    score, once = 0, min(len(state.lectures), 1)
+    score = 0
     for index in range(len(state.lectures)):
         lecture = state.lectures[index]
-        score += book(state, lecture.course, lecture.time, lecture.room, once)
+        score += book(state, lecture.course, lecture.time, lecture.room, ADD)
         score += BREACH * state.course_times[lecture.course, lecture.time].rivals
-        warn_rivals(state, lecture.course, lecture.time, once)
+        warn_rivals(state, lecture.course, lecture.time, ADD)
         state.holder[lecture.time, lecture.room] = index
     return score
 
@@ -188,20 +199,19 @@ def advance(state: State, steps: int) -> None:
         own = state.courses[old.course]
         time = state.lists[own.first_time + random_below(random, own.first_curriculum - own.first_time)]
         room = old.room
-        if lot >= control.own_room:
+        if lot >= SAME_ROOM:
             room = Int(random_below(random, rooms))
-            if lot < control.sibling:
+            if lot < USED_ROOM:
                 room = state.lectures[own.first_lecture + random_below(random, own.lectures)].room
-            elif lot < control.stay:
+            elif lot < SAME_TIME:
                 time = old.time
-        if lot < control.rehouse:
-            control.moves = 0
-            if lot < control.kempe:
-                # A chain adds no clash and mends none only when there is none.
-                ready = time != old.time and state.ledger[HARD].total == 0 and _list_chain(state, lecture, time)
-            else:
-                ready = _list_rehousing(state, old.course, Int(random_below(random, rooms)))
-            if ready:
-                _try_moves(state, 0, False)
+        control.moves = control.clashes = control.decided = 0
+        if lot >= REHOUSE:
+            listed = _list_shift(state, lecture, time, room)
+        elif lot >= KEMPE:
+            listed = _list_rehousing(state, old.course, Int(random_below(random, rooms)))
         else:
-            _try_shift(state, lecture, time, room)
+            # A chain leaves the number of clashes as it is only when there is none.
+            listed = time != old.time and state.ledger[HARD].total == 0 and _list_chain(state, lecture, time)
+        if listed:
+            _try_moves(state)

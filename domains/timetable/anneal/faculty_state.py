@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planloom.core.kernels import Array, bare_kernel, new_random
-from planloom.domains.timetable.anneal.ledger import outside, records
+from planloom.core.kernels import Array, new_random
+from planloom.domains.timetable.anneal.ledger import inline_routine, outside, records
 
 FREE = -1
 BREACH = 2**44
 Int = np.int32
+# Not plain numbers, for each of which Numba would compile its own copy of a routine.
+ADD, REMOVE = np.int64(1), np.int64(-1)
 
 
 class State(NamedTuple):
@@ -50,10 +52,19 @@ def new_state(
     """A state of these sizes, all zeros, with no lists and no tallies."""
     times, places = days * periods, records(lectures, course=Int, time=Int, room=Int)
     spans = ("first_lecture", "lectures", "first_time", "first_curriculum", "first_rival", "end_rival")
-    counts = ("day_score", "isolated_score", "room_score", "cost_level", "change_level", "moves", "uphill", "changes")
-    shares = dict.fromkeys(("kempe", "rehouse", "own_room", "sibling", "stay"), np.int64)
+    counts = (
+        "day_score",
+        "isolated_score",
+        "room_score",
+        "cost_level",
+        "change_level",
+        "moves",
+        "changes",
+        "clashes",
+        "decided",
+    )
     return State(
-        records(1, **dict.fromkeys(counts, np.int64), hard_scale=float, hopeless=float, **shares),
+        records(1, **dict.fromkeys(counts, np.int64), hard_scale=float, most_clashes=np.int64),
         ledger,
         new_random(seed),
         places,
@@ -88,9 +99,9 @@ def _isolated(window: int) -> int:
 LONELINESS = np.array([_isolated(window | 4) - _isolated(window & ~4) for window in range(32)], np.int64)
 
 
-@bare_kernel
+@inline_routine
 def book(state: State, course: int, time: int, room: int, change: int) -> int:
-    """Add a lecture (`change` 1) or take it away (-1), and return the change in the score, clashes aside."""
+    """Add a lecture (ADD) or take it away (REMOVE), and return the change in the score, clashes aside."""
     control, own, when = state.control[0], state.courses[course], state.times[time]
     # A count is the first or last of its kind when it goes from this value.
     edge = 0 if change > 0 else 1
@@ -114,14 +125,16 @@ def book(state: State, course: int, time: int, room: int, change: int) -> int:
         place = (course * len(state.times) + time) * state.holder.shape[1] + room
         for at in range(state.first_tallied[place], state.first_tallied[place + 1]):
             tally = state.tallies[state.tallied[at]]
-            miss = outside(tally.count + change, tally.least, tally.most) - outside(tally.count, tally.least, tally.most)
+            miss = outside(tally.count + change, tally.least, tally.most) - outside(
+                tally.count, tally.least, tally.most
+            )
             tally.count += change
             score += BREACH * miss * tally.hard
             control.changes += miss * (not tally.hard)
     return score
 
 
-@bare_kernel
+@inline_routine
 def warn_rivals(state: State, course: int, time: int, change: int) -> None:
     for at in range(state.courses[course].first_rival, state.courses[course].end_rival):
         state.course_times[state.lists[at], time].rivals += change

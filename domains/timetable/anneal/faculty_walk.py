@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from planloom.core import CHANGES, Pattern, Plan, Task
+from planloom.core.kernels import Array
 from planloom.domains.timetable.anneal.faculty_moves import advance, recount
 from planloom.domains.timetable.anneal.faculty_state import BREACH, FREE, Int, State, new_state, new_tallies
 from planloom.domains.timetable.anneal.ledger import ENTRY, HARD, LEVELS, levels, listeners, new_ledger, settle
@@ -14,7 +15,8 @@ from planloom.domains.timetable.anneal.walk import Walk
 from planloom.domains.timetable.common import COST
 from planloom.domains.timetable.faculty.problem import Faculty
 
-TUNE = dict(kempe=30, rehouse=34, own_room=500, sibling=600, stay=700, hot=3.0, warm=1.0, cold=0.12, least=8.0, hopeless=0)
+# The least price of a hard violation, in temperatures.
+HARD_SCALE = 8.0
 
 
 class FacultyWalk(Walk):
@@ -27,7 +29,13 @@ class FacultyWalk(Walk):
         self._courses = {name: number for number, name in enumerate(faculty.courses)}
         self._rooms = {name: number for number, name in enumerate(faculty.seats)}
         self._times = {time: number for number, time in enumerate(faculty.times)}
-        self.ledger, self.size = new_ledger(task), sum(course.lectures for course in faculty.courses.values())
+        # Lectures for which the week has no place are left out, and stay hard violations.
+        self._lectures, room = dict[str, int](), len(self._rooms) * len(self._times)
+        for name, course in faculty.courses.items():
+            self._lectures[name] = min(course.lectures, len(self._times), room)
+            room -= self._lectures[name]
+        self.ledger, self.size = new_ledger(task), sum(self._lectures.values())
+        self._left_out = sum(course.lectures for course in faculty.courses.values()) - self.size
         state = new_state(
             self.ledger,
             seed,
@@ -42,10 +50,11 @@ class FacultyWalk(Walk):
         self._state = self._with_tallies(state._replace(lists=self._fill_courses(state)))
         weights = [weight for weight in task.rule_weights.values() if weight] or [1]
         self.heaviest = max(weights)
-        self.temperatures = (TUNE["hot"], TUNE["warm"], TUNE["cold"] * min(weights))
+        # What one move is apt to cost grows with the number of curricula that a lecture belongs to.
+        curricula = state.is_member[state.lectures["course"]].sum() / max(self.size, 1)
+        warm = max(0.2 * self.heaviest, 0.2 * curricula * (task.rule_weights.get("isolated") or 0), min(weights))
+        self.temperatures = (3 * warm, warm, 0.13 * min(weights))
         self.sure_changes = self._sure_changes()
-        for name in ("kempe", "rehouse", "own_room", "sibling", "stay"):
-            state.control[name] = TUNE[name]
 
     @staticmethod
     def load_kernels() -> None:
@@ -72,7 +81,7 @@ class FacultyWalk(Walk):
                 "unavailable"
             )
 
-    def _fill_courses(self, state: State) -> np.ndarray:
+    def _fill_courses(self, state: State) -> Array:
         """Returns `lists`."""
         faculty, lists, first_lecture = self._faculty, list[int](), 0
         for group in faculty.groups.values():
@@ -82,13 +91,14 @@ class FacultyWalk(Walk):
         for number, members in enumerate(faculty.curricula.values()):
             state.is_member[[self._courses[name] for name in members], number] = 1
         for number, course in enumerate(faculty.courses.values()):
-            ends = [len(lists)]
-            for chosen in (state.course_times["score"][number] < BREACH, state.is_member[number], state.are_rivals[number]):
+            ends, lectures = [len(lists)], self._lectures[course.name]
+            is_open = state.course_times["score"][number] < BREACH
+            for chosen in (is_open if is_open.any() else ~is_open, state.is_member[number], state.are_rivals[number]):
                 lists += chosen.nonzero()[0].tolist()
                 ends.append(len(lists))
-            state.courses[number] = (first_lecture, course.lectures, *ends, min(course.min_days, len(faculty.days) + 1), 0, 0)
-            state.lectures["course"][first_lecture : first_lecture + course.lectures] = number
-            first_lecture += course.lectures
+            state.courses[number] = (first_lecture, lectures, *ends, course.min_days, 0, 0)
+            state.lectures["course"][first_lecture : first_lecture + lectures] = number
+            first_lecture += lectures
         return np.array(lists, Int)
 
     def _places(self, pattern: Pattern) -> list[int]:
@@ -97,8 +107,12 @@ class FacultyWalk(Walk):
             [number for name, number in known.items() if pattern.accepts(column, name)]
             for column, known in enumerate((self._courses, self._rooms))
         )
-        times = [n for (day, period), n in self._times.items() if pattern.accepts(2, day) and pattern.accepts(3, period)]
-        return [(c * len(self._times) + time) * len(self._rooms) + room for c, time, room in product(courses, times, rooms)]
+        times = [
+            n for (day, period), n in self._times.items() if pattern.accepts(2, day) and pattern.accepts(3, period)
+        ]
+        return [
+            (c * len(self._times) + time) * len(self._rooms) + room for c, time, room in product(courses, times, rooms)
+        ]
 
     def _with_tallies(self, state: State) -> State:
         task = self._task
@@ -125,53 +139,55 @@ class FacultyWalk(Walk):
 
     def start(self, plan: Plan) -> None:
         state, control = self._state, self._state.control[0]
-        if not self._seat(plan):
-            self.size = 0
-            return
+        state.lectures[:] = self._seated(plan) or self._dealt()
         counts = (state.course_times["rivals"], state.course_times["held"], state.course_rooms["held"])
         counts += (state.courses["days"], state.courses["rooms"], state.tallies["count"], self.ledger["total"])
         for array in (*counts, state.course_days, state.attending, state.busy):
             array[...] = 0
         state.holder[...] = FREE
         least, hard = state.tallies["least"], state.tallies["hard"]
-        control.changes, control.hard_scale = least[~hard].sum(), TUNE["least"]
-        empty = BREACH * int(least[hard].sum()) + int(control.day_score) * int(state.courses["min_days"].sum())
+        control.changes, control.hard_scale = least[~hard].sum(), HARD_SCALE
+        empty = BREACH * (self._left_out + int(least[hard].sum()))
+        empty += int(control.day_score) * int(state.courses["min_days"].sum())
         breaches, cost = divmod(empty + int(recount(state)), BREACH)
         self.ledger["change"][[HARD, control.cost_level, control.change_level]] = breaches, cost, control.changes
         if settle(self.ledger):
             state.best[:] = state.lectures
 
-    def _seat(self, plan: Plan) -> bool:
-        """Give each lecture a place of its own, as in the plan where possible; False if there are too few."""
+    def _seated(self, plan: Plan) -> list[tuple[int, int, int]]:
+        """A place of its own for each lecture, as in the plan where possible; none if that does not work out."""
         free = dict.fromkeys(product(range(len(self._times)), range(len(self._rooms))))
         seated: dict[str, dict[int, int]] = {name: {} for name in self._courses}
         for name, held in self._faculty.arrange(plan).of.items():
             for time, room in ((self._times[each.time], self._rooms[each.room]) for each in held):
-                if (time, room) in free and len(seated[name]) < self._faculty.courses[name].lectures:
+                if (time, room) in free and len(seated[name]) < self._lectures[name]:
                     del free[time, room]
                     seated[name][time] = room
         spare = self._rng.sample(list(free), len(free))
-        for course in sorted(self._faculty.courses.values(), key=lambda course: -course.lectures):
-            own = seated[course.name]
-            while len(own) < course.lectures:
+        for name, own in sorted(seated.items(), key=lambda item: -self._lectures[item[0]]):
+            while len(own) < self._lectures[name]:
                 place = next((place for place in spare if place[0] not in own), None)
                 if place is None:
-                    return False
+                    return []
                 spare.remove(place)
                 own[place[0]] = place[1]
-        self._state.lectures[:] = [(self._courses[name], *place) for name, own in seated.items() for place in own.items()]
-        return True
+        return [(self._courses[name], *place) for name, own in seated.items() for place in own.items()]
 
-    def advance(self, steps: int) -> float:
-        control, pressure = self._state.control[0], float(self.ledger["scale"].max())
-        broken = bool(self.ledger[HARD].total)
-        scale = control.hard_scale * (1.3 if broken else 0.9)
-        control.hard_scale = min(max(scale, TUNE["least"]), TUNE["least"] + 100 * pressure * self.heaviest)
-        control.hopeless = 1 if broken else TUNE["hopeless"]
-        control.uphill = 0
+    def _dealt(self) -> list[tuple[int, int, int]]:
+        """The lectures dealt into one room after another, which works whenever there are enough places."""
+        courses = self._state.lectures["course"].tolist()
+        return [(course, at % len(self._times), at // len(self._times)) for at, course in enumerate(courses)]
+
+    def advance(self, steps: int) -> None:
+        control, broken = self._state.control[0], bool(self.ledger[HARD].total)
+        dearest = HARD_SCALE + 100 * self.heaviest * self.ledger["scale"].max()
+        control.hard_scale = min(max(control.hard_scale * (2 if broken else 0.9), HARD_SCALE), dearest)
+        # Once a plan is valid, trying clashes is not worth the time; a repair needs them to get past other lectures.
+        control.most_clashes = broken or self._task.baseline is not None
         advance(self._state, steps)
-        return float(control.uphill / steps)
 
     def best_plan(self) -> Plan:
         courses, rooms, times = list(self._courses), list(self._rooms), self._faculty.times
-        return self._faculty.plan((courses[c], rooms[room], *times[time]) for c, time, room in sorted(self._state.best.tolist()))
+        return self._faculty.plan(
+            (courses[c], rooms[room], *times[time]) for c, time, room in sorted(self._state.best.tolist())
+        )

@@ -1,12 +1,17 @@
 """The running totals of a search, in order of importance: hard violations, then the two objectives."""
 
 import math
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
+import numba
 import numpy as np
 
 from planloom.core import CHANGES, Task
 from planloom.core.kernels import Array, bare_kernel, random_fraction
 from planloom.domains.timetable.common import COST
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 HARD, LEVELS = 0, 3
 # The floor of a total that is no objective.
@@ -18,6 +23,12 @@ HOPELESS = 16.0
 ENTRY = np.dtype(
     [("total", np.int64), ("change", np.int64), ("best", np.int64), ("floor", np.int64), ("scale", np.float64)]
 )
+
+
+def inline_routine(function: Function) -> Function:
+    """A part of a kernel that is pasted into it, since passing the whole state would cost more than the work."""
+    bare = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(function, forceinline=True, error_model="numpy", **bare))
 
 
 def records(size: int, **fields: type) -> Array:
@@ -44,7 +55,7 @@ def listeners(signals: Array, size: int) -> tuple[Array, Array]:
     return np.argsort(signals, kind="stable"), first.astype(np.int32)
 
 
-@bare_kernel
+@inline_routine
 def objective_energy(ledger: Array) -> float:
     """The energy of the pending changes to the objectives."""
     energy = 0.0
@@ -54,7 +65,7 @@ def objective_energy(ledger: Array) -> float:
     return energy
 
 
-@bare_kernel
+@inline_routine
 def accepts(energy: float, random: Array) -> bool:
     return energy <= 0 or (energy < HOPELESS and random_fraction(random) < math.exp(-energy))
 
@@ -74,6 +85,6 @@ def settle(ledger: Array) -> bool:
     return verdict < 0
 
 
-@bare_kernel
+@inline_routine
 def outside(count: int, least: int, most: int) -> int:
     return max(least - count, 0) + max(count - most, 0)

@@ -13,6 +13,7 @@ from planloom.domains.timetable.common import COST
 TRIALS = ((15, 0.02), (100, 0.07))
 # The share of a cooling that is spent above the second of the walk's temperatures.
 HOT_SHARE = 0.12
+FIRST_REPAIR_SLICES = 4.0
 CHANGE_TEMPERATURES = (0.3, 0.12)
 
 
@@ -38,33 +39,41 @@ class _Worker:
 
     def search(self) -> None:
         run, walk = self._run, self._walk
+        if not walk.size:
+            run.offer(run.task.problem.plan(()))
+            return
         self._restart()
-        if walk.size and self._levels[CHANGES] == 1 and run.task.baseline is not None:
-            run.prove_bound(CHANGES, walk.sure_changes)
-        if walk.size and run.task.baseline is not None:
-            self._repair()
-        elif walk.size:
+        if run.task.baseline is None:
             self._plan()
+        else:
+            if self._levels[CHANGES] == 1:
+                run.prove_bound(CHANGES, walk.sure_changes)
+            self._repair()
         self._offer()
 
     def _plan(self) -> None:
-        self._walk.ledger["scale"] = 0
+        """Any valid plan first, with the wishes ignored; then a better one."""
+        run = self._run
         while self._walk.ledger[HARD].best and not self._stopped():
             self._advance()
+            if self._walk.ledger[HARD].best and run.best and run.best.evaluation.valid:
+                self._restart()
+                break
         self._offer()
-        for slices, share in TRIALS:
+        for slices, share in (*TRIALS, (math.inf, 1.0)):
             self._cool(COST, slices, share)
-        self._cool(COST, math.inf, 1.0)
 
     def _repair(self) -> None:
-        """Ever longer coolings from the best plan, for the one objective and the other in turn."""
-        for number in itertools.count():
-            if self._stopped():
-                return
-            first, second = self._levels
-            waiting = len(self._run.task.objectives) > 1 and self._walk.ledger[HARD].best == 0
-            focus = second if waiting and number % 4 == 3 else first
-            self._cool(focus, min(4 + number, 200), 0.25)
+        """Ever longer coolings from the best plan, mostly for the first objective until that is settled."""
+        run, (first, second) = self._run, self._levels
+        spent, slices = dict.fromkeys(self._levels, 0.0), dict.fromkeys(self._levels, FIRST_REPAIR_SLICES)
+        while not self._stopped():
+            valid = self._walk.ledger[HARD].best == 0
+            waiting = valid and len(run.task.objectives) > 1
+            focus = second if waiting and (run.settled() or 4 * spent[second] < spent[first]) else first
+            self._cool(focus, slices[focus], 0.5)
+            spent[focus] += slices[focus]
+            slices[focus] *= 1.1 if valid and focus == CHANGES else 2
             self._offer()
             self._restart()
 

@@ -6,16 +6,24 @@ Following every resource gives a Kempe chain, following one kind of resource a s
 
 from typing import NamedTuple
 
+import numpy as np
+
 from planloom.core.kernels import bare_kernel, random_below, random_fraction
-from planloom.domains.timetable.anneal.ledger import HARD, accepts
+from planloom.domains.timetable.anneal.ledger import HARD, accepts, inline_routine
 from planloom.domains.timetable.anneal.school_network import NONE, Network
 from planloom.domains.timetable.anneal.school_pricing import cell_row, commit, discard, option_of, price, stage
 from planloom.domains.timetable.school.week import UNPLACED
 
 EVERY_KIND = -1
+# Not plain values, for each of which Numba would compile its own copy of a routine.
+FORWARD, NO_FURTHER = np.True_, np.int64(0)
 # The shift that takes a piece out of the week.
 DROP = 2**20
+LONGEST_CHAIN = 30
+SUSPECT_SHARE = 0.25
+# Prices and suspects are revised after each round of moves.
 LEAST_ROUND = 400
+VALID_FADE, MOST_BOOST = 0.98, 1e6
 
 
 class _Chain(NamedTuple):
@@ -30,14 +38,14 @@ class _Chain(NamedTuple):
     linked: bool
 
 
-@bare_kernel
-def _enlist(net: Network, chain: _Chain, piece: int, forward: bool) -> bool:
-    """Add a piece to the chain; False if it cannot go there."""
+@inline_routine
+def _enlist(net: Network, chain: _Chain, piece: int, forward: np.bool_ | bool, further: np.int64) -> bool:
+    """Add a piece to the chain, to go `further` periods beyond its shift; False if it cannot go there."""
     if net.pieces[piece].staged:
         return True
     event, place, periods = net.events[net.pieces[piece].event], net.tried[piece], net.control[0].periods
     shift, room = chain.forward if forward else chain.back, place.room
-    start = UNPLACED if shift == DROP else place.start + shift
+    start = UNPLACED if shift == DROP else place.start + shift + further
     if shift == DROP:
         room = 0
     elif not 0 <= start < periods:
@@ -56,32 +64,36 @@ def _enlist(net: Network, chain: _Chain, piece: int, forward: bool) -> bool:
     return True
 
 
-@bare_kernel
+@inline_routine
 def _extend(net: Network, chain: _Chain, piece: int) -> bool:
     """Enlist those that go with a piece, then those that it lands on."""
     event, now, tried = net.events[net.pieces[piece].event], net.now[piece], net.tried[piece]
     forward = net.pieces[piece].forward
-    if now.start != UNPLACED:
-        if event.divisible and chain.whole:
-            for other in range(event.first_piece, event.end_piece):
-                if net.now[other].block == now.block and not _enlist(net, chain, other, forward):
-                    return False
-        for use in range(event.first_mate, event.end_use if chain.linked else 0):
-            for offset in range(net.pieces[piece].length):
-                cell = net.cells[net.uses[use] + now.start + offset]
-                if cell.load == 1 and not _enlist(net, chain, cell.occupant, forward):
-                    return False
+    for other in range(event.first_piece, event.end_piece if event.divisible and chain.whole else 0):
+        if net.now[other].block == now.block and not net.pieces[other].staged:
+            if now.start == UNPLACED:
+                # Periods without a time come back one behind the other, in a run of random length.
+                if random_below(net.random, 4):
+                    _enlist(net, chain, other, forward, tried.start + 1 - UNPLACED - chain.forward)
+                break
+            if not _enlist(net, chain, other, forward, NO_FURTHER):
+                return False
+    for use in range(event.first_mate, event.end_use if chain.linked and now.start != UNPLACED else 0):
+        for offset in range(net.pieces[piece].length):
+            cell = net.cells[net.uses[use] + now.start + offset]
+            if cell.load == 1 and not _enlist(net, chain, cell.occupant, forward, NO_FURTHER):
+                return False
     for use in range(event.first_use, event.first_room + 1):
         row = cell_row(net, event, use, tried.room)
         if row != NONE and tried.start != UNPLACED and net.cells[row].kind & chain.kinds:
             for index in range(row + tried.start, row + tried.start + net.pieces[piece].length):
                 cell = net.cells[index]
-                if cell.load == 1 and not _enlist(net, chain, cell.occupant, not forward):
+                if cell.load == 1 and not _enlist(net, chain, cell.occupant, not forward, NO_FURTHER):
                     return False
     return True
 
 
-@bare_kernel
+@inline_routine
 def _choose_chain(net: Network, piece: int) -> _Chain:
     control, event, now = net.control[0], net.events[net.pieces[piece].event], net.now[piece]
     whole, length = random_below(net.random, 2) == 0, net.pieces[piece].length
@@ -103,33 +115,36 @@ def _choose_chain(net: Network, piece: int) -> _Chain:
         forward = DROP
     draw = random_fraction(net.random)
     kinds = EVERY_KIND if draw < control.kempe else event.tightest
-    if draw > 0.9:
-        row = cell_row(net, event, event.first_use + random_below(net.random, 1 + event.first_room - event.first_use), 0)
+    if draw > 0.9:  # now and then any one kind, or none
+        row = cell_row(
+            net, event, event.first_use + random_below(net.random, 1 + event.first_room - event.first_use), 0
+        )
         kinds = 0 if row == NONE or draw > 0.97 else net.cells[row].kind
     return _Chain(forward, back, room, other_room, kinds, whole, random_below(net.random, 30) > 0)
 
 
-@bare_kernel
+@inline_routine
 def _propose(net: Network) -> bool:
     control = net.control[0]
-    if control.suspects and random_fraction(net.random) < control.focus:
+    if control.suspects and random_fraction(net.random) < SUSPECT_SHARE:
         piece = net.lists[random_below(net.random, control.suspects)].suspect
     else:
         piece = random_below(net.random, len(net.pieces))
     chain = _choose_chain(net, piece)
     if chain.forward == 0 and chain.room == chain.other_room:
-        # Staying put is the chance to cut a booking in two, or to join two.
+        # Staying put is the chance to cut a booking in two or to join two, and now and then to keep off a later join.
+        now = net.now[piece]
         stage(net, piece)
-        net.tried[piece].joins = not (net.now[piece].joins and net.now[piece].option == NONE)
-        return net.tried[piece].joins != net.now[piece].joins
-    done, possible = 0, _enlist(net, chain, piece, True)
+        net.tried[piece].joins = not now.joins or (now.option != NONE and random_below(net.random, 8) > 0)
+        return net.tried[piece].joins != now.joins
+    done, possible = 0, _enlist(net, chain, piece, FORWARD, NO_FURTHER)
     while possible and done < control.staged:
-        possible = control.staged <= control.longest and _extend(net, chain, net.lists[done].piece)
+        possible = control.staged <= LONGEST_CHAIN and _extend(net, chain, net.lists[done].piece)
         done += 1
     return possible
 
 
-@bare_kernel
+@inline_routine
 def _hears(net: Network, signal: int, level: int, broken: bool) -> bool:
     """Whether a part of that level, broken or not, listens to the signal."""
     for at in range(net.first_listener[signal], net.first_listener[signal + 1]):
@@ -140,7 +155,7 @@ def _hears(net: Network, signal: int, level: int, broken: bool) -> bool:
     return False
 
 
-@bare_kernel
+@inline_routine
 def _find_suspects(net: Network) -> None:
     """List the pieces that take part in a hard violation, or have left their old place."""
     control = net.control[0]
@@ -165,33 +180,31 @@ def _find_suspects(net: Network) -> None:
             control.suspects += 1
 
 
-@bare_kernel
+@inline_routine
 def _reprice(net: Network) -> None:
-    """Hard limits that stay broken grow dearer, and all of them do while any is broken."""
+    """Hard limits that are broken grow dearer. Prices fall back slowly, and more slowly while any is broken."""
     control = net.control[0]
-    scale = control.hard_scale * (1.05 if net.ledger[HARD].total else 0.98)
-    control.hard_scale = min(max(scale, control.least_scale), control.most_scale)
+    fade = control.fade if net.ledger[HARD].total else VALID_FADE
     for number in range(len(net.limits)):
         limit = net.limits[number]
-        boost = limit.boost * control.fade + (control.boost if limit.amount else 0.0)
-        limit.boost = boost if boost > 1e-3 else 0.0
+        boost = limit.boost * fade + (control.boost + control.growth * limit.boost if limit.amount else 0.0)
+        limit.boost = min(boost, MOST_BOOST) if boost > 1e-3 else 0.0
 
 
 @bare_kernel
 def advance(net: Network, steps: int) -> None:
-    """Take on what is staged, as it is after loading a plan, then try so many moves."""
+    """Try so many moves. After a plan has been loaded, the first is to take on what is staged."""
     control, round_length = net.control[0], max(LEAST_ROUND, 2 * len(net.pieces))
-    if control.staged:
-        price(net)
-        commit(net)
-        discard(net)
-    for step in range(steps):
-        if step % round_length == 0:
+    until_round = 0
+    for _ in range(steps):
+        loaded = control.staged > 0
+        if until_round == 0:
+            until_round = round_length
             _reprice(net)
             _find_suspects(net)
-        if _propose(net):
+        until_round -= 1
+        if loaded or _propose(net):
             energy = price(net)
-            if accepts(energy, net.random):
-                control.uphill += energy > 0
+            if loaded or accepts(energy, net.random):
                 commit(net)
         discard(net)

@@ -7,7 +7,7 @@ signals and keep a count, and *limits* add their parts up.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -24,6 +24,10 @@ from planloom.domains.timetable.school.week import UNPLACED, Booking, Event, Res
 NONE = -1
 MOST_KINDS = 30
 Int = np.int64
+
+
+# A part, the signals that it listens to, and what each adds to its count.
+_Listening: TypeAlias = tuple[Part, list[int], list[int]]
 
 
 class Network(NamedTuple):
@@ -51,27 +55,14 @@ def new_network(
     ledger: Array, seed: int, *, events: int, pieces: int, options: int, cells: int, parts: int, limits: int
 ) -> Network:
     """A network of these sizes, all zeros, with no uses and no listeners."""
-    tallies = dict.fromkeys(("staged", "cells", "parts", "limits", "suspects", "uphill"), Int)
+    control = dict.fromkeys(("periods", "first_option_signal", "change_level", "suspects"), Int)
+    control |= dict.fromkeys(("staged", "cells", "parts", "limits"), Int)  # how many of each are in `lists`
     spans = dict.fromkeys(("first_piece", "end_piece", "first_use", "first_room", "first_mate", "end_use"), Int)
     lists = dict.fromkeys(("piece", "cell", "part", "limit", "suspect", "ordered"), Int)
     # `option` is NONE for a period that continues the booking of the one before; `block` is where that starts.
     places = records(pieces, start=Int, room=Int, option=Int, block=Int, joins=bool)
     return Network(
-        records(
-            1,
-            periods=Int,
-            first_option_signal=Int,
-            change_level=Int,
-            hard_scale=float,
-            least_scale=float,
-            most_scale=float,
-            boost=float,
-            fade=float,
-            kempe=float,
-            focus=float,
-            longest=Int,
-            **tallies,
-        ),
+        records(1, **control, hard_scale=float, boost=float, growth=float, fade=float, kempe=float),
         ledger,
         new_random(seed),
         records(events, **spans, first_option=Int, tightest=Int, divisible=bool, optional=bool, regrouped=bool),
@@ -113,8 +104,9 @@ class Layout:
         limits = list(_weighted_limits(task, school))
         self._mates: dict[Event, dict[Event, None]] = defaultdict(dict)
         for measure in (part.measure for limit, _, _ in limits for part in limit.parts):
-            for event in measure.events if isinstance(measure, Apart) else ():
-                self._mates[event] |= dict.fromkeys(measure.events if isinstance(measure, Apart) else ())
+            if isinstance(measure, Apart):
+                for event in measure.events:
+                    self._mates[event] |= dict.fromkeys(measure.events)
         # A linked event has a row of cells like a resource, which shows when it runs.
         self._rows: dict[Resource | Event, int] = {
             subject: number for number, subject in enumerate([*school.resources, *self._mates])
@@ -152,7 +144,9 @@ class Layout:
         return int(self._first_options[event] + ((length - 1) * len(event.rooms) + room) * (self._periods + 1) + 1)
 
     def option(self, booking: Booking) -> int:
-        return self._first_period(booking.event, booking.length, booking.event.rooms.index(booking.room)) + booking.start
+        return (
+            self._first_period(booking.event, booking.length, booking.event.rooms.index(booking.room)) + booking.start
+        )
 
     def _fill_options(self, net: Network) -> None:
         is_open, lands = list[int](), list[int]()
@@ -183,10 +177,7 @@ class Layout:
         """Returns the bit of its kind for each resource whose clashes the moves avoid."""
         kinds = list(dict.fromkeys(resource.kind for resource in self._school.resources))
         bits = {resource: 1 << kinds.index(resource.kind) % MOST_KINDS for resource in self.choices.exclusive}
-        rows = [
-            (each.capacity, bits.get(each, 0)) if isinstance(each, Resource) else (1, 0)  # fmt: skip
-            for each in self._rows
-        ]
+        rows = [(each.capacity, bits.get(each, 0)) if isinstance(each, Resource) else (1, 0) for each in self._rows]
         net.cells["capacity"] = np.repeat([capacity for capacity, _ in rows], self._periods)
         net.cells["kind"] = np.repeat([bit for _, bit in rows], self._periods)
         net.cells["clash_signal"] = self._first_clash_signal + np.arange(len(net.cells)) // self._periods
@@ -214,8 +205,7 @@ class Layout:
         net.pieces["length"] = [length for lengths in self.lengths.values() for length in lengths]
         return np.array(uses, Int)
 
-    def _parts(self, limit: Limit) -> Iterator[tuple[Part, list[int], list[int]]]:
-        """Each part with the signals that it listens to, and what each adds to its count."""
+    def _parts(self, limit: Limit) -> Iterator[_Listening]:
         for part in limit.parts:
             match part.measure:
                 case Bookings() as measure:
@@ -246,7 +236,7 @@ class Layout:
                     amounts += [length if measure.by_length else 1] * len(starts)
         return signals, amounts
 
-    def _listeners(self, parts: list[tuple[Part, list[int], list[int]]], size: int) -> tuple[Array, Array]:
+    def _listeners(self, parts: list[_Listening], size: int) -> tuple[Array, Array]:
         order, first = listeners(np.array([signal for _, signals, _ in parts for signal in signals], Int), size)
         heard = records(len(order), amount=Int, part=Int)
         heard["amount"] = np.array([amount for _, _, amounts in parts for amount in amounts], Int)[order]
@@ -254,9 +244,7 @@ class Layout:
         return first, heard
 
 
-def _fill_limits(
-    net: Network, limits: list[tuple[Limit, int, int]], parts: list[tuple[int, tuple[Part, list[int], list[int]]]]
-) -> None:
+def _fill_limits(net: Network, limits: list[tuple[Limit, int, int]], parts: list[tuple[int, _Listening]]) -> None:
     for field in ("least", "most", "growth"):
         net.limits[field] = [getattr(limit, field) for limit, _, _ in limits]
     net.limits["level"], net.limits["weight"] = [level for _, level, _ in limits], [n for _, _, n in limits]

@@ -1,7 +1,7 @@
 """The price of the staged pieces' move, worked out beside the state; then it is committed or discarded."""
 
-from planloom.core.kernels import Array, bare_kernel, inline_kernel
-from planloom.domains.timetable.anneal.ledger import HARD, LEVELS, objective_energy, outside, settle
+from planloom.core.kernels import Array
+from planloom.domains.timetable.anneal.ledger import HARD, LEVELS, inline_routine, objective_energy, outside, settle
 from planloom.domains.timetable.anneal.school_network import NONE, Network
 from planloom.domains.timetable.school.limits import Growth
 from planloom.domains.timetable.school.week import UNPLACED
@@ -9,13 +9,13 @@ from planloom.domains.timetable.school.week import UNPLACED
 QUADRATIC, STEP = int(Growth.QUADRATIC), int(Growth.STEP)
 
 
-@bare_kernel
+@inline_routine
 def option_of(event: Array, periods: int, start: int, length: int, room: int) -> int:
     rooms = event.first_mate - event.first_room
     return event.first_option + ((length - 1) * rooms + room) * (periods + 1) + start + 1
 
 
-@inline_kernel
+@inline_routine
 def stage(net: Network, piece: int) -> None:
     control = net.control[0]
     net.pieces[piece].staged = True
@@ -23,13 +23,13 @@ def stage(net: Network, piece: int) -> None:
     control.staged += 1
 
 
-@inline_kernel
+@inline_routine
 def cell_row(net: Network, event: Array, use: int, room: int) -> int:
     """The first cell of a resource that the event takes up, or NONE. The use at `first_room` is the chosen room."""
     return net.uses[use + room if use == event.first_room else use]
 
 
-@bare_kernel
+@inline_routine
 def _idle_periods(busy: int) -> int:
     """The zero bits between the lowest and the highest one bit."""
     idle = 0
@@ -43,7 +43,7 @@ def _idle_periods(busy: int) -> int:
     return idle
 
 
-@bare_kernel
+@inline_routine
 def _regroup(net: Network, event: Array) -> None:
     """Join a divisible event's neighbouring periods into the longest bookings that are open to it."""
     tried, size = net.tried, event.end_piece - event.first_piece
@@ -61,10 +61,16 @@ def _regroup(net: Network, event: Array) -> None:
         for further in range(1, size - at):
             place = tried[net.lists[at + further].ordered]
             if place.start != UNPLACED and not (
-                head.start != UNPLACED and place.joins and place.start == head.start + further and place.room == head.room
+                head.start != UNPLACED
+                and place.joins
+                and place.start == head.start + further
+                and place.room == head.room
             ):
                 break
-            if head.start == UNPLACED or net.options[option_of(event, periods, head.start, further + 1, head.room)].open:
+            if (
+                head.start == UNPLACED
+                or net.options[option_of(event, periods, head.start, further + 1, head.room)].open
+            ):
                 length = further + 1
         for member in range(at, at + length):
             place = tried[net.lists[member].ordered]
@@ -73,7 +79,7 @@ def _regroup(net: Network, event: Array) -> None:
         at += length
 
 
-@bare_kernel
+@inline_routine
 def _occupy(cells: Array, lists: Array, control: Array, first: int, length: int, change: int) -> None:
     for index in range(first, first + length):
         cell = cells[index]
@@ -84,7 +90,7 @@ def _occupy(cells: Array, lists: Array, control: Array, first: int, length: int,
             control.cells += 1
 
 
-@inline_kernel
+@inline_routine
 def _signal(net: Network, signal: int, change: int) -> None:
     control = net.control[0]
     for at in range(net.first_listener[signal], net.first_listener[signal + 1]):
@@ -97,7 +103,7 @@ def _signal(net: Network, signal: int, change: int) -> None:
             control.parts += 1
 
 
-@bare_kernel
+@inline_routine
 def _move_pieces(net: Network) -> None:
     control = net.control[0]
     for at in range(control.staged):
@@ -121,7 +127,7 @@ def _move_pieces(net: Network) -> None:
                         _occupy(net.cells, net.lists, control, row + place.start, length, change)
 
 
-@bare_kernel
+@inline_routine
 def price(net: Network) -> float:
     """The energy of moving the staged pieces from `now` to `tried`."""
     control = net.control[0]
@@ -160,7 +166,7 @@ def price(net: Network) -> float:
     return hard * control.hard_scale + objective_energy(net.ledger)
 
 
-@bare_kernel
+@inline_routine
 def commit(net: Network) -> None:
     """Make the priced move the state. `discard` must follow."""
     control = net.control[0]
@@ -188,7 +194,7 @@ def commit(net: Network) -> None:
             net.best[piece] = net.now[piece]
 
 
-@bare_kernel
+@inline_routine
 def discard(net: Network) -> None:
     control = net.control[0]
     for at in range(control.staged):

@@ -4,8 +4,8 @@ import random
 
 import numpy as np
 
-from planloom.core import Plan, Task
-from planloom.domains.timetable.anneal.ledger import ENTRY, HARD, LEVELS, levels
+from planloom.core import CHANGES, Plan, Task
+from planloom.domains.timetable.anneal.ledger import ENTRY, LEVELS, levels
 from planloom.domains.timetable.anneal.school_moves import advance
 from planloom.domains.timetable.anneal.school_network import NONE, Layout, new_network
 from planloom.domains.timetable.anneal.walk import Walk
@@ -13,7 +13,8 @@ from planloom.domains.timetable.common import COST
 from planloom.domains.timetable.school.problem import School
 from planloom.domains.timetable.school.week import UNPLACED, Booking, Event
 
-TUNE = dict(boost=0.05, fade=0.98, kempe=0.5, kempe0=0.2, focus=0.3, longest=30, least=5.0, warm=0.25, cold=0.14)
+# The price of a hard violation in temperatures, before what the objectives and its own history add.
+HARD_SCALE = 4.0
 
 
 class SchoolWalk(Walk):
@@ -26,13 +27,11 @@ class SchoolWalk(Walk):
         self._net = net = layout.network
         self.ledger, self.size = net.ledger, len(net.pieces)
         weights = net.limits["weight"][net.limits["level"] == levels(task)[COST]].tolist() or [1]
-        lightest, self.heaviest = min(weights), max(weights)
-        warm = max(TUNE["warm"] * min(self.heaviest, 10 * lightest), 0.4 * lightest)
-        self.temperatures = (max(warm, 0.2 * self.heaviest), warm, TUNE["cold"] * lightest)
+        self._lightest, self.heaviest, self._levels, self._slices = min(weights), max(weights), levels(task), 0
+        warm = max(self._lightest, 0.3 * min(self.heaviest, 10 * self._lightest))
+        self.temperatures = (max(2 * warm, 0.2 * self.heaviest), warm, 0.17 * self._lightest)
         old = (self._school.booking(row) for row in task.baseline or ())
         self.sure_changes = sum(isinstance(each, str) or not layout.choices.is_open(each) for each in old)
-        for name in ("boost", "fade", "focus", "longest"):
-            net.control[name] = TUNE[name]
 
     @staticmethod
     def load_kernels() -> None:
@@ -44,9 +43,8 @@ class SchoolWalk(Walk):
         for array, fields in (
             (net.cells, ("load", "occupant")),
             (net.parts, ("count", "worth")),
-            (net.limits, ("worth", "amount", "boost")),
+            (net.limits, ("worth", "amount")),
             (net.ledger, ("total",)),
-            (net.control, ("hard_scale",)),
         ):
             for field in fields:
                 array[field] = 0
@@ -54,9 +52,13 @@ class SchoolWalk(Walk):
         net.tried[:] = [place for event, held in week.bookings.items() for place in self._places(event, held)]
         # With everything staged and touched, the next pricing counts it all afresh.
         net.pieces["staged"], net.parts["touched"], net.limits["touched"] = True, True, True
-        for field, tally, array in (("piece", "staged", net.pieces), ("part", "parts", net.parts), ("limit", "limits", net.limits)):
+        for field, tally, array in (
+            ("piece", "staged", net.pieces),
+            ("part", "parts", net.parts),
+            ("limit", "limits", net.limits),
+        ):
             net.lists[field][: len(array)], net.control[tally] = np.arange(len(array)), len(array)
-        advance(net, 0)
+        advance(net, 1)
 
     def _places(self, event: Event, bookings: list[Booking]) -> list[tuple[int, int, int, int, bool]]:
         """Where the event's pieces are in a plan. Those that it lacks go anywhere."""
@@ -81,14 +83,19 @@ class SchoolWalk(Walk):
         start, room = self._rng.choice(landings or [(UNPLACED, 0)])
         return Booking(event, start, length, event.rooms[room])
 
-    def advance(self, steps: int) -> float:
-        control, pressure = self._net.control, float(self.ledger["scale"].max())
-        control["least_scale"] = TUNE["least"]
-        control["most_scale"] = TUNE["least"] + 10 * pressure * self.heaviest
-        control["kempe"] = TUNE["kempe0"] if self.ledger[HARD].best else TUNE["kempe"]
-        control["uphill"] = 0
+    def advance(self, steps: int) -> None:
+        control, scales = self._net.control[0], self.ledger["scale"]
+        self._slices += 1
+        if scales.any():
+            # A limit that the objectives pay to break gets dearer and dearer, until it holds.
+            pull = max(1.5 * self._lightest * scales[self._levels[COST]], 4 * scales[self._levels[CHANGES]])
+            control.hard_scale, control.kempe = HARD_SCALE + pull, 0.5
+            control.boost, control.growth, control.fade = 0.02, 0.02, 0.998
+        else:
+            # With hard rules alone, prices stay bounded and go through short coolings of their own.
+            control.hard_scale, control.kempe = HARD_SCALE + 0.25 * (self._slices % 16), 0.2
+            control.boost, control.growth, control.fade = 0.05, 0.0, 0.98
         advance(self._net, steps)
-        return float(control[0].uphill / steps)
 
     def best_plan(self) -> Plan:
         net, events, bookings = self._net, self._layout.events, []
@@ -99,4 +106,6 @@ class SchoolWalk(Walk):
                 single = Booking(event, start, 1, event.rooms[room])
                 longer = (option - self._layout.option(single)) // (len(event.rooms) * (periods + 1))
                 bookings.append((number, start, single._replace(length=1 + longer)))
-        return self._school.plan(self._school.row(booking) for *_, booking in sorted(bookings, key=lambda each: each[:2]))
+        return self._school.plan(
+            self._school.row(booking) for *_, booking in sorted(bookings, key=lambda each: each[:2])
+        )

@@ -3,10 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
-
 from planloom.core import Plan, Task
 from planloom.core.kernels import Array
-
 
 
 class Walk(ABC):
@@ -35,8 +33,8 @@ class Walk(ABC):
         """Go on from this plan, completed at random."""
 
     @abstractmethod
-    def advance(self, steps: int) -> float:
-        """Try this many moves, and return the share of them that went uphill."""
+    def advance(self, steps: int) -> None:
+        """Try this many moves."""
 
     @abstractmethod
     def best_plan(self) -> Plan: ...

@@ -25,7 +25,9 @@ class FacultyModel(Encoding):
         }
 
     def _room(self, course: str, time: Time) -> Var:
-        return self.choose({None: None, **{room: (course, room, *time) for room in self._faculty.seats}}, f"{course}, {time}")
+        return self.choose(
+            {None: None, **{room: (course, room, *time) for room in self._faculty.seats}}, f"{course}, {time}"
+        )
 
     def lectures(self, courses: Iterable[str], time: Time) -> Sum:
         """How many of the courses meet at the time; none outside the week."""

@@ -6,7 +6,21 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from planloom.core import Cell, Clause, Column, Model, Plan, Result, Rule, Task, View, Violation, Writer, integer, write_text
+from planloom.core import (
+    Cell,
+    Clause,
+    Column,
+    Model,
+    Plan,
+    Result,
+    Rule,
+    Task,
+    View,
+    Violation,
+    Writer,
+    integer,
+    write_text,
+)
 from planloom.domains.timetable.common import Timetable, count, week_grid
 from planloom.domains.timetable.faculty.courses import Lecture, Lectures, Time
 from planloom.domains.timetable.faculty.encoding import FacultyModel
@@ -84,7 +98,10 @@ class Faculty(Timetable):
 
         lectures, clause = demand("The faculty", self.courses)
         if lectures > week * len(self.seats):
-            yield [clause, Clause("room_clash", f"Its {count(len(self.seats), 'room')} hold one lecture each at a time")]
+            yield [
+                clause,
+                Clause("room_clash", f"Its {count(len(self.seats), 'room')} hold one lecture each at a time"),
+            ]
         for who, courses in (*((name, [name]) for name in self.courses), *self.groups.items()):
             lectures, clause = demand(who, courses)
             reasons = [clause, *[Clause("clash", f"{who} has one lecture at a time")] * (len(courses) > 1)]
@@ -98,7 +115,10 @@ class Faculty(Timetable):
         lectures, days = self.arrange(plan), {f"Day {day}": times for day, times in self.days.items()}
         weeks = [
             (f"{kind} {name}", section, lectures.by_time(courses), {})
-            for kind, section, groups in (("Curriculum", "Curricula", self.curricula), ("Teacher", "Teachers", self.teachers))
+            for kind, section, groups in (
+                ("Curriculum", "Curricula", self.curricula),
+                ("Teacher", "Teachers", self.teachers),
+            )
             for name, courses in groups.items()
         ]
         everything = lectures.by_time(list(self.courses))

@@ -59,9 +59,9 @@ class Catalogue:
         self.periods = self._stated("periods_per_day").number(1, "the periods of a day", 1, MOST_PERIODS)
         self.courses: dict[str, Course] = {}
         for line in self._rows("COURSES"):
-            what = ("its lectures", "its least number of days", "its students")
-            name, numbers = line.new_name(self.courses), [line.number(at, each) for at, each in enumerate(what, 2)]
-            self.courses[name] = Course(name, line.words[1], *numbers)
+            lectures, days = line.number(2, "its lectures"), line.number(3, "its least number of days", 0, MOST_DAYS)
+            name, students = line.new_name(self.courses), line.number(4, "its students")
+            self.courses[name] = Course(name, line.words[1], lectures, days, students)
         self.seats: dict[str, int] = {}
         for line in self._rows("ROOMS"):
             self.seats[line.new_name(self.seats)] = line.number(1, "its seats")

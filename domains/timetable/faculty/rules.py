@@ -173,4 +173,14 @@ class RoomStability(Rule):
             yield Requirement(f"{name} keeps to one room", total(used) <= 1)
 
 
-RULES = (Rows(), LectureCount(), Clash(), RoomClash(), Unavailable(), RoomSeats(), MinDays(), Isolated(), RoomStability())
+RULES = (
+    Rows(),
+    LectureCount(),
+    Clash(),
+    RoomClash(),
+    Unavailable(),
+    RoomSeats(),
+    MinDays(),
+    Isolated(),
+    RoomStability(),
+)

@@ -38,7 +38,7 @@ def weekly_grids(school: School, week: Week) -> list[Grid]:
             " ".join(dict.fromkeys(other.name for other in company)),
         )
 
-    shown = [resource for resource in school.resources if resource in attended]
+    shown = [resource for resource in school.resources if resource.kind != "room" or resource in attended]
     if sum(resource.kind == "student" for resource in shown) > MOST_STUDENTS:
         shown = [resource for resource in shown if resource.kind != "student"]
     kinds = list(dict.fromkeys([*SECTIONS, *(resource.kind for resource in shown)]))

@@ -61,7 +61,9 @@ def _chosen_instance(archive: Node, wanted: str | None) -> Node:
     if wanted is None and len(instances) == 1:
         return next(iter(instances.values()))
     if wanted is None or wanted not in instances:
-        raise archive.fault(f"choose one of its instances with --set xhstt.instance=ID; {suggest(wanted or '', instances)}")
+        raise archive.fault(
+            f"choose one of its instances with --set xhstt.instance=ID; {suggest(wanted or '', instances)}"
+        )
     return instances[wanted]
 
 

@@ -35,7 +35,9 @@ class _Constraint:
         return self._applies_to
 
     def _events(self) -> list[Event]:
-        return members(self._scope("Events", "EventGroups"), "Event", self._instance.events, self._instance.event_groups)
+        return members(
+            self._scope("Events", "EventGroups"), "Event", self._instance.events, self._instance.event_groups
+        )
 
     def _movable_events(self) -> list[Event]:
         return [event for event in self._events() if event not in self._instance.preassigned]
@@ -153,7 +155,9 @@ def _limits(instance: Instance, node: Node, kind: str) -> list[Limit]:
     required, weight = node.value("Required", YES_NO), node.value("Weight", integer(0, 10**6))
     title = node.text("Name") or node.id
     return [
-        attrs.evolve(each, says=f"{title}, for {each.says}", weight=None if required else weight, growth=GROWTHS[function])
+        attrs.evolve(
+            each, says=f"{title}, for {each.says}", weight=None if required else weight, growth=GROWTHS[function]
+        )
         for each in read(_Constraint(instance, node))
         if weight
     ]
