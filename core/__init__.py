@@ -27,6 +27,7 @@ from planloom.core.solving import Search, check, explain, repair, solve, usable_
 from planloom.core.stages import Stage
 from planloom.core.standalone import Solution, solve_model
 from planloom.core.tables.archives import Archive, open_zip
+from planloom.core.tables.dates import possible_dates
 from planloom.core.tables.decoding import decode_text, read_bytes, read_text
 from planloom.core.tables.imprint import IMPRINT_SHEET, Imprint, SheetImprint, is_editable
 from planloom.core.tables.kinds import DATE, TEXT, TIME, YES_NO, Kind, clock, integer, list_of, number, one_of
@@ -138,6 +139,7 @@ __all__ = [
     "open_zip",
     "palette",
     "parse_table",
+    "possible_dates",
     "read_bytes",
     "read_claims",
     "read_pipeline",

@@ -14,7 +14,8 @@ _LETTER = f"A-Za-z{_ACCENTED}"
 _NOT_WESTERN = re.compile(
     "|".join(
         (
-            f"[{_ACCENTED}]{{4}}",
+            "[\xa1-\xff]{4}",
+            "[\xa1-\xbf×÷][\xa2-\xaa\xac-\xba\xbc-\xbe×÷]",
             f"(?<![{_LETTER}])[{_ACCENTED}]{{2,}}(?![{_LETTER}])",
             "[ƒˆ˜¨¯¸¤¦¬‡‹›Ÿ]",
             f"[£¥¢©¹³¼½¾±¶§‰†•][{_LETTER}]",
@@ -26,7 +27,11 @@ _NOT_WESTERN = re.compile(
 )
 _HALF_WIDTH_WORD = re.compile("[ｱ-ﾜ](?:[ｦ-ﾝ]|(?<=[ｳｶ-ﾄﾊ-ﾎ])ﾞ|(?<=[ﾊ-ﾎ])ﾟ)*")
 # What the apostrophe of O’Brien, a dash or the š of Miloš becomes, with the next letter, when read as Shift-JIS.
-_INSIDE_A_LATIN_WORD = re.compile(r"(?<=[A-Za-z])[^\x00-\x7f](?![^\x00-\x7f])|(?<![^\x00-\x7f])[^\x00-\x7f](?=[a-z])")
+# 痴 is ’s.
+_LONE_SIGN = r"(?<![^\x00-\x7f])[^\x00-\x7f](?![^\x00-\x7f])"
+_INSIDE_A_LATIN_WORD = re.compile(
+    f"(?<=[a-z]){_LONE_SIGN}|(?<=[A-Z]{{2}}){_LONE_SIGN}|{_LONE_SIGN}(?=[A-Za-z]{{2}}|[a-z])|痴"
+)
 _SAMPLE = 200_000
 
 

@@ -65,6 +65,16 @@ def parse_date(text: str) -> str:
     return dates[0]
 
 
+def possible_dates(text: str) -> list[str]:
+    """Every ISO date that the text could mean, for a caller that knows which dates make sense."""
+    return [serial] if (serial := _serial_date(text)) else sorted(set(map(str, readings(text).values())))
+
+
+def _serial_date(text: str) -> str | None:
+    """A date cell that lost its format."""
+    return str(SERIAL_ZERO + datetime.timedelta(float(text))) if re.fullmatch(r"[3-7]\d{4}(\.0+)?", text) else None
+
+
 def possible_orders(texts: Iterable[str]) -> set[str]:
     """The orders in which all the texts are dates. Empty when they contradict each other."""
     found = [dates for dates in map(readings, texts) if dates and "" not in dates]
@@ -82,8 +92,8 @@ def respell_dates(texts: Collection[str], others: Collection[str]) -> dict[str, 
     spelt = {}
     for text in texts:
         dates = readings(text)
-        if re.fullmatch(r"[3-7]\d{4}(\.0+)?", text):
-            spelt[text] = str(SERIAL_ZERO + datetime.timedelta(float(text)))
+        if serial := _serial_date(text):
+            spelt[text] = serial
         elif len(settled := {dates[order] for order in orders if order in dates}) == 1:
             spelt[text] = str(settled.pop())
     return spelt

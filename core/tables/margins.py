@@ -43,9 +43,15 @@ def is_margin(sheet: Sheet, header: Header, record: Record, is_first: bool) -> b
         return True
     if len(filled) == 1 < len(header.places) and next(iter(filled.values())).startswith(("# ", "```")):
         return True
-    return is_first and all(
-        column.kind.form != "text" and not any(map(str.isdigit, text)) for column, text in filled.items()
-    )
+    return is_first and _lacks_a_cell(sheet, filled) and all(map(_is_unit, filled, filled.values()))
+
+
+def _lacks_a_cell(sheet: Sheet, filled: Mapping[Column, str]) -> bool:
+    return any(not column.optional and column not in filled for column in sheet.columns)
+
+
+def _is_unit(column: Column, text: str) -> bool:
+    return text == "-" or (column.kind.form != "text" and not any(map(str.isdigit, text)))
 
 
 def is_totals(sheet: Sheet, rows: Sequence[Record], origin: str) -> bool:
@@ -54,9 +60,10 @@ def is_totals(sheet: Sheet, rows: Sequence[Record], origin: str) -> bool:
     filled = {column: text for column in sheet.columns if (text := last.texts.get(column.name))}
     labels = [column for column, text in filled.items() if folded(text) in _TOTALS]
     others = [column for column in filled if column not in labels]
-    if not labels or any(column.kind.form not in ("number", "time") for column in others):
+    worded = [column for column in others if column.kind.form not in ("number", "time")]
+    if not labels or not all(filled[column].isdigit() for column in worded):
         return False
-    if any(not column.optional and column not in filled for column in sheet.columns) or labels[0].kind.form != "text":
+    if _lacks_a_cell(sheet, filled) or labels[0].kind.form != "text":
         return True
     if others and len(rows) > 2 and all(_adds_up(column, rows) for column in others):
         return True

@@ -60,7 +60,7 @@ def _data_rows(sheet: Sheet, header: Header, cells: Cells) -> list[Record]:
     rows = [Record(number, {}, dict(zip(named, line, strict=True))) for number, line, wanted in lines if wanted]
     if rows and (first := next(iter(declared), None)):
         # Nearly every row is cleared by its first cell, which keeps long tables quick.
-        marks = ("", header.texts[header.places[first][0]], first)
+        marks = ("", "-", header.texts[header.places[first][0]], first)
         suspects = (row for row in rows if (text := row.texts[first]) in marks or text[0] in "#`")
         margins = {row.row for row in suspects if is_margin(sheet, header, row, row is rows[0])}
         rows = [row for row in rows if row.row not in margins]

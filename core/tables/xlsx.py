@@ -14,12 +14,14 @@ from planloom.core.tables.markup import Collector, Package, local_name
 from planloom.core.tables.times import spell_duration
 
 _SECONDS_A_DAY = 86_400
+# In days. A smaller number in a date format is a length or a day's number, and no date of the early 1900s.
+_LONGEST_LENGTH, _LAST_DATE = 3660, 2_900_000
 _ZERO_OF_1904 = datetime.date(1904, 1, 1)
 # The formats that have a number and no stored code, as far as they matter here. Those from 27 on are East Asian.
 _BUILT_IN = {
     2: "0.00",
-    **dict.fromkeys((*range(14, 18), 22, *range(27, 32), 34, 35, 36, *range(50, 59)), "yyyy-mm-dd"),
-    **dict.fromkeys((*range(18, 22), 32, 33, 45, 46, 47), "h:mm"),
+    **dict.fromkeys((*range(14, 18), *range(27, 32), 34, 35, 36, *range(50, 59)), "yyyy-mm-dd"),
+    **dict.fromkeys((*range(18, 23), 32, 33, 45, 46, 47), "h:mm"),
 }
 
 
@@ -124,10 +126,10 @@ def spell_number(value: float) -> str:
 
 def _speller(code: str, zero: datetime.date) -> Callable[[float], str]:
     signs = re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|am/pm', "", code[:255].lower()).partition(";")[0]
-    if re.search("[dy]|g+e|mmm", signs):
-        return functools.partial(_spell_date, zero)
-    if re.search("[hms]", signs):
-        return lambda days: _spell_date(zero, days) if days > 10_000 else spell_duration(days * _SECONDS_A_DAY)
+    if re.search("[dy]|g+e|mmm", signs) and "h" not in signs:
+        return lambda days: _spell_date(zero, days) if days > _LONGEST_LENGTH else spell_number(days)
+    if re.search("[hms]", signs):  # Excel gives 25:10 a format with a date as soon as the cell is edited
+        return lambda days: _spell_date(zero, days) if days > _LONGEST_LENGTH else spell_duration(days * _SECONDS_A_DAY)
     if padded := re.fullmatch(r"(0+)(?:\.(0+))?", signs):
         decimals = len(padded[2] or "")
         layout = f"0{len(signs)}.{decimals}f"
@@ -137,9 +139,7 @@ def _speller(code: str, zero: datetime.date) -> Callable[[float], str]:
 
 
 def _spell_date(zero: datetime.date, days: float) -> str:
-    if 0 <= days < 60:  # Excel gives 25:10 a date format as soon as the cell is edited
-        return spell_duration(days * _SECONDS_A_DAY)
-    if not 0 < days < 2_900_000:
+    if days > _LAST_DATE:
         return spell_number(days)
     whole, seconds = divmod(round(days * _SECONDS_A_DAY), _SECONDS_A_DAY)
     return f"{zero + datetime.timedelta(whole)} {spell_duration(seconds)}".removesuffix(" 0:00")

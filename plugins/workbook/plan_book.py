@@ -53,7 +53,9 @@ def write_plan(result: Result, path: Path) -> None:
     sheets = [_write_section(book.page(book.free_name(name)), result, own, marks) for name, own in _sections(views)]
 
     summary = book.page(SUMMARY)
-    _write_head(summary, result, SUMMARY, f"{result.task.domain}: {Path(result.task.origin).name}")
+    # A file's name need not be valid text.
+    origin = Path(result.task.origin).name.encode(errors="replace").decode()
+    _write_head(summary, result, SUMMARY, f"{result.task.domain}: {origin}")
     write_summary(summary, _HEAD_ROWS, result, marks.places)
     if result.explanation:
         summary.sheet.activate()
@@ -122,5 +124,5 @@ def _column_style(column: Column) -> Style:
 
 
 def _as_date(value: str) -> datetime.date | str:
-    """Spreadsheets disagree about dates before March 1900."""
-    return datetime.date.fromisoformat(value) if value >= "1901" else value
+    """The earliest dates would be read back as plain numbers."""
+    return datetime.date.fromisoformat(value) if value >= "1920" else value

@@ -1,6 +1,6 @@
 import pytest
 
-from planloom.core import DATE, TEXT, TIME, YES_NO, integer, list_of, number, one_of
+from planloom.core import DATE, TEXT, TIME, YES_NO, integer, list_of, number, one_of, possible_dates
 
 SPELLINGS = [
     (
@@ -52,3 +52,8 @@ def test_spellings_of_one_value(kind, value, texts):
 def test_what_is_not_clear_is_refused(kind, text):
     with pytest.raises(ValueError):
         kind.parse(text)
+
+
+def test_all_that_a_date_could_mean():
+    found = list(map(possible_dates, ["03/04/2027", "46482", "Monday"]))
+    assert found == [["2027-03-04", "2027-04-03"], ["2027-04-05"], []]

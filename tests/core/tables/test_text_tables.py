@@ -103,11 +103,37 @@ def test_a_heading_that_only_resembles_a_column_is_pointed_out(caplog):
     [
         (
             "cp932",
-            ["早番", "A組", "1班", "日", "夜", "齋藤", "髙橋 澤子", "表エスケイ", "山田ﾀﾛｳ", "①番線", "Ｄ００１"],
+            [
+                "早番",
+                "A組",
+                "A直",
+                "1班",
+                "日",
+                "夜",
+                "齋藤",
+                "髙橋 澤子",
+                "表エスケイ",
+                "山田ﾀﾛｳ",
+                "①番線",
+                "Ｄ００１",
+            ],
         ),
         (
             "cp1252",
-            ["Müller", "Zoë", "José Muñoz", "O’Brien", "Miloš Ž.", "Größe", "Évry – Nord", "“A” 5 €", "São João"],
+            [
+                "Müller",
+                "Zoë",
+                "José Muñoz",
+                "O’Brien",
+                "O’BRIEN",
+                "A’s",
+                "KOŠICE",
+                "Miloš Ž.",
+                "Größe",
+                "Évry – Nord",
+                "“A” 5 €",
+                "São João",
+            ],
         ),
     ],
 )
@@ -120,7 +146,7 @@ def test_one_name_is_enough_to_tell_the_code_page(encoding, names):
     "name",
     [
         *("Иванов".encode("cp1251"), "北京南站".encode("gbk"), "김민준".encode("cp949"), "Łódź".encode("cp1250")),
-        *("Αθήνα".encode("cp1253"), "山田".encode("euc_jp"), "Zoë Müller ".encode() + b"\xe9"),
+        *("Αθήνα".encode("cp1253"), "吹沟".encode("gbk"), "山田".encode("euc_jp"), "Zoë Müller ".encode() + b"\xe9"),
     ],
 )
 def test_other_code_pages_are_refused_and_not_garbled(name):
