@@ -195,3 +195,16 @@ def test_goals_are_saved_as_they_are_changed_and_the_plan_downloads(uploaded):
     with page.expect_download() as download:
         page.get_by_role("link", name="result.json").click()
     assert "work_spread<=2.5" in download.value.path().read_text("utf-8")
+
+
+def test_headings_choose_several_cells_and_a_value_can_be_required(uploaded):
+    page = uploaded
+    page.get_by_role("rowheader", name="1–7").click()
+    expect(page.locator("td.chosen")).to_have_count(7)
+    page.get_by_role("columnheader", name="1", exact=True).click()
+    page.get_by_role("columnheader", name="2", exact=True).click(modifiers=["Shift"])
+    expect(page.locator("#offers")).to_contain_text("2 cells")
+    page.get_by_label("The duty to require").fill("OFF")
+    page.keyboard.press("Enter")
+    expect(page.locator("#claims .unmet")).to_contain_text("day 1 and 2")
+    expect(page.locator("td.claim-unmet")).to_have_count(2)
