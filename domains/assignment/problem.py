@@ -63,7 +63,9 @@ class Assignment(Problem):
         return sum(self.needs[agent][job] for job in jobs)
 
     def lanes(self, task: Task) -> Sequence[Sequence[Turn]]:
-        return () if task.baseline is not None else [[Turn("tabu")], [Turn("cpsat", share=0.4), Turn("lns")]]
+        first = [Turn("cpsat", seconds=0.5), Turn("tabu", share=0.9), Turn("cpsat")]
+        second = [Turn("tabu", share=0.6), Turn("cpsat", share=0.4), Turn("lns")]
+        return [first, second] if task.baseline is None else ()
 
     def views(self, plan: Plan) -> Sequence[View]:
         held = self.jobs_by_agent(plan)

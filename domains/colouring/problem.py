@@ -86,7 +86,9 @@ class Colouring(Problem):
         return self.plan(sorted(colours.items()))
 
     def lanes(self, task: Task) -> Sequence[Sequence[Turn]]:
-        return () if task.baseline is not None else [[Turn("tabu")], [Turn("cpsat")]]
+        first = [Turn("cpsat", seconds=0.5), Turn("tabu", share=0.9), Turn("cpsat")]
+        second = [Turn("tabu", share=0.1), Turn("cpsat")]
+        return [first, second] if task.baseline is None else ()
 
     def views(self, plan: Plan) -> Sequence[View]:
         classes = defaultdict(list)

@@ -59,7 +59,9 @@ class Cover(Problem):
         return ([Clause(Covered.name, f"No column covers row {row}")] for row, by in self.covering.items() if not by)
 
     def lanes(self, task: Task) -> Sequence[Sequence[Turn]]:
-        return () if task.baseline is not None else [[Turn("tabu")], [Turn("cpsat", share=0.3), Turn("tabu")]]
+        first = [Turn("cpsat", seconds=0.5), Turn("tabu", share=0.9), Turn("cpsat")]
+        second = [Turn("tabu", share=0.2), Turn("cpsat", share=0.4), Turn("tabu")]
+        return [first, second] if task.baseline is None else ()
 
     def views(self, plan: Plan) -> Sequence[View]:
         covered: dict[int, list[str]] = {column: [] for (column,) in sorted(plan) if column in self.costs}

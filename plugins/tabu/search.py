@@ -11,7 +11,7 @@ from planloom.core.engine import narrowed_domains
 from planloom.core.kernels import new_random
 from planloom.plugins.tabu.assembly import Layout
 from planloom.plugins.tabu.lowering import lower
-from planloom.plugins.tabu.network import LISTED, Array
+from planloom.plugins.tabu.network import LISTED, PAIR, Array
 from planloom.plugins.tabu.relaxation import Relaxation, is_linear
 from planloom.plugins.tabu.walk import Walk
 from planloom.plugins.tabu.worker import Worker
@@ -38,7 +38,7 @@ def search(run: Run) -> None:
     layout = Layout(lower(formulation.model, run.should_stop))
     allowed: Array | None = np.ones(len(layout.codes), bool)
     narrows = run.task.settings["tabu.narrow"]
-    if narrows and 0 < len(layout.entries.rows) <= MOST_PROPAGATED:
+    if narrows and _repays_propagation(layout):
         allowed = _propagated(formulation.model, layout, run)
     if allowed is None:
         if formulation.encoding.exhaustive:
@@ -49,12 +49,20 @@ def search(run: Run) -> None:
     if narrows and run.task.baseline is None and is_linear(layout):
         relaxation = Relaxation(layout, allowed, run.should_stop)
     _bound_first_goal(run, formulation, layout, relaxation)
+    if len(formulation.model.goals) > 1:
+        relaxation = None  # values that are dear for the first goal may be just what a later one needs
 
     failed = threading.Event()
     workers = [Worker(run, formulation, layout, allowed, relaxation, number, failed) for number in range(run.workers)]
     with ThreadPoolExecutor(run.workers) as pool:
         for outcome in [pool.submit(worker.work) for worker in workers]:
             outcome.result()
+
+
+def _repays_propagation(layout: Layout) -> bool:
+    """Pairs that must differ rule nothing out by themselves."""
+    hard = layout.rows[: layout.levels.end_row[0]]
+    return len(layout.entries.rows) <= MOST_PROPAGATED and bool((hard.kind[hard.coefficient > 0] != PAIR).any())
 
 
 def _propagated(model: Model, layout: Layout, run: Run) -> Array | None:

@@ -17,7 +17,7 @@ from planloom.plugins.tabu.relaxation import Relaxation
 from planloom.plugins.tabu.walk import SLICE, Walk
 
 # A stage ends after this much work without a better plan. Each round is more patient than the last.
-FIRST_PATIENCE, PATIENCE_GROWTH = 20 * SLICE, 1.5
+FIRST_PATIENCE, PATIENCE_PER_LITERAL, PATIENCE_GROWTH = 20 * SLICE, 100_000, 1.5
 FIRST_BREADTH = 4
 # The share of its weight that a goal keeps below its limit, by round: the paper's advice, then a plain weighted sum.
 REWARDS = (0.5, 1.0)
@@ -111,9 +111,12 @@ class Worker:
         if closing and closed is None:
             return False
         walk.aim(level, closed, REWARDS[self._round % len(REWARDS)])
-        patience = FIRST_PATIENCE * PATIENCE_GROWTH ** min(self._round, 40)
+        first_patience = min(FIRST_PATIENCE, PATIENCE_PER_LITERAL * len(self._layout.codes))
+        patience = first_patience * PATIENCE_GROWTH ** min(self._round, 40)
         control, offered_at, offered_valid = walk.control, -UNLIMITED, False
-        for slices in itertools.count(1):
+        for slices in itertools.count():
+            if self._proposes and slices % (1 + len(self._formulation.model.variables) // 5000) == 0:
+                self._try_proposals()
             reached = self._advance()
             last = reached or self._should_stop() or control.work - control.improved_at > patience
             paid = control.work - offered_at >= WORK_PER_OFFER * control.decisions and self._run.due()
@@ -122,8 +125,6 @@ class Worker:
                 offered_at, offered_valid = int(control.work), walk.is_valid
             if last:
                 break
-            if self._proposes and slices % (1 + len(self._formulation.model.variables) // 5000) == 0:
-                self._try_proposals()
         return reached
 
     def _advance(self) -> bool:
@@ -158,7 +159,7 @@ class Worker:
         """Make the first improving move of each answer."""
         failures, codes = 0, None
         for _ in range(MOST_ASKED):
-            if failures == MOST_FAILURES or self._should_stop():
+            if failures == MOST_FAILURES or self._should_stop() or self._walk.advance(0):
                 return
             codes = codes or self._formulation.model.complete(self._walk.current())
             failures += 1

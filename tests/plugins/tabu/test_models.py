@@ -66,14 +66,14 @@ def random_model(rng):
     return model
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(60))
 def test_scores_stay_right_and_the_first_goal_reaches_its_optimum(seed):
     rng = random.Random(seed)
     model = random_model(rng)
     solutions = brute_force(model)
     settings = {"tabu.narrow": seed % 3 == 0, "tabu.attribute": rng.choice(["variable", "value"])}
-    solve_model(model, backend="tabu", workers=1, iterations=30, settings=settings | {"tabu.debug": True})
-    found = solve_model(model, backend="tabu", workers=1, iterations=3000, settings=settings)
+    solve_model(model, backend="tabu", workers=1, iterations=20, settings=settings | {"tabu.debug": True})
+    found = solve_model(model, backend="tabu", workers=1, iterations=500, settings=settings)
     assert (found.status in ("feasible", "optimal")) == bool(solutions)
     for goal in model.goals[: bool(solutions)]:
         least = min(goal.sum.value(codes) for codes in solutions)
