@@ -52,7 +52,9 @@ class Rostering(Problem):
     def plan_of(self, shifts: Iterable[Iterable[int]]) -> Plan:
         """The plan in which each person has a row of these shift numbers."""
         return self.plan(
-            plan_row(self.ward, person, day, shift) for person, row in enumerate(shifts) for day, shift in enumerate(row)
+            plan_row(self.ward, person, day, shift)
+            for person, row in enumerate(shifts)
+            for day, shift in enumerate(row)
         )
 
     def first_plan(self) -> Plan:
@@ -63,21 +65,23 @@ class Rostering(Problem):
 
     def known_values(self, column: str) -> Iterable[Any]:
         ward = self.ward
-        return ward.person_numbers if column == "staff" else ward.horizon.labels if column == "day" else ward.shift_numbers
+        return (
+            ward.person_numbers if column == "staff" else ward.horizon.labels if column == "day" else ward.shift_numbers
+        )
 
     def lanes(self, task: Task) -> Sequence[Sequence[Turn]]:
         cells = len(self.ward.people) * self.ward.horizon.length
         choices = cells * len(self.ward.shifts)
         if cells > DIVABLE:
             return [[Turn("rows")]]
-        diving = [Turn("columns"), Turn("rows")]
+        diving, further = [Turn("columns", 0.8), Turn("rows")], [[Turn("rows")]] * 15
         if choices > REPAIRABLE:
-            return [diving, [Turn("rows")]]
+            return [further[0], diving, *further]
         if task.baseline is not None or choices <= TINY:
-            return [[Turn("rows", 0.1, seconds=0.5), Turn("cpsat", 0.8), Turn("rows")], diving]
+            return [[Turn("rows", 0.1, seconds=0.5), Turn("cpsat", 0.8), Turn("rows")], diving, *further]
         # The compiled searches cannot prove that no roster exists, so exact search looks for the reason.
         doubting = [Turn("rows", 0.15, until_valid=True), Turn("cpsat", 0.6, until_valid=True)]
-        return [[*doubting, *diving], [Turn("rows")]]
+        return [[*doubting, *diving], *further]
 
     def views(self, plan: Plan) -> Sequence[View]:
         return staff_by_day(self.arrange(plan))

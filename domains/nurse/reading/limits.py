@@ -78,7 +78,9 @@ class LimitReader:
             key = (who.name, measure.shifts, day)
             breadth, rival, place = self._covers.get(key, (self._ward.horizon.length + 1, record, len(counts)))
             if breadth == len(days):
-                raise Rejected("when", f"row {rival.row} sets the same cover on {self._ward.horizon.name(day)}; keep one")
+                raise Rejected(
+                    "when", f"row {rival.row} sets the same cover on {self._ward.horizon.name(day)}; keep one"
+                )
             if breadth > len(days):
                 self._covers[key] = len(days), record, place
                 counts[place : place + 1] = [Count(who, (day,), measure, bounds)]
@@ -132,13 +134,15 @@ class LimitReader:
         ward, who, least, period = self._ward, self._who(record), record["min"], self._ward.horizon.period
         if least > LONGEST_REST:
             raise Rejected("min", f"expected at most {clock(LONGEST_REST)}")
-        timed = {at: (s.start, s.end) for at, s in enumerate(ward.shifts) if s.working and s.start is not None and s.end}
+        timed = {
+            at: (s.start, s.end) for at, s in enumerate(ward.shifts) if s.working and s.start is not None and s.end
+        }
         if not timed:
             raise Rejected("min", "rest needs shifts with a start and an end; give those among the shifts")
         after = self._shifts(record, "after").shifts if record["after"] else ward.all_shifts
         before = ward.all_shifts - after if record["after"] else ward.all_shifts
         before = self._shifts(record, "before").shifts if record["before"] else before
-        free = ward.all_shifts - timed.keys()
+        free = ward.all_shifts.difference(timed)
         for shift in sorted(after & timed.keys()):
             reason = f"{clock(least)} of rest is due after {ward.shifts[shift].name}"
             for gap in range(min((least + timed[shift][1]) // period, ward.horizon.length + LONGEST_PATTERN)):
@@ -186,5 +190,7 @@ class LimitReader:
         if shifts is not None and hours is not None:
             raise Rejected("spread", "give spread or hours_spread; use two rows for both")
         measure, spread = (self._shifts(record), shifts) if hours is None else (self._hours(record), hours)
-        limit = Fairness(self._who(record), self._days(record), measure, 1 if spread is None else spread, record["weight"])
+        limit = Fairness(
+            self._who(record), self._days(record), measure, 1 if spread is None else spread, record["weight"]
+        )
         self._limits["fairness"].append(limit)

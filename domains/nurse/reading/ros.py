@@ -32,12 +32,13 @@ SIMPLE = {
     "MinNumAssignments": ("counts", WORK, "min"),
     "MaxNumAssignments": ("counts", WORK, "max"),
 }
+LONGEST_GAP = "MaxDaysBetweenShiftSeries"
 # Those that list a number for each shift. The days between two series of a shift are a run of everything else.
 BY_SHIFT = {
     "MinConsecutiveShiftTypes": ("runs", "{}", "min"),
     "MaxConsecutiveShiftTypes": ("runs", "{}", "max"),
     "MinDaysBetweenShiftSeries": ("runs", "not {}", "min"),
-    "MaxDaysBetweenShiftSeries": ("runs", "not {}", "max"),
+    LONGEST_GAP: ("patterns", "{}", "max"),
     "MinShiftTypes": ("counts", "{}", "min"),
     "MaxShiftTypes": ("counts", "{}", "max"),
 }
@@ -111,7 +112,9 @@ class _Translation:
         self._requests()
         self._history()
         if self._refused:
-            raise InputError(*(f"{path}: {each} is not supported; remove it, and state it in the tables" for each in self._refused))
+            raise InputError(
+                *(f"{path}: {each} is not supported; remove it, and state it in the tables" for each in self._refused)
+            )
 
     def _only(self, element: Element, tags: Collection[str], attributes: Collection[str] | None = None) -> None:
         for child in element:
@@ -149,7 +152,9 @@ class _Translation:
 
     def _known(self, name: str, table: str, column: str) -> str:
         if not any(row[column] == name for row in self.tables[table]):
-            raise InputError(f"{self._path}: names the {column} '{name[:60]}', which it does not list; add or correct it")
+            raise InputError(
+                f"{self._path}: names the {column} '{name[:60]}', which it does not list; add or correct it"
+            )
         return name
 
     def _shift(self, element: Element) -> str:
@@ -204,8 +209,13 @@ class _Translation:
                 for each in term:
                     self._only(each, ("ShiftType", "Value"), ("weight",))
                     if each.find("ShiftType") is not None:
-                        shift, level = self._shift(self._child(each, "ShiftType")), self._number(self._child(each, "Value"))
-                        yield from self._bound(table, shifts.format(shift), side, level, self._weight(term.tag, each, term))
+                        shift, level = (
+                            self._shift(self._child(each, "ShiftType")),
+                            self._number(self._child(each, "Value")),
+                        )
+                        yield from self._bound(
+                            table, shifts.format(shift), side, level, self._weight(term.tag, each, term)
+                        )
             elif term.tag == "MaxWeekendsOff":
                 least = len(Ward(self.horizon, (), [Shift(WORK)]).weekends) - self._number(term)
                 yield from self._bound("weekends", "", "min", max(least, 0), self._weight(term.tag, term))
@@ -217,8 +227,14 @@ class _Translation:
             elif term.tag != "MaxShiftsPerDay" or _text(term) != "1":
                 self._refused[f"<{term.tag}> in <{contract.tag}>"] = None
 
-    def _bound(self, table: str, shift: str, side: str, level: int, weight: int) -> Iterator[tuple[str, dict[str, Any]]]:
-        if weight and (level or side == "max"):
+    def _bound(
+        self, table: str, shift: str, side: str, level: int, weight: int
+    ) -> Iterator[tuple[str, dict[str, Any]]]:
+        if weight and table == "patterns":
+            # Not a longest run, because the days before a person's first known shift lie between nothing.
+            gap = [f"not {shift}"] * (min(level, MOST_DAYS) + 1)
+            yield table, {"pattern": " > ".join([shift, *gap]), "weight": weight}
+        elif weight and (level or side == "max"):
             # A longest run of 0 is a count of 0.
             yield table if level else "counts", {"shift": shift, side: level, WEIGHT_COLUMNS[side]: weight}
 

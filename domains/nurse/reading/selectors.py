@@ -122,7 +122,9 @@ class Selectors:
         try:
             date = DATE.parse(text)
         except ValueError:
-            raise Unreadable("expected dates as YYYY-MM-DD, day numbers or weekdays, such as 3|5..9 or Mon..Fri") from None
+            raise Unreadable(
+                "expected dates as YYYY-MM-DD, day numbers or weekdays, such as 3|5..9 or Mon..Fri"
+            ) from None
         if self.ward.horizon.start is None:
             raise Unreadable("a date needs the key start in the rules; give that, or a day's number")
         return self.ward.horizon.periods_of(date)

@@ -13,7 +13,9 @@ WHEN = Column("when", note="Dates, day numbers or weekdays joined by |, or a ran
 ONE_WEIGHT = Column("weight", WEIGHT, "The cost of each breach. Empty: hard", optional=True)
 WINDOW = (
     Column("window", LENGTH, "Apply the bounds to each stretch of this many days. Empty: to the whole", optional=True),
-    Column("step", LENGTH, "Days between two windows' starts: 1 for any week, 7 for each week", optional=True, default=1),
+    Column(
+        "step", LENGTH, "Days between two windows' starts: 1 for any week, 7 for each week", optional=True, default=1
+    ),
     Column("together", YES_NO, "Bound the people's joint total, not each one's", optional=True, default=False),
 )
 

@@ -72,7 +72,9 @@ def _horizon(origin: str, settings: Mapping[str, Any]) -> Horizon:
         raise InputError(f"{origin}, rules, key start: '{start}': expected a year from {YEARS[0]} to {YEARS[-1]}")
     if days is None:
         if start is None:
-            raise InputError(f'{origin}: the rules do not say when the roster is; give start = "2027-03-01", days, or both')
+            raise InputError(
+                f'{origin}: the rules do not say when the roster is; give start = "2027-03-01", days, or both'
+            )
         days = calendar.monthrange(start.year, start.month)[1] - start.day + 1
     if period < SHORTEST_PERIOD or (DAY % period and period % DAY) or days * DAY % period:
         raise InputError(
@@ -92,7 +94,9 @@ def _weekend(text: str) -> tuple[int, ...]:
 def _shift(record: Record, horizon: Horizon) -> Shift:
     name, start, end = record["shift"], record["start"], record["end"]
     if name.upper() in (OFF, WORK, ANY) or name.lower().startswith("not ") or any(sign in name for sign in "|>"):
-        raise Rejected("shift", f"{OFF}, {WORK}, {ANY}, 'not', | and > have a meaning of their own; choose another name")
+        raise Rejected(
+            "shift", f"{OFF}, {WORK}, {ANY}, 'not', | and > have a meaning of their own; choose another name"
+        )
     if (start is None) != (end is None):
         raise Rejected("start" if start is None else "end", "give both start and end, or neither")
     if start is None and horizon.period < DAY:

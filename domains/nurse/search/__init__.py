@@ -19,7 +19,9 @@ class RosterSearch(Backend):
         return importlib.import_module(self._module_name)
 
     def declines(self, task: Task) -> str | None:
-        limits = (f"the claim '{claim.text}'" for claim in task.claims if claim.limit)
+        # A limit on the first objective is met by minimising it. Any other would have to be traded against it.
+        first = [objective.name for objective in task.objectives[:1]]
+        limits = (f"the claim '{each.text}'" for each in task.claims if each.limit and each.limit.name not in first)
         metrics = [CHANGES, task.problem.penalty_metric]
         return next(limits, None) or task.beyond([rule.name for rule in RULES], metrics, row_claims=True)
 

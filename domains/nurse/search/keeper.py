@@ -6,11 +6,11 @@ import numpy as np
 
 from planloom.core import Plan, Run, Task
 from planloom.domains.nurse.horizon import Horizon
-from planloom.domains.nurse.ward import OFF, Person, Shift, Ward
 from planloom.domains.nurse.problem import Rostering
 from planloom.domains.nurse.search.compiling import layout_of
 from planloom.domains.nurse.search.layout import NO_BOUND, Array, Layout
 from planloom.domains.nurse.search.moves.walk import Walk, new_walk, recount
+from planloom.domains.nurse.ward import OFF, Person, Shift, Ward
 
 
 class Keeper:

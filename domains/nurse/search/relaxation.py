@@ -2,17 +2,18 @@
 
 import math
 
-import attrs
 import numpy as np
 
 from planloom.core import Stopped
 from planloom.core.master import Master, Optimum
 from planloom.domains.nurse.search.keeper import rehearse
-from planloom.domains.nurse.search.rows.workspace import new_tolls, new_workspace
 from planloom.domains.nurse.search.layout import NO_BOUND, Array
-from planloom.domains.nurse.search.replanning import Replanner, P
+from planloom.domains.nurse.search.replanning import Replanner
 from planloom.domains.nurse.search.rows.planning import Effort
 from planloom.domains.nurse.search.rows.pricing import describe, propose
+from planloom.domains.nurse.search.rows.workspace import BEAM, new_tolls, new_workspace
+
+SMOOTHING, COLUMNS_FOR_A_ROW, PRICED_AT_ONCE = (0.7, 0.3, 0.0), 3, 8
 
 
 class Relaxation:
@@ -50,39 +51,42 @@ class Relaxation:
         self._master.add_columns(costs, indices, [each[at] for each, at in zip(entries, indices, strict=True)])
         self.owners, self.columns = np.r_[self.owners, owners], np.r_[self.columns, columns]
 
-    def solve(self, ceiling: float, rounds: int) -> None:
-        """Add columns until the cost is near the bound, or the bound passes the ceiling."""
+    def solve(self, rounds: int, ceiling: float = math.inf, tolerance: float = 1e-3, until: float = math.inf) -> None:
+        """Add columns until the cost is near the bound, or the bound passes the ceiling.
+
+        Raises Stopped when the search must end, or its progress passes `until`.
+        """
         fine, centre_value = self.keeper.scale.fine, -math.inf
         for _ in range(rounds):
-            optimum = self._optimise()
-            if self.bound > ceiling or self.cost - self.bound <= max(P("GAPA", 0.3) * fine, P("GAP", 0.001) * self.cost):
+            optimum = self._optimise(until)
+            if self.bound > ceiling or self.cost - self.bound <= max(
+                0.3 * fine, tolerance * min(self.cost, 1e4 * fine)
+            ):
                 return
             duals = optimum.duals[: len(self.duals)]
             # Prices near the best so far swing less than the program's own, and so give more useful columns.
-            for smoothing in (1.0, P("ALPHA", 0.7), 0.3, 0.0)[centre_value > -math.inf :]:
+            for smoothing in SMOOTHING if centre_value > -math.inf else (1.0, *SMOOTHING):
                 prices = smoothing * self.duals + (1 - smoothing) * duals
-                active, columns, _ = self._propose(prices, self.planner.effort(P("CREACH", 3), P("CROOM", 512)))
+                active, columns, _ = self._propose(prices, self.planner.effort(3, 512, BEAM))
                 costs, shares = self._describe(active, columns)
                 value = self._dual_value(prices, (costs - shares @ prices).sum(), active)
                 if value > centre_value:
-                    self.duals, centre_value, self.bound = prices, value, max(self.bound, value)
+                    self.duals, centre_value, self.bound = prices, value, min(max(self.bound, value), self.cost)
                 own_duals = optimum.duals[len(duals) + np.searchsorted(self.people, active)]
-                useful = costs - shares @ duals - own_duals < -fine / 1000
-                if useful.any():
+                if (useful := costs - shares @ duals - own_duals < -fine / 1000).any():
                     break
             else:
                 self.bound = self.cost
                 return
-            self.bound = min(self.bound, self.cost)
-            if len(self.owners) > P("KEEP", 3.0) * len(optimum.duals):
+            if len(self.owners) > COLUMNS_FOR_A_ROW * len(optimum.duals):
                 reduced = optimum.reduced_costs[self._slacks :]
                 self._drop(reduced > max(np.median(reduced), fine / 1000))
             self.add(active[useful], columns[useful])
-        self._optimise()
+        self._optimise(until)
 
     def proven_bound(self) -> float:
         """A true lower bound, from tables that span all rows."""
-        active, _, bounds = self._propose(self.duals, self.planner.effort(10**6, 4096))
+        active, _, bounds = self._propose(self.duals, self.planner.effort(10**6, 4096, 1))
         return self._dual_value(self.duals, bounds.sum() - 1e-5 * np.abs(bounds).sum(), active)
 
     def support(self) -> Array:
@@ -90,7 +94,7 @@ class Relaxation:
         support, used = np.zeros(self.rows.shape), self.weights > 0
         owners = self.owners[used]
         np.add.at(support, owners, (self.columns[used] == self.rows[owners]) * self.weights[used, None])
-        return support
+        return np.where(self.pinned, 1.0, support)
 
     def pin(self, cells: Array) -> None:
         """Hold these cells at their value in `rows`."""
@@ -100,13 +104,11 @@ class Relaxation:
         self.pinned |= cells
         self._drop(((self.columns != self.rows[self.owners]) & self.pinned[self.owners]).any(axis=1))
 
-    def _optimise(self) -> Optimum:
-        import time; t=time.process_time()
-        optimum = self._master.solve(P("METHOD", "primal"), should_stop=self.keeper.should_stop, tolerance=1e-4)
-        self.keeper.lp = getattr(self.keeper,'lp',0)+time.process_time()-t
+    def _optimise(self, until: float) -> Optimum:
+        optimum = self._master.solve(should_stop=lambda: self.keeper.should_stop() or self.keeper.progress() > until)
         if optimum is None:
             raise Stopped
-        self.keeper.steps += 1
+        self.keeper.steps += len(self.people)
         self.cost, self.weights = optimum.cost + self._settled_cost, optimum.values[self._slacks :]
         rising = np.argsort(self.weights, kind="stable")
         self.rows[self.owners[rising]] = self.columns[rising]
@@ -119,7 +121,12 @@ class Relaxation:
     def _propose(self, prices: Array, effort: Effort) -> tuple[Array, Array, Array]:
         active, rows = np.flatnonzero(~self.pinned.all(axis=1)), self.rows.copy()
         bounds = np.zeros(len(active))
-        propose(self.tables, active, rows, -prices, effort, self.planner.tolls, self.planner.spaces[0], bounds)
+        tolls, space = self.planner.tolls, self.planner.spaces[0]
+        for first in range(0, len(active), PRICED_AT_ONCE):
+            if self.keeper.should_stop():
+                raise Stopped
+            some = slice(first, first + PRICED_AT_ONCE)
+            propose(self.tables, active[some], rows, -prices, effort, tolls, space, bounds[some])
         return active, rows[active], bounds
 
     def _dual_value(self, prices: Array, priced: float, active: Array) -> float:
@@ -138,5 +145,7 @@ class Relaxation:
 def load_pricing() -> None:
     layout, rows = rehearse()
     none, space = np.zeros(0, np.int64), new_workspace(layout, 0)
-    propose(layout.tables, none, rows, np.zeros(0), Effort(0.0, 0, 0, 0, 0.0, False), new_tolls(layout), space, np.zeros(0))
+    propose(
+        layout.tables, none, rows, np.zeros(0), Effort(0.0, 0, 0, 0, 0.0, False), new_tolls(layout), space, np.zeros(0)
+    )
     describe(layout.tables, none, rows, space, np.zeros(0), np.zeros((0, 0), np.int64))

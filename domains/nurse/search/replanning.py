@@ -5,6 +5,7 @@ stiffness grows, each row answers more and more to the true cost.
 """
 
 import itertools
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -15,73 +16,16 @@ from planloom.domains.nurse.search.moves.annealing import anneal
 from planloom.domains.nurse.search.moves.walk import BEST_COST, new_walk, recount
 from planloom.domains.nurse.search.rows.planning import Effort
 from planloom.domains.nurse.search.rows.pricing import Market, respond
-from planloom.domains.nurse.search.rows.workspace import new_tolls, new_workspace
-import os
-def P(name, default): return type(default)(os.environ.get(name, default))
+from planloom.domains.nurse.search.rows.workspace import BEAM, new_tolls, new_workspace
 
-# Cells that one thread re-plans between two looks at the clock.
-SLICE_CELLS = 6_000
-SLICE_MOVES = 100_000
-
-
-class Replanner:
-    def __init__(self, keeper: Keeper, pool: ThreadPoolExecutor | None = None, threads: int = 1) -> None:
-        self.keeper, self._map = keeper, pool.map if pool else map
-        shared, counters, scale = keeper.layout.shared, keeper.tables.counters, keeper.scale
-        self.market = Market(np.zeros(shared, np.int64), np.zeros(shared), np.zeros(shared))
-        self.rows, self.tolls = keeper.rows.copy(), new_tolls(keeper.layout)
-        self.spaces = [new_workspace(keeper.layout, keeper.seed()) for _ in range(threads)]
-        heaviest = max(counters.under[:shared].max(initial=0), counters.over[:shared].max(initial=0))
-        self.softest, self.stiffest = P("S0", 2.0) * scale.fine, P("S1", 1.0) * max(min(heaviest, 8 * scale.coarse), 4 * scale.fine)
-        self.fresh = keeper.cost == np.inf
-
-    def effort(self, reach: int, room: int) -> Effort:
-        # A cost that alone exceeds that of a known roster is as good as hard.
-        scale = self.keeper.scale
-        return Effort(float(min(scale.hard / 2, self.keeper.cost + scale.fine)), reach, room, P('BEAM', 24), float(scale.fine), self.fresh)
-
-    def sweep(self, stiffness: float, noise: float) -> float:
-        """Re-plan every row once, and move the multipliers."""
-        keeper, market, counters = self.keeper, self.market, self.keeper.tables.counters
-        shared, effort = len(market.values), self.effort(P("REACH", 2), P("ROOM", 256))
-        keeper.centre_shares(None if self.fresh else self.rows)
-        market.values[:] = keeper.measure(self.rows)[1][:shared]
-
-        def work(number: int, people: Array) -> None:
-            # Threads share the counters unlocked. A lost update only misprices until the next count.
-            for some in np.array_split(people, 1 + people.size * self.rows.shape[1] // SLICE_CELLS):
-                if self.fresh or not keeper.should_stop():
-                    prices, space = np.zeros(shared), self.spaces[number]
-                    respond(keeper.tables, some, self.rows, market, stiffness, noise, prices, effort, self.tolls, space)
-
-        order = keeper.rng.permutation(len(self.rows))
-        list(self._map(work, itertools.count(), np.array_split(order, len(self.spaces))))
-        self.fresh, keeper.steps = False, keeper.steps + 1
-        step = P("STEP", 0.2) * stiffness
-        np.clip(market.reward + step * (counters.lower[:shared] - market.values), 0, counters.under[:shared], market.reward)
-        np.clip(market.charge + step * (market.values - counters.upper[:shared]), 0, counters.over[:shared], market.charge)
-        return keeper.consider(self.rows)
-
-    def settle(self, stages) -> None:
-        """Sweep once at each stage, which runs from 0 to 1."""
-        for stage in stages:
-            stiffness = self.softest * (self.stiffest / self.softest) ** (stage ** P("POW", 1.0))
-            cost = self.sweep(stiffness, (P("NOISE", 0.1) + (P("N1", 0.1) - P("NOISE", 0.1)) * stage) * self.keeper.scale.fine)
-            if P("V", 0) and self.keeper.steps % P("V", 0) == 0: print(self.keeper.steps, round(stage, 2), round(stiffness, 1), cost)
-
-
-def polish(keeper: Keeper, rows: Array, stages) -> Array:
-    """Anneal for one slice at each stage, which runs from 0 to 1."""
-    walk, scale = keeper.walk(rows), keeper.scale
-    for stage in stages:
-        if keeper.layout.shares:
-            keeper.centre_shares(walk.rows)
-            walk.best[:], walk.costs[BEST_COST] = walk.rows, recount(keeper.tables, walk)
-        temperature = scale.fine * P("T0", 0.5) * (P("T1", 0.1) / P("T0", 0.5)) ** stage
-        anneal(keeper.tables, walk, SLICE_MOVES, temperature, float(scale.hard / 2))
-        keeper.steps += 1
-        keeper.consider(walk.best)
-    return walk.best
+# What one thread does between two looks at the clock. A row counts as an iteration, and so do a thousand moves.
+SLICE_CELLS, SLICE_MOVES = 1_500, 100_000
+ROWS_FOR_A_THREAD = 16
+# People times days times shifts beyond which more sweeps are worth more than wider tables.
+LARGE = 30_000
+# In units of the least cost that matters.
+SOFTEST, NOISE, HOTTEST, COLDEST = 1.5, 0.4, 0.4, 0.1
+STEP, GROWTH, MOST_GROWTH = 0.15, 0.5, 0.15
 
 
 def load_kernels() -> None:
@@ -93,8 +37,108 @@ def load_kernels() -> None:
 
 
 def search(keeper: Keeper) -> None:
-    with ThreadPoolExecutor(keeper.run.workers) as pool:
-        planner = Replanner(keeper, pool, keeper.run.workers)
-        while not keeper.should_stop():
-            planner.settle(np.linspace(0, 1, 100))
-            polish(keeper, keeper.rows, np.linspace(0, 1, 30))
+    improve(Replanner(keeper, min(keeper.run.workers, 1 + len(keeper.rows) // ROWS_FOR_A_THREAD)))
+
+
+def improve(planner: "Replanner") -> None:
+    """Ever longer rounds of sweeps and annealing. Whichever of the two does the work grows faster."""
+    keeper = planner.keeper
+    sweeps, slices, best_swept = 30.0, 10.0, np.inf
+    while not keeper.should_stop():
+        best_swept = min(best_swept, planner.settle(_stages(keeper, sweeps, 0.97)))
+        keeper.adopt()
+        annealed = polish(keeper, keeper.rows, _stages(keeper, slices, 1.0))
+        sweeps, slices = (sweeps, slices * 3) if annealed < 0.7 * best_swept else (sweeps * 2.5, slices * 1.5)
+
+
+def _stages(keeper: Keeper, count: float, end: float) -> Iterator[float]:
+    """From 0 to 1 in `count` steps; or in the budget up to `end`, if no longer round would fit after this one."""
+    began, stage, is_last = keeper.progress(), 0.0, False
+    for done in itertools.count(1):
+        if stage >= 1 or keeper.should_stop():
+            return
+        yield stage
+        spent = (keeper.progress() - began) / max(end - began, 1e-9)
+        is_last = is_last or (done > 2 and 3 * spent > done / count)
+        stage = max(stage, spent) if is_last else max(done / count, spent)
+
+
+class Replanner:
+    def __init__(self, keeper: Keeper, threads: int = 1) -> None:
+        shared, counters, scale = keeper.layout.shared, keeper.tables.counters, keeper.scale
+        self.keeper, self.rows, self.tolls = keeper, keeper.rows.copy(), new_tolls(keeper.layout)
+        self.market = Market(np.zeros(shared, np.int64), np.zeros(shared), np.zeros(shared))
+        self.spaces = [new_workspace(keeper.layout, keeper.seed()) for _ in range(threads)]
+        heaviest = max(counters.under[:shared].max(initial=0), counters.over[:shared].max(initial=0))
+        self._softest = SOFTEST * scale.fine
+        self._stiffest = max(0.8 * min(heaviest, 8 * scale.coarse), 2 * self._softest)
+        self._fresh = keeper.cost == np.inf
+
+    def effort(self, reach: int, room: int, beam: int = BEAM // 3) -> Effort:
+        scale = self.keeper.scale
+        # A cost that alone exceeds that of a known roster is as good as hard.
+        severe = min(scale.hard / 2, self.keeper.cost + scale.fine)
+        return Effort(float(severe), reach, room, beam, float(scale.fine), self._fresh)
+
+    def settle(self, stages: Iterable[float]) -> float:
+        """Sweep once at each stage, which runs from 0 to 1. Return the least cost on the way."""
+        least = np.inf
+        for stage in stages:
+            stiffness = self._softest * (self._stiffest / self._softest) ** stage
+            self._sweep(float(stiffness), float(NOISE * (1 - stage / 2) * self.keeper.scale.fine))
+            self._move_multipliers(STEP * min(stiffness, self._stiffest / 2))
+            least = min(least, self.keeper.consider(self.rows))
+        return least
+
+    def _sweep(self, stiffness: float, noise: float) -> None:
+        keeper, market = self.keeper, self.market
+        effort = self.effort(1, 128) if keeper.tables.cell_cost.size > LARGE else self.effort(2, 256)
+        keeper.centre_shares(None if self._fresh else self.rows)
+        market.values[:] = keeper.measure(self.rows)[1][: len(market.values)]
+        order = keeper.rng.permutation(len(self.rows))
+        batches = np.array_split(order, max(len(self.spaces), min(len(order), self.rows.size // SLICE_CELLS)))
+
+        def work(thread: int) -> None:
+            # Threads share the counters unlocked. A lost update only misprices until the next count.
+            prices, space = np.zeros(len(market.values)), self.spaces[thread]
+            for people in batches[thread :: len(self.spaces)]:
+                if not keeper.should_stop():
+                    respond(
+                        keeper.tables, people, self.rows, market, stiffness, noise, prices, effort, self.tolls, space
+                    )
+
+        with ThreadPoolExecutor() as pool:
+            others = pool.map(work, range(1, len(self.spaces)))
+            work(0)
+            list(others)
+        self._fresh = False
+        keeper.steps += len(order)
+
+    def _move_multipliers(self, step: float) -> None:
+        (values, reward, charge), counters = self.market, self.keeper.tables.counters
+        under, over = counters.under[: len(values)], counters.over[: len(values)]
+        short = counters.lower[: len(values)] - values
+        np.clip(reward + step * short, 0, under, out=reward)
+        np.clip(charge + step * (values - counters.upper[: len(values)]), 0, over, out=charge)
+        # A few gaps that wander among many shifts, as at weekends, would raise their prices very slowly. So the high
+        # prices also grow or shrink together.
+        net = np.maximum(reward - charge, 0) * ((reward < under) | (short < 0))
+        growth = np.clip(GROWTH * (net**2 @ short) / max(net @ net, 1e-9), -MOST_GROWTH, MOST_GROWTH)
+        np.clip(reward + growth * net, 0, under, out=reward)
+
+
+def polish(keeper: Keeper, rows: Array, stages: Iterable[float]) -> float:
+    """Anneal for one slice at each stage, which runs from 0 to 1. Return the least cost on the way."""
+    walk, scale, least = keeper.walk(rows), keeper.scale, np.inf
+    # It must be hot enough at first to trade the lighter side of a typical cover's bounds.
+    lighter = np.minimum(keeper.tables.counters.under, keeper.tables.counters.over)[: keeper.layout.shared]
+    hottest = HOTTEST * np.clip(np.median(lighter) / 2 / scale.fine if lighter.size else 1, 1, 4)
+    for stage in stages:
+        if keeper.layout.shares:
+            keeper.centre_shares(walk.rows)
+            walk.best[:], walk.costs[BEST_COST] = walk.rows, recount(keeper.tables, walk)
+        temperature = scale.fine * hottest * (COLDEST / hottest) ** stage
+        anneal(keeper.tables, walk, SLICE_MOVES, float(temperature), float(scale.hard / 2))
+        keeper.steps += SLICE_MOVES // 1000
+        least = min(least, keeper.consider(walk.best))
+    return least

@@ -80,7 +80,10 @@ def _aim(tables: Tables, walk: Walk) -> tuple[int, int, int]:
         for offset in range(count):
             at = (start + offset) % count
             if penalty(counters.lower[at], counters.upper[at], counters.under[at], counters.over[at], walk.values[at]):
-                days_left, sign = counters.days_left[counters.span[at]], 1 if walk.values[at] < counters.lower[at] else -1
+                days_left, sign = (
+                    counters.days_left[counters.span[at]],
+                    1 if walk.values[at] < counters.lower[at] else -1,
+                )
                 while days_left[day] == days_left[day + 1]:
                     day = random_below(random, days)
                 for _ in range(4 * people * shifts):
@@ -143,7 +146,10 @@ def _mend(tables: Tables, walk: Walk, side: int, hard: float) -> bool:
         walk.side[side, FIRST] = first = earlier
     state, day = walk.states[person, first], first
     while day < len(row) and (day < last or state != walk.states[person, day]):
-        wanted, previous = trial[day] if day < last else row[day], trial[day - 1] if day > first else row[max(day - 1, 0)]
+        wanted, previous = (
+            trial[day] if day < last else row[day],
+            trial[day - 1] if day > first else row[max(day - 1, 0)],
+        )
         offset = random_below(walk.random, shifts)
         for choice in range(shifts + 2):
             shift = wanted if choice == 0 else previous if choice == 1 else (offset + choice) % shifts

@@ -65,7 +65,9 @@ def recount(tables: Tables, walk: Walk) -> float:
                 walk.values[counter] += counters.amount[counter, shift] + weekend
             for at in range(counters.shared_from[day * shifts + shift], counters.shared_from[day * shifts + shift + 1]):
                 counter = counters.shared[at]
-                walk.values[counter] += counters.amount[counter, shift] * counters.members[counters.group[counter], person]
+                walk.values[counter] += (
+                    counters.amount[counter, shift] * counters.members[counters.group[counter], person]
+                )
             walk.states[person, day + 1] = state = automata.target[state, kind]
         cost += automata.final_cost[state]
     for at, value in enumerate(walk.values):
@@ -96,7 +98,10 @@ def attempt(tables: Tables, walk: Walk, sides: int, allowed: float, hopeless: fl
     for side in range(sides):
         person = walk.side[side, PERSON]
         for day in range(walk.side[side, FIRST], walk.side[side, SETTLED]):
-            walk.rows[person, day], walk.states[person, day + 1] = walk.trial[side, day], walk.trial_states[side, day + 1]
+            walk.rows[person, day], walk.states[person, day + 1] = (
+                walk.trial[side, day],
+                walk.trial_states[side, day + 1],
+            )
     walk.costs[COST] += change
     return True
 
@@ -149,7 +154,9 @@ def _note_counts(tables: Tables, walk: Walk, side: int, written: int) -> int:
             continue
         for at in range(counters.own_from[person * days + day], counters.own_from[person * days + day + 1]):
             counter = counters.own[at]
-            gain = counters.amount[counter, new] - counters.amount[counter, old] + weekend * counters.amount[counter, -1]
+            gain = (
+                counters.amount[counter, new] - counters.amount[counter, old] + weekend * counters.amount[counter, -1]
+            )
             walk.journal[written, 0], walk.journal[written, 1] = counter, gain
             written += gain != 0
         for sign in range(-1, 2, 2):

@@ -82,7 +82,15 @@ def choose_axes(
 
 @inner_kernel
 def _follow(
-    tables: Tables, person: int, counter: int, row: Array, fresh: bool, severe: float, width: int, top: int, floor: Array
+    tables: Tables,
+    person: int,
+    counter: int,
+    row: Array,
+    fresh: bool,
+    severe: float,
+    width: int,
+    top: int,
+    floor: Array,
 ) -> None:
     """Centre the band on the row's running total, bent evenly towards the bounds if the row misses a severe one."""
     counters, automata = tables.counters, tables.automata
@@ -90,7 +98,9 @@ def _follow(
     for day in range(len(row)):
         kind = automata.class_of[person, row[day]]
         if counts_on(counters, counter, day):
-            total += counters.amount[counter, row[day]] + counters.amount[counter, -1] * automata.spoils_weekend[state, kind]
+            total += (
+                counters.amount[counter, row[day]] + counters.amount[counter, -1] * automata.spoils_weekend[state, kind]
+            )
         workable += _may_count(tables, person, counter, day, severe)
         state, floor[day + 1] = automata.target[state, kind], total
     aim = float(total)

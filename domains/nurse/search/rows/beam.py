@@ -1,6 +1,5 @@
 """The forward pass: a beam search that the table guides, and that also heeds the counters which are no axes."""
 
-
 from planloom.core.kernels import Array
 from planloom.domains.nurse.search.inner import inner_kernel, pasted_kernel
 from planloom.domains.nurse.search.layout import Counters, Tables

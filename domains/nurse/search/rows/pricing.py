@@ -88,7 +88,10 @@ def _set_prices(tables: Tables, person: int, unit_price: Array, noise: float, sp
     days, shifts = space.price.shape
     for day in range(days):
         for shift in range(shifts):
-            price, cell = tables.cell_cost[person, day, shift] + noise * random_fraction(space.random), day * shifts + shift
+            price, cell = (
+                tables.cell_cost[person, day, shift] + noise * random_fraction(space.random),
+                day * shifts + shift,
+            )
             for at in range(counters.shared_from[cell], counters.shared_from[cell + 1]):
                 counter = counters.shared[at]
                 if counters.members[counters.group[counter], person]:
