@@ -1,5 +1,6 @@
 """Figures cut into panels that each fit across a screen, or a sheet of A4 paper on its side."""
 
+import functools
 import math
 import unicodedata
 from collections import defaultdict
@@ -15,8 +16,9 @@ from planloom.plugins.report.drawing import Figure, Section, Spot
 PAGE_WIDTH, CHARACTER, SMALL_CHARACTER, PADDING = 1000, 7, 5.4, 10
 LOWEST_BAR, HIGHEST_BAR, TURNED_CHARACTER = 22, 60, 4.4
 NARROWEST, ROOMY, WIDEST, WIDEST_LABEL = 26, 64, 122, 240
-# A grid that is only this much too wide gets smaller type, so that a month stays in one piece.
-SQUEEZE = 1.5
+# So that a month stays in one piece, a wide grid's columns suit this share of its cells, and the rest get small
+# type. It is also squeezed if it is only a little too wide.
+USUAL_SHARE, SQUEEZE = 0.9, 1.2
 # Notes are printed in the cells when this share of them is short, and are tooltips otherwise.
 SHORT_NOTE, SHORT_SHARE = 16, 0.8
 # From this many cells on, the browser lays a panel out only when it comes into view.
@@ -27,16 +29,19 @@ LONGEST_UNCUT, MOST_TICKS = 3 * DAY, 26
 
 @attrs.frozen
 class Layout:
-    """What grids with the same headings share, so that they line up. `style` is a class in plan.css."""
+    """What grids with the same headings share, so that they line up. Each panel has up to `columns`."""
 
     label_width: int
     cell_width: int
     columns: int
-    style: str
+    is_roomy: bool
     shows_notes: bool = False
 
     def prints(self, note: str) -> bool:
         return self.shows_notes and _length(note) <= SHORT_NOTE
+
+    def shrinks(self, text: str) -> bool:
+        return self.cell_width < WIDEST and _text_width(text) > SQUEEZE * self.cell_width
 
 
 @attrs.frozen
@@ -103,30 +108,38 @@ def _width(texts: Iterable[str], character: float = CHARACTER) -> int:
     return PADDING + round(character * max(map(_length, texts), default=0))
 
 
+@functools.lru_cache(maxsize=4096)
+def _text_width(text: str) -> int:
+    return _width(text.split("|"))
+
+
 def _is_large(figure: Figure) -> bool:
     return sum(map(len, figure.lines)) >= LARGE
 
 
 def _layout(grids: Sequence[Grid]) -> Layout:
-    count, rows = len(grids[0].headings), [row for grid in grids for row in grid.rows]
-    texts, notes = ({getattr(cell, name) for row in rows for cell in row.cells} for name in ("text", "note"))
-    style = "roomy" if count <= WEEK and all(len(grid.rows) <= 2 * WEEK for grid in grids) else ""
+    count, rows = max(1, len(grids[0].headings)), [row for grid in grids for row in grid.rows]
+    is_roomy = count <= WEEK and all(len(grid.rows) <= 2 * WEEK for grid in grids)
     label_width = min(_width([grids[0].corner, *(row.label for row in rows)]), WIDEST_LABEL)
     room = PAGE_WIDTH - label_width
-    words = [*" ".join(grids[0].headings).split(), *"|".join(texts).split("|")]
-    width = min(max(_width(words), ROOMY if style else NARROWEST), WIDEST)
+    least = max(_width(" ".join(grids[0].headings).split()), ROOMY if is_roomy else NARROWEST)
+    texts = (cell.text for row in rows for cell in row.cells if cell.text)
+    widths = sorted(min(max(least, _text_width(text)), WIDEST) for text in texts) or [least]
+    layout = Layout(label_width, widths[-1], count, is_roomy)
 
+    notes = {cell.note for row in rows for cell in row.cells}
     short = [note for note in notes if _length(note) <= SHORT_NOTE]
-    noted_width = max(width, _width(short, SMALL_CHARACTER))
+    noted_width = max(widths[-1], _width(short, SMALL_CHARACTER))
     if len(short) >= SHORT_SHARE * len(notes) and count * noted_width <= room:
-        return Layout(label_width, noted_width, count or 1, style, shows_notes=True)
-    if count * width <= room:
-        return Layout(label_width, width, count or 1, style)
-    if count * width <= SQUEEZE * room:
-        return Layout(label_width, room // count, count, "tight")
+        return attrs.evolve(layout, cell_width=noted_width, shows_notes=True)
+    if count * widths[-1] <= room:
+        return layout
+    usual = widths[int(USUAL_SHARE * len(widths))]
+    if count * usual <= SQUEEZE * room:
+        return attrs.evolve(layout, cell_width=room // count)
     # Long grids are mostly calendars, which read best in whole weeks.
-    fitting = room // width
-    return Layout(label_width, width, fitting - fitting % WEEK or fitting, style)
+    fitting = room // usual
+    return attrs.evolve(layout, cell_width=usual, columns=fitting - fitting % WEEK or fitting)
 
 
 def _grid_panel(grid: Grid, figure: Figure, layout: Layout, first: int) -> GridPanel:

@@ -16,7 +16,11 @@ def calendar(title, days, text="OFF", note=""):
 
 
 def test_a_month_stays_whole():
-    assert [panel.title for panel in cut(calendar("Roster", 31))] == ["Roster"]
+    month = calendar("Roster", 31)
+    month.rows[0].cells[3] = Cell("LEAVE")
+    (panel,) = cut(month)
+    assert panel.layout.shrinks("LEAVE")
+    assert not panel.layout.shrinks("OFF")
 
 
 def test_a_year_is_cut_into_weeks_and_grids_with_the_same_headings_stay_together():
