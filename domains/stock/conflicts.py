@@ -1,5 +1,7 @@
 """Inputs that have no plan for a reason that counting or propagation shows."""
 
+import functools
+import operator
 import time
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -26,7 +28,7 @@ def conflicts(options: Options, limits: Mapping[str, int], turnaround: int) -> I
         yield from _end_places(network)
     yield from _distances(network.fleet, limits)
     yield from _daily_work(network.fleet, limits)
-    if options.narrowing is None:
+    if options.narrowing is None and not (network.shortages and options.covered):
         yield _contradiction(options)
 
 
@@ -90,7 +92,12 @@ def _contradiction(options: Options) -> Sequence[Clause]:
     if narrowed(start, options.demands) is not None:
         start, clauses = Narrowing(options.network, covered=True), [Clause("cover", "Every operation has a unit")]
     needed = _needed(start, options.demands, time.monotonic() + SHRINKING_SECONDS)
-    clauses = [*dict.fromkeys(demand.clause for demand in needed), *clauses]
+    bound = (demand.units for demand in needed if demand.clause.rule != "claim")
+    starts = [
+        Clause("connection", f"{unit.name} starts at {unit.start}, and moves only by running operations")
+        for unit in options.network.fleet.members(functools.reduce(operator.or_, bound, 0))
+    ]
+    clauses = [*dict.fromkeys(demand.clause for demand in needed), *clauses, *starts]
     hidden = Counter(clause.rule for clause in clauses[MOST_CLAUSES:])
     return [*clauses[:MOST_CLAUSES], *(Clause(rule, f"and {more} more like these") for rule, more in hidden.items())]
 

@@ -28,7 +28,7 @@ class Demand:
 
 
 class Options:
-    """`narrowing` is None when propagation shows that there is no plan.
+    """`demanded` is what the demands leave by themselves; `narrowing` is that propagated, or None if no plan is left.
 
     `choices` are the claims that propagation cannot use: one of the units runs any one of several workings.
     """
@@ -40,7 +40,9 @@ class Options:
         self.choices = [each for each in claims if each.fixed and len(each.arcs) != 1]
         self.demands = [each for each in claims if not each.fixed or len(each.arcs) == 1]
         self.demands += [each for each in rule_demands(network) if each.clause.rule in hard]
-        self.narrowing = narrowed(Narrowing(network, self.covered), self.demands)
+        self.demanded = _imposed(Narrowing(network, self.covered), self.demands)
+        narrowing, short = self.demanded.copy(), self.covered and network.shortages
+        self.narrowing = narrowing if not short and narrowing.propagate() else None
 
     def returning_by(self, day: int, base: Sequence[int | None]) -> Narrowing | None:
         """What is left if the base plan holds from this day on."""
@@ -69,6 +71,11 @@ def confined(task: Task, options: Options, narrowing: Narrowing) -> Task:
 
 
 def narrowed(start: Narrowing, demands: Iterable[Demand]) -> Narrowing | None:
+    narrowing = _imposed(start, demands)
+    return narrowing if narrowing.propagate() else None
+
+
+def _imposed(start: Narrowing, demands: Iterable[Demand]) -> Narrowing:
     narrowing, barred = start.copy(), defaultdict[tuple[int, ...], int](int)
     for demand in demands:
         if demand.fixed:
@@ -81,7 +88,7 @@ def narrowed(start: Narrowing, demands: Iterable[Demand]) -> Narrowing | None:
     for arcs, units in barred.items():
         for arc in arcs:
             possible[arc] &= ~units
-    return narrowing if narrowing.propagate() else None
+    return narrowing
 
 
 def rule_demands(network: Network) -> Iterator[Demand]:

@@ -86,7 +86,9 @@ class Circulation(Problem):
     def lanes(self, task: Task) -> Sequence[Sequence[Turn]]:
         options, aims = self.options(task), [objective.name for objective in task.objectives]
         plain = not (self.path_rules(task) or options.choices or task.limits or task.has_penalty)
-        freedom = options.narrowing.freedom if options.narrowing else 0
+        if options.narrowing is None:
+            return [[Turn("trade")]]  # for the least broken plan
+        freedom = options.narrowing.freedom
         if freedom <= TIGHT and plain and options.covered and aims in ([], [CHANGES]):
             return [[Turn("label", 0.3, seconds=0.1), Turn("cpsat")]]
         # Local search proves nothing, so exact search gets its turn when no plan turns up, or no proof.

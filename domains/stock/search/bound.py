@@ -29,7 +29,7 @@ FEW_PAIRS, PATIENCE = 200, 60
 def load_kernels() -> None:
     trade.load_kernels()
     draft = sample_draft()
-    prices = Prices(Narrowing(draft.problem.network, covered=True), np.zeros((1, 0), np.int32))
+    prices = Prices(draft.options.demanded, np.zeros((1, 0), np.int32))
     prices.improve(0.0, 0.0, 1)
     prices.narrowing_within(0)
 
@@ -59,12 +59,11 @@ class _Proof:
             if objective.name == CHANGES:
                 narrowing = self._fewest_changes(position, narrowing)
                 continue
-            better = narrowing
-            if objective.name == "return_days" and position == 0:
-                better = self._returning_by(self._to_beat(objective) - 1)
+            returning = objective.name == "return_days" and position == 0
+            better = self._returning_by(self._to_beat(objective) - 1) if returning else narrowing
             if run.settled() == position and self._exhaust(position, better):
                 run.prove_bound(objective.name, self._best(objective))
-            if objective.name == "return_days" and position == 0:
+            if returning:
                 narrowing = self._returning_by(self._to_beat(objective))
 
     def _best(self, objective: Objective) -> float:

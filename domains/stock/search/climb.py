@@ -17,12 +17,14 @@ Mender = Callable[[Draft, bool], Iterator[int]]
 
 def climb(run: Run, problem: Circulation, mend: Mender) -> None:
     options = problem.options(run.task)
-    if options.narrowing is None or (problem.network.shortages and options.covered):
-        run.prove_infeasible()
-    elif problem.network.shortages:
-        raise Declined("it gives every operation a unit, and there are too few units for that")
-    else:
+    if not problem.network.shortages:
         _Climb(run, Draft(problem, run.task, run.seed), mend).search()
+    elif options.covered:
+        run.offer(problem.first_plan())
+    else:
+        raise Declined("it gives every operation a unit, and there are too few units for that")
+    if options.narrowing is None:
+        run.prove_infeasible()
 
 
 class _Climb:
@@ -54,33 +56,30 @@ class _Climb:
                 break
             self._attempt(afresh and self._best is None)
             afresh, self._turn = True, self._turn + 1
-        if self._unoffered:
-            run.offer(draft.plan(self._best_units))
+            if draft.options.narrowing is None:
+                break  # one attempt is enough at a plan that can only be the least broken
+        self._offer()
 
     def _attempt(self, afresh: bool) -> None:
         run, draft = self._run, self._draft
         for iterations in self._mend(draft, afresh):
             self._iterations += iterations
-            if draft.is_whole:
-                if not (trouble := draft.trouble()):
-                    self._keep()
-                    if not self._aim():
-                        return
-                elif self._best is None and trouble < self._least_trouble and self._worth_showing():
-                    self._least_trouble = trouble
-                    run.offer(draft.plan(draft.units))
-            if self._unoffered and run.due():
-                self._unoffered = False
-                run.offer(draft.plan(self._best_units))
+            if draft.is_whole and not (trouble := draft.trouble()):
+                self._keep()
+                if not self._aim():
+                    return
+            elif draft.is_whole and self._best is None and trouble < self._least_trouble:
+                self._least_trouble, self._best_units, self._unoffered = trouble, draft.units, True
+            # Checking a broken plan early on would only hold up a search that is about to succeed.
+            if (self._best is not None or self._turn or run.progress(self._iterations) > 0.2) and run.due():
+                self._offer()
             if run.should_stop(self._iterations):
-                if self._best is None and run.best is None:
-                    draft.grow(draft.wished, len(draft.fleet.dates))
-                    run.offer(draft.plan(draft.units))
                 return
 
-    def _worth_showing(self) -> bool:
-        """Checking a broken plan would only hold up a search that is about to succeed."""
-        return (self._turn > 0 or self._run.progress(self._iterations) > 0.2) and self._run.due()
+    def _offer(self) -> None:
+        if self._unoffered:
+            self._unoffered = False
+            self._run.offer(self._draft.plan(self._best_units))
 
     def _target(self, objective: Objective) -> int:
         return -UNLIMITED if objective.target is None else self._draft.level_of(objective, objective.target)

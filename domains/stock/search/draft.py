@@ -28,9 +28,8 @@ class Draft:
 
     def __init__(self, problem: Circulation, task: Task, seed: int) -> None:
         self.problem, self.fleet, self.options = problem, problem.fleet, problem.options(task)
-        assert self.options.narrowing is not None
         self.nodes, self.random = nodes_of(problem), new_random(seed)
-        self.rules, self._columns = rules_of(problem, task, self.options.narrowing)
+        self.rules, self._columns = rules_of(problem, task, self.options.narrowing or self.options.demanded)
         units, days, columns = len(self.fleet.units), len(self.fleet.dates), len(self.rules.caps)
         shapes = (self.nodes.end + 1, self.nodes.end + 1, units, (units, columns), columns, days)
         self.state = paths.State(*(np.zeros(shape, np.int64) for shape in shapes))
@@ -91,9 +90,10 @@ class Draft:
         return self.rules.horizon == len(self.fleet.dates)
 
     def trouble(self) -> int:
-        """The units with faults and the tallies over their caps: 0 when everything holds."""
-        faulty = self.state.amounts[:, : paths.FAULTS][:, self.rules.soft == 0].any(axis=1)
-        return int(np.count_nonzero(faulty) + np.count_nonzero(self.state.totals > self.rules.caps))
+        """About how many violations there are: 0 when everything holds."""
+        state, hard = self.state, np.flatnonzero(self.rules.soft == 0)[paths.BARRED + 1 :]
+        others = np.count_nonzero(state.amounts[:, hard]) + np.count_nonzero(state.totals > self.rules.caps)
+        return int(state.totals[paths.BARRED] + others)
 
     def level_of(self, objective: Objective, value: float) -> int:
         scale = self.fleet.steps_per_km if objective.name == "km_spread" else 1

@@ -102,7 +102,7 @@ def rules_of(problem: Circulation, task: Task, narrowing: Narrowing) -> tuple[Ru
         caps,
         soft,
         _steepness(problem, task, len(caps), problem.penalty_metric in pairs),
-        *_calendars(fleet, "inspection" in active),
+        **_calendars(fleet, "inspection" in active),
         most_spare=limits.get("max_spare_days", UNLIMITED),
         most_daily=limits.get("max_operations_per_day", UNLIMITED),
         least_distance=limits.get("min_km", 0),
@@ -138,8 +138,8 @@ def _steepness(problem: Circulation, task: Task, columns: int, has_penalty: bool
     return steepness
 
 
-def _calendars(fleet: Fleet, inspected: bool) -> tuple[NDArray[Any], ...]:
-    """`Rules.away` and the four arrays on inspections."""
+def _calendars(fleet: Fleet, inspected: bool) -> dict[str, Any]:
+    """The fields of `Rules` on days away and on inspections."""
     inspections, days = fleet.inspections if inspected else (), len(fleet.dates)
     away = np.zeros((len(fleet.units), days), np.bool_)
     for unit in fleet.units:
@@ -152,4 +152,10 @@ def _calendars(fleet: Fleet, inspected: bool) -> tuple[NDArray[Any], ...]:
         open_days[kind, list(inspection.days)] = True
         for unit in fleet.units:
             due[kind, unit.index, [period[-1] for period in inspection.periods(unit, days)]] = True
-    return away, figures.reshape(-1, 4), places, open_days, due
+    return {
+        "away": away,
+        "inspections": figures.reshape(-1, 4),
+        "inspected_at": places,
+        "inspected_on": open_days,
+        "due": due,
+    }

@@ -44,5 +44,5 @@ def trail_for(draft: Draft) -> Trail:
     nodes = draft.nodes
     stands = np.lexsort((nodes.ready[:-1], nodes.place[:-1]))
     first_stand = np.searchsorted(nodes.place[stands], nodes.place)
-    branch = (np.zeros(DEEPEST, kind) for kind in (np.int64, np.int64, np.int64, np.float64))
-    return Trail(*branch, stands, first_stand, HOPE, BUDGET)
+    earliest, node, cursor = np.zeros((3, DEEPEST), np.int64)
+    return Trail(earliest, node, cursor, np.zeros(DEEPEST), stands, first_stand, HOPE, BUDGET)

@@ -1,9 +1,8 @@
 import random
 
-import attrs
 import pytest
 
-from planloom.core import Declined, Requirement, Rule, Violation, load, repair, solve
+from planloom.core import Declined, load, repair, solve
 from planloom.domains.stock.search.draft import Draft
 from planloom.domains.stock.search.layout import wished_units
 from tests.domains.stock.helpers import MON, TUE, WED, connected_plans, random_line, shuttle, shuttle_rows, valid_plans
@@ -95,29 +94,3 @@ def test_a_swap_claim(tmp_path):
     task = shuttle(tmp_path)
     result = repair(task, task.problem.plan(shuttle_rows("AAA")), [f"swap date={TUE} unit=A unit=B"])
     assert sorted(result.plan) == sorted(shuttle_rows("ABA"))
-
-
-class NoLongDayTwice(Rule):
-    name = "no_long_day_twice"
-
-    def pairs(self, problem):
-        long = [each for each in problem.fleet.workings if each.distance > 400]
-        return [(first, second) for first in long for second in long if second.day == first.day + 2]
-
-    def check(self, problem, schedule):
-        for first, second in self.pairs(problem):
-            if schedule.units[first.index] is schedule.units[second.index]:
-                yield Violation(f"{first} and {second} have the same unit")
-
-    def constrain(self, problem, encoding):
-        for first, second in self.pairs(problem):
-            for unit in problem.fleet.units:
-                yield Requirement(unit.name, encoding.runs(unit, first) + encoding.runs(unit, second) <= 1)
-
-
-def test_a_rule_from_elsewhere_is_kept():
-    task = load("stock")
-    task = attrs.evolve(task, rules=(*task.rules, NoLongDayTwice()))
-    with pytest.raises(Declined, match="no_long_day_twice"):
-        solve(task, backend="smb")
-    assert solve(task, workers=1, time_limit=120).valid

@@ -44,7 +44,15 @@ def test_only_the_restrictions_at_fault_are_named(tmp_path):
         ("restriction", f"A never runs round on {TUE}"),
         ("restriction", f"B runs only out, back on {TUE}"),
         ("cover", "Every operation has a unit"),
+        ("connection", "A starts at depot, and moves only by running operations"),
+        ("connection", "B starts at depot, and moves only by running operations"),
     ]
+
+
+def test_an_impossible_recovery_still_gives_a_plan_that_can_be_run(tmp_path):
+    task = shuttle(tmp_path, restrictions=[f"A,{TUE},,never,round", f"B,{TUE},,never,round"])
+    result = solve(task.repairing(task.problem.plan([(MON, "back", "A")])), iterations=100)
+    assert (result.status, len(result.violations)) == ("infeasible", 1)
 
 
 @pytest.mark.parametrize("second", ["operation=out unit=B", "operation=round unit=A"])
