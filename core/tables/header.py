@@ -22,7 +22,7 @@ class Header:
     places: Mapping[str, Sequence[int]]
 
     def missing(self, sheet: Sheet) -> list[str]:
-        return [column.name for column in sheet.columns if not column.optional and column.name not in self.places]
+        return [name for name in sheet.needed if name not in self.places]
 
 
 def likeliest_header(sheet: Sheet, rows: Sequence[Sequence[str]]) -> Header:
@@ -40,7 +40,7 @@ def likeliest_header(sheet: Sheet, rows: Sequence[Sequence[str]]) -> Header:
 
 def find_header(sheet: Sheet, cells: Cells) -> Header:
     header = likeliest_header(sheet, cells.rows)
-    needed = ", ".join(column.name for column in sheet.columns if not column.optional)
+    needed = ", ".join(sheet.needed)
     where = f"{cells.origin}, row {header.index + 1}"
     if not header.texts:
         raise InputError(f"{cells.origin}: is empty; it needs a header with the columns {needed}")

@@ -24,7 +24,7 @@ def plan_sheet(columns: Sequence[Column], known_values: Callable[[str], Iterable
             return column
         return attrs.evolve(column, kind=attrs.evolve(column.kind, parse=_parser(column.kind.parse, set(known))))
 
-    return Sheet("plan", tuple(map(informed, columns)))
+    return Sheet("plan", tuple(map(informed, columns)), complete=True)
 
 
 def plan_rows(sheet: Sheet, cells: Cells) -> list[Row]:

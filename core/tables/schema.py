@@ -27,6 +27,12 @@ class Sheet:
     note: str = ""
     key: tuple[str, ...] = ()
     optional: bool = False
+    # Whether the header has to name the optional columns too.
+    complete: bool = False
+
+    @property
+    def needed(self) -> list[str]:
+        return [column.name for column in self.columns if self.complete or not column.optional]
 
 
 @attrs.frozen

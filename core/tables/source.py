@@ -47,7 +47,7 @@ class Source:
         if sheet.optional and not (cells and any(text.strip() for row in cells.rows for text in row)):
             return Records(f"{self.origin}: {sheet.name}")
         if cells is None:
-            needed = ", ".join(column.name for column in sheet.columns if not column.optional)
+            needed = ", ".join(sheet.needed)
             found = f" (there is {', '.join(self._names[:12])})" if self._names else ""
             raise InputError(
                 f"{self.origin}: the table '{sheet.name}' is missing{found}; an input is a folder with "

@@ -128,3 +128,9 @@ def test_a_plan_gets_back_the_names_that_a_spreadsheet_changed(depot):
     (path := depot.with_name("plan.csv")).write_text("Group;Day;Duty\na;1;7\nA;2;1.1\nA;3;off\nA;4;gone\nA;5;")
     rows = read_plan(load("crew", depot), path).rows
     assert rows == (("A", 1, "007"), ("A", 2, "1.10"), ("A", 3, "OFF"), ("A", 4, "gone"))
+
+
+def test_a_plan_needs_even_the_column_that_may_have_holes(depot):
+    (path := depot.with_name("plan.csv")).write_text("group,day\nA,1")
+    with pytest.raises(InputError, match="no column duty"):
+        read_plan(load("crew", depot), path)
