@@ -54,7 +54,7 @@ def check(
 ) -> None:
     """Score a plan, also one edited by hand."""
     job = _Job(domain, source, settings, None, out, formats, as_json)
-    given = core.read_plan(job.task, plan)
+    given = job.read_plan(plan)
     job.finish(core.check(job.task.with_claims(_claim_texts(claims, claims_file), given), given))
 
 
@@ -79,7 +79,7 @@ def repair(
 ) -> None:
     """Change a plan as little as possible to meet the rules and your claims."""
     job = _Job(domain, source, settings, None, out, formats, as_json, cluster)
-    task = job.task.repairing(core.read_plan(job.task, plan)).with_claims(_claim_texts(claims, claims_file))
+    task = job.task.repairing(job.read_plan(plan)).with_claims(_claim_texts(claims, claims_file))
     task = task.with_objectives(objectives) if objectives else task
     job.solve(task, pipeline, time_limit, backend=backend, seed=seed, workers=workers, iterations=iterations)
 
@@ -133,6 +133,16 @@ class _Job:
             registry.one("writer", name, domain)
         if out is not None:
             core.require_writable(out)
+
+    def read_plan(self, path: Path) -> core.Plan:
+        """Read the user's plan. If the results will replace it, it is first copied aside: it may hold their edits."""
+        plan, folder = core.read_plan(self.task, path), path if path.is_dir() else path.parent
+        if self._out is not None and self._out.resolve() == folder.resolve():
+            for file in filter(Path.is_file, (folder / name for name in ("plan.csv", "plan.xlsx", "result.json"))):
+                with core.replacing(folder / "previous" / file.name) as scratch:
+                    scratch.write_bytes(file.read_bytes())
+            print(f"The plan that was in {folder} is kept in {folder / 'previous'}", file=sys.stderr)
+        return plan
 
     def solve(
         self, task: core.Task, pipeline: Path | None, time_limit: float | None, draw: bool = True, **search: Any

@@ -56,6 +56,12 @@ def test_repair_shows_the_changes_side_by_side(plan_command, depot):
     assert "2 changes, proven to be the fewest." in done.stdout
 
 
+def test_a_plan_that_a_repair_replaces_is_kept(plan_command, depot):
+    old = (depot / "plan.csv").read_text()
+    plan_command("repair", *CREW, depot, depot, "--claim", "swap duty=D1 duty=D2", "--out", depot, "--formats", "csv")
+    assert (depot / "previous/plan.csv").read_text() == old != (depot / "plan.csv").read_text()
+
+
 def test_an_impossible_task_exits_with_3(plan_command, depot):
     done = plan_command("explain", *CREW, depot, "--claim", "forbid duty=D1", "--json")
     assert (done.returncode, done.json["status"]) == (3, "infeasible")
