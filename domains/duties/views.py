@@ -28,15 +28,22 @@ def views(problem: Railway, schedule: Schedule) -> list[View]:
     headings = ["Base", "Kind", "Sign-on", "Sign-off", "On board", "Ridden", "Sleeps at"]
     return [
         *timelines,
-        Grid("List of duties", "Duty", headings, [_summary(problem, each) for each in schedule.workings]),
+        Grid(
+            "List of duties",
+            "Duty",
+            headings,
+            [_summary(problem, each) for each in schedule.workings],
+            "List of duties",
+        ),
     ]
 
 
 def _bar(leg: Leg) -> Bar:
     name, base, day, _, role = leg.row
     place = {"duty": name, "base": base, "day": day, "role": role}
-    tone = "ride as a passenger" if role == RIDE else f"drive to {leg.trip.destination}"
-    return Bar(leg.trip.departs, leg.trip.arrives, Cell(leg.trip.name, [leg.row], place, tone, describe(leg.trip)))
+    tone = "quiet" if role == RIDE else f"drive to {leg.trip.destination}"
+    note = describe(leg.trip) + ", as a passenger" * (role == RIDE)
+    return Bar(leg.trip.departs, leg.trip.arrives, Cell(leg.trip.name, [leg.row], place, tone, note))
 
 
 def _undriven(trip: Trip) -> Track:

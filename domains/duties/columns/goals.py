@@ -28,7 +28,7 @@ def only(ledger: Ledger, metric: str) -> Goal:
 
 def blended(ledger: Ledger, plan: Sequence[Column], ratio: float) -> Goal:
     """All objectives, each `ratio` times as important as the one before. Those on target in the plan stay so."""
-    values, _ = ledger.totals(plan)
+    values, _ = ledger.totals(ledger.activity(plan))
     objectives = ledger.task.objectives
     met = {each.name: each.target or 0 for each in objectives if each.is_met(values[ledger.metric_rows[each.name]])}
     names = [*(each.name for each in objectives if each.name not in met), WorkDays.name, DeadheadMinutes.name]

@@ -224,17 +224,16 @@ class Ledger:
         refunds[: self.count] = prices[[self.metric_rows[metric.name] for metric in self._metrics]] @ self._per_ride
         return refunds
 
-    def totals(self, columns: Sequence[Column]) -> tuple[Array, Array]:
-        """The value of each row in a plan of these columns, and its distance from the row's bounds."""
-        values = self.activity(columns)
-        values = np.round(values + self.offsets(np.minimum(values[: self.count], 1)), 6)
+    def totals(self, activity: Array) -> tuple[Array, Array]:
+        """The value of each row in a plan with this activity, and its distance from the row's bounds."""
+        values = np.round(activity + self.offsets(np.minimum(activity[: self.count], 1)), 6)
         missed = np.maximum(0, np.maximum(self.lower - values, values - self.upper))
         soft = np.isfinite(self.weights)
         values[self.metric_rows[self.problem.penalty_metric]] += missed[soft] @ self.weights[soft]
         return values, missed
 
-    def score(self, columns: Sequence[Column]) -> Score:
-        values, missed = self.totals(columns)
+    def score(self, activity: Array) -> Score:
+        values, missed = self.totals(activity)
         losses = tuple(each.loss(values[self.metric_rows[each.name]]) for each in self.task.objectives)
         return Score(missed[np.isinf(self.weights)].sum(), losses, values[self.metric_rows[DeadheadMinutes.name]])
 

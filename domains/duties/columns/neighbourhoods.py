@@ -29,7 +29,7 @@ def replanned(
     ledger: Ledger, plan: Sequence[Column], root: Relaxation | None, budget: Budget, polishing: bool, failures: int
 ) -> list[Column]:
     """Another plan near this one, or no columns if the relaxation shows that it would be worse."""
-    rng, (values, missed) = budget.rng, ledger.totals(plan)
+    rng, (values, missed) = budget.rng, ledger.totals(ledger.activity(plan))
     released = _released(ledger, plan, root, missed, failures, rng)
     fixed = [column for position, column in enumerate(plan) if position not in released]
     freed = [plan[position] for position in sorted(released)]

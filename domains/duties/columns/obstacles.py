@@ -9,18 +9,25 @@ from planloom.core import Clause
 from planloom.domains.duties.columns.budget import Budget
 from planloom.domains.duties.columns.ledger import Ledger
 from planloom.domains.duties.columns.network import Array
-from planloom.domains.duties.columns.pricing import EXACT, QUICK, Pricer, loosened
+from planloom.domains.duties.columns.pricing import EXACT, QUICK, Effort, Pricer, loosened
 from planloom.domains.duties.rules import Base
 from planloom.domains.duties.timetable import Agreement, Trip
 
 MOST_PER_ROUND = 500
-# A duty is taken while it has this share of the new work that the best of its round has.
-NEARLY_BEST = 0.6
+# A duty is taken if those before it in its round have left it this share of its new work.
+STILL_NEW = 0.7
+# The effort and the value of a ride: at first there are none, and then a small toll keeps out needless ones.
+PASSES = ((Effort(reach=0.3, blur=7, anchors=60), -np.inf), (QUICK, -1e-4), (EXACT, -1e-4))
 
 
 class Coverer:
     def __init__(self, ledger: Ledger, budget: Budget) -> None:
         self._trips, self._timetable, self._budget = ledger.trips, ledger.timetable, budget
+        self._entered = {*ledger.bases, *(trip.destination for trip in ledger.trips)}
+        self._left = {*ledger.bases, *(trip.origin for trip in ledger.trips)}
+        self._dead_ends = np.array(
+            [trip.origin not in self._entered or trip.destination not in self._left for trip in ledger.trips]
+        )
 
     def cover(self, agreement: Agreement, wanted: Array) -> Iterator[tuple[int, Array]]:
         """Greedily, the bases and stints of duties that hold the wanted trips. It clears them in `wanted` as it goes,
@@ -32,21 +39,18 @@ class Coverer:
             trips = np.unique(stints % count)
             return float(minutes[trips] @ wanted[trips]) / agreement.terms(stints[-1] >= count).cost
 
-        for effort in (QUICK, EXACT):
-            while wanted.any():
-                # The small toll keeps out needless rides.
-                values = np.tile(minutes * wanted - 1 / (4 * count), 2)
+        for effort, ride in PASSES:
+            while (sought := wanted & ~self._dead_ends).any():
+                values = np.tile(np.where(sought, minutes, ride), 2)
                 found = [
-                    (base, stints)
+                    (new_work(stints), base, stints)
                     for base in range(len(agreement.bases))
                     for stints in pricer.price(base, values, np.zeros(2), effort, MOST_PER_ROUND).duties
                 ]
                 if not found:
                     break
-                found.sort(key=lambda duty: -new_work(duty[1]))
-                enough = NEARLY_BEST * new_work(found[0][1])
-                for base, stints in found:
-                    if new_work(stints) >= enough:
+                for work, base, stints in sorted(found, key=lambda duty: -duty[0]):
+                    if new_work(stints) >= STILL_NEW * work:
                         wanted[stints % count] = False
                         yield base, stints
 
@@ -55,7 +59,7 @@ class Coverer:
 
         def freed_without(names: Collection[str], trips: Array) -> Array:
             left = trips.copy()
-            if left.any():
+            if (left & ~self._dead_ends).any():
                 list(self.cover(loosened(agreement, dict.fromkeys(names, math.inf)), left))
             return trips & ~left
 
@@ -70,12 +74,12 @@ class Coverer:
                     Clause(n, f"no legal duty can hold it, unless {eased} eased") for n in names or limits
                 ]
             else:
-                obstacles[trip.name] = [Clause(Base.name, self._out_of_reach(trip, agreement))]
+                obstacles[trip.name] = [Clause(Base.name, self._out_of_reach(trip))]
         return obstacles
 
-    def _out_of_reach(self, trip: Trip, agreement: Agreement) -> str:
-        if trip.origin not in agreement.bases and all(other.destination != trip.origin for other in self._trips):
+    def _out_of_reach(self, trip: Trip) -> str:
+        if trip.origin not in self._entered:
             return f"no trip brings a crew to {trip.origin}; make it a base, or add the empty run that leads there"
-        if trip.destination not in agreement.bases and all(other.origin != trip.destination for other in self._trips):
+        if trip.destination not in self._left:
             return f"no trip takes a crew away from {trip.destination}; make it a base, or add the empty run from there"
         return "no chain of trips leads from a base through it and back in time; add a base or a trip"

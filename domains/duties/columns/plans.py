@@ -1,10 +1,11 @@
 """Between plans and columns, and the removal of rides that serve no purpose."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from planloom.core import Plan
 from planloom.domains.duties.columns.ledger import UNNAMED, Ledger
 from planloom.domains.duties.columns.matrix import Column
+from planloom.domains.duties.columns.network import Array
 from planloom.domains.duties.schedule import DRIVE, NAME, RIDE, fresh_names
 
 
@@ -55,22 +56,24 @@ def unclaimed_names(ledger: Ledger) -> Iterator[str]:
             yield f"#{name}"  # a range can take in all the usual names
 
 
-def without_idle_rides(ledger: Ledger, columns: Sequence[Column]) -> list[Column]:
+def without_idle_rides(
+    ledger: Ledger, columns: Sequence[Column], should_stop: Callable[[], bool] = lambda: False
+) -> list[Column]:
     """Cut rides, and whole duties of rides, wherever the rest stays legal and the plan gets better."""
-    columns, position = list(columns), 0
-    score, drivers = ledger.score(columns), ledger.activity(columns)
-    while position < len(columns):
-        for shorter in _shortened(ledger, columns[position], drivers.tolist()):
-            trial = [*columns[:position], *shorter, *columns[position + 1 :]]
+    columns, position, activity = list(columns), 0, ledger.activity(columns)
+    score = ledger.score(activity)
+    while position < len(columns) and not should_stop():
+        for shorter in _shortened(ledger, columns[position], activity):
+            trial = activity - ledger.activity([columns[position]]) + ledger.activity(shorter)
             if (trial_score := ledger.score(trial)) < score:
-                columns, score, drivers = trial, trial_score, ledger.activity(trial)
+                columns[position : position + 1], activity, score = shorter, trial, trial_score
                 break
         else:
             position += 1
     return columns
 
 
-def _shortened(ledger: Ledger, column: Column, drivers: Sequence[float]) -> Iterator[list[Column]]:
+def _shortened(ledger: Ledger, column: Column, drivers: Array) -> Iterator[list[Column]]:
     count, legs = ledger.count, column.legs
     spare = [leg >= 2 * count or drivers[leg % count] > 1 for leg in legs]
     if all(spare):

@@ -62,6 +62,8 @@ def _columns(ledger: Ledger, plan: list[Column], budget: Budget) -> list[Column]
     found = Coverer(ledger, budget).cover(ledger.agreement, stranded)
     cover = [column for base, stints in found if (column := ledger.column(UNNAMED, base, stints.tolist()))]
     ledger.lower[: ledger.count] = ~stranded
+    if not ledger.task.rules:  # a model for explanations, which a pool cannot give
+        return cover
     pricer = Pricer(ledger.timetable, np.arange(ledger.count), ledger.agreement, budget)
     goal = goals.blended(ledger, plan, SEEKING)
     if ledger.task.baseline:

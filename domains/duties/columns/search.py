@@ -90,8 +90,8 @@ class Search:
 
     def offer(self, columns: Sequence[Column]) -> tuple[list[Column], Score]:
         """Tidy a plan, and keep it if it is the best."""
-        columns = without_idle_rides(self.ledger, columns)
-        score = self.ledger.score(columns)
+        columns = without_idle_rides(self.ledger, columns, self.run.should_stop)
+        score = self.ledger.score(self.ledger.activity(columns))
         with self._lock:
             self.failures += 1
             if score < self.score:

@@ -52,7 +52,8 @@ class Limits(NamedTuple):
 
 class Workspace(NamedTuple):
     """`offers` are the candidate labels of one trip, listed from `first_offer` by time on board. `rested` holds, for
-    each place and time on board, the best label that has had a break there."""
+    each place and time on board, the best label that has had a break there. It counts only at places that are
+    `reached_from` the present anchor."""
 
     counts: Array
     labels: Array
@@ -63,7 +64,7 @@ class Workspace(NamedTuple):
     first_offer: Array
     best_unbroken: Array
     rested: Array
-    rested_anchor: Array
+    reached_from: Array
     best_ending: Array
     chain_value: Array
     chain_start: Array
@@ -82,7 +83,7 @@ def new_workspace(trips: int, places: int, minutes: int, size: int) -> Workspace
         first_offer=np.full(minutes + 1, NONE, np.int32),
         best_unbroken=np.empty(minutes + 1),
         rested=np.empty((places, minutes + 1), np.int32),
-        rested_anchor=np.empty(places, np.int64),
+        reached_from=np.empty(places, np.int64),
         best_ending=np.empty(places),
         chain_value=np.empty(size),
         chain_start=np.zeros(size + 1, np.int64),
@@ -97,8 +98,8 @@ def find_chains(links: Links, limits: Limits, values: Array, anchors: Array, spa
     Returns how many anchors are done; 0 means that the workspace is too small.
     """
     space.counts[CHAINS] = 0
-    for place in range(len(space.rested_anchor)):
-        space.rested_anchor[place] = NONE
+    for place in range(len(space.reached_from)):
+        space.reached_from[place] = NONE
     for done, anchor in enumerate(anchors):
         chains = space.counts[CHAINS]
         end = _label(links, limits, values, anchor, space)
@@ -117,28 +118,39 @@ def _label(links: Links, limits: Limits, values: Array, anchor: int, space: Work
     deadline = min(links.departs[anchor] + limits.max_span, links.arrives[links.by_arrival[-1]])
     space.counts[LABELS] = space.first_label[anchor] = arrived = 0
     trip = anchor
+    _reach(limits, anchor, links.origin[anchor], space)
     while trip < len(values) and links.departs[trip] < deadline:
         while links.arrives[links.by_arrival[arrived]] + links.free_wait <= links.departs[trip]:
-            if links.by_arrival[arrived] >= anchor:
-                _rest(links, limits, anchor, links.by_arrival[arrived], space)
+            before = links.by_arrival[arrived]
+            if before >= anchor and space.first_label[before] < space.first_label[before + 1]:
+                _rest(limits, before, links.destination[before], space)
             arrived += 1
-        if links.arrives[trip] <= deadline and values[trip] > -np.inf:
+        if (
+            space.reached_from[links.origin[trip]] == anchor
+            and links.arrives[trip] <= deadline
+            and values[trip] > -np.inf
+        ):
             if 2 * space.counts[LABELS] + len(space.first_offer) >= len(space.labels):
                 return NONE
             _pull(links, limits, anchor, trip, deadline - links.arrives[trip], space)
-            _keep_undominated(limits, trip, values[trip], space)
+            if space.counts[OFFERS]:
+                _keep_undominated(limits, trip, values[trip], space)
+                _reach(limits, anchor, links.destination[trip], space)
         trip += 1
         space.first_label[trip] = space.counts[LABELS]
     return trip
 
 
-@bare_kernel
-def _rest(links: Links, limits: Limits, anchor: int, trip: int, space: Workspace) -> None:
-    place = links.destination[trip]
-    if space.rested_anchor[place] != anchor:
-        space.rested_anchor[place] = anchor
+@inline_kernel
+def _reach(limits: Limits, anchor: int, place: int, space: Workspace) -> None:
+    if space.reached_from[place] != anchor:
+        space.reached_from[place] = anchor
         for level in range(_level(limits, limits.max_on_board) + 1):
             space.rested[place, level] = NONE
+
+
+@inline_kernel
+def _rest(limits: Limits, trip: int, place: int, space: Workspace) -> None:
     for label in range(space.first_label[trip], space.first_label[trip + 1]):
         level = _level(limits, space.labels[label, ON_BOARD])
         rival = space.rested[place, level]
@@ -166,14 +178,13 @@ def _pull(links: Links, limits: Limits, anchor: int, trip: int, time_left: int, 
             goes_on = links.departs[trip] - links.arrives[before] < links.min_break
             for label in range(space.first_label[before], space.first_label[before + 1]):
                 _offer(limits, label, minutes, minutes + goes_on * space.labels[label, UNBROKEN], time_left, space)
-    if space.rested_anchor[place] == anchor:
-        best = -np.inf
-        for level in range(_level(limits, limits.max_on_board) + 1):
-            label = np.int64(space.rested[place, level])
-            if label != NONE and space.label_value[label] > best:
-                _offer(limits, label, minutes, minutes, time_left, space)
-                if space.labels[label, ON_BOARD] + minutes >= limits.min_on_board:
-                    best = space.label_value[label]
+    best = -np.inf
+    for level in range(_level(limits, limits.max_on_board) + 1):
+        label = np.int64(space.rested[place, level])
+        if label != NONE and space.label_value[label] > best:
+            _offer(limits, label, minutes, minutes, time_left, space)
+            if space.labels[label, ON_BOARD] + minutes >= limits.min_on_board:
+                best = space.label_value[label]
 
 
 @inline_kernel
@@ -206,7 +217,7 @@ def _offer(limits: Limits, parent: int, minutes: int, unbroken: int, time_left: 
 def _keep_undominated(limits: Limits, trip: int, worth: float, space: Workspace) -> None:
     """Offers become labels in order of time on board, unless an earlier one is as fresh and as valuable."""
     best, offers, waiting = space.best_unbroken, space.offers, space.counts[OFFERS]
-    steps = _level(limits, limits.max_continuous) + 1 if waiting else 0
+    steps = _level(limits, limits.max_continuous) + 1
     for step in range(steps):
         best[step] = -np.inf
     level = 0
