@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -73,7 +73,7 @@ def _is_weights(value: Any) -> bool:
     return isinstance(value, dict) and all(type(weight) is int and 0 <= weight <= 10**6 for weight in value.values())
 
 
-_ACCEPTED = {
+_ACCEPTED: dict[str, tuple[Callable[[Any], bool], str]] = {
     **dict.fromkeys(["name", "backend"], (lambda value: isinstance(value, str), "text in quotes")),
     **dict.fromkeys(["objectives", "off", "restore", "claims"], (_is_texts, 'a list of texts, such as ["a", "b"]')),
     **dict.fromkeys(["hold", "repair"], (lambda value: isinstance(value, bool), "true or false")),

@@ -4,6 +4,7 @@ import logging
 import math
 import threading
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import attrs
 
@@ -141,15 +142,19 @@ def _lanes(task: Task, registry: Registry) -> list[list[_Step]]:
 def _eased(task: Task, backend: Backend) -> Task | None:
     """The task less the rules, objectives and claims that the backend declines."""
     own_rules = {rule.name for rule in task.problem.rules()}
-    eased = attrs.evolve(task, rules=tuple(r for r in task.rules if r.name in own_rules), objectives=(), claims=())
-    if backend.declines(eased):
+    bare = attrs.evolve(task, rules=tuple(r for r in task.rules if r.name in own_rules), objectives=(), claims=())
+    if backend.declines(bare):
         return None
-    for field in ("rules", "objectives", "claims"):
-        for item in getattr(task, field):
-            if item not in getattr(eased, field):
-                fuller = attrs.evolve(eased, **{field: (*getattr(eased, field), item)})
-                eased = eased if backend.declines(fuller) else fuller
-    return eased
+
+    def takes(**more: Any) -> bool:
+        return not backend.declines(attrs.evolve(bare, **more))
+
+    return attrs.evolve(
+        task,
+        rules=tuple(rule for rule in task.rules if rule.name in own_rules or takes(rules=(*bare.rules, rule))),
+        objectives=tuple(objective for objective in task.objectives if takes(objectives=(objective,))),
+        claims=tuple(claim for claim in task.claims if takes(claims=(claim,))),
+    )
 
 
 def _installed(task: Task, registry: Registry, names: Sequence[str]) -> list[Backend]:

@@ -3,13 +3,15 @@
 import random
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 
 from planloom.core import Codes, Encoding, Literal, Model, Sum, Var, total
 from planloom.domains.crew.cycles import place
 from planloom.domains.crew.depot import AFTER, DAY, OFF, Duty, Group
+
+Item = TypeVar("Item")
 
 
 @attrs.frozen
@@ -23,10 +25,10 @@ class RestModel:
     days_off: Sum
 
 
-class Ring(list[Any]):
+class Ring(list[Item]):
     """A list whose index wraps round."""
 
-    def __getitem__(self, day: Any) -> Any:
+    def __getitem__(self, day: int) -> Item:  # type: ignore[override]
         return super().__getitem__(day % len(self))
 
 
@@ -52,26 +54,26 @@ class CycleModel:
     def place(self, day: int) -> str:
         return place(self.group.name, day % self.group.days)
 
-    def where(self, test: Callable[[Duty], bool]) -> Ring:
+    def where(self, test: Callable[[Duty], bool]) -> Ring[Literal]:
         """For each day, the literal that a duty which passes the test signs on."""
         codes = self.cells[0].among(duty.name for duty in self.duties if test(duty)).codes
         return Ring(Literal(cell, codes) for cell in self.cells)
 
-    def amounts(self, measure: Callable[[Duty], int]) -> Ring:
+    def amounts(self, measure: Callable[[Duty], int]) -> Ring[Sum]:
         """For each day, the measure of the duty that signs on; 0 without one."""
         table = self.cells[0].lookup({duty.name: measure(duty) for duty in self.duties}).tables.get(self.cells[0])
         return Ring(Sum(tables={cell: table} if table else {}) for cell in self.cells)
 
     @cached_property
-    def starts(self) -> Ring:
+    def starts(self) -> Ring[Var]:
         return Ring(map(self.model.define, self.amounts(lambda duty: duty.start)))
 
     @cached_property
-    def ends(self) -> Ring:
+    def ends(self) -> Ring[Var]:
         return Ring(map(self.model.define, self.amounts(lambda duty: duty.end)))
 
     @cached_property
-    def follows_off(self) -> Ring:
+    def follows_off(self) -> Ring[Literal]:
         """For each day, whether an OFF day lies between it and the duty before it."""
         return Ring(
             self.model.any_of(

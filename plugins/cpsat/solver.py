@@ -32,7 +32,7 @@ class _Latest(cp_model_helper.SolutionCallback):
     response: Any = None
 
     def OnSolutionCallback(self) -> None:
-        self.response = self.Response()
+        self.response = self.Response()  # type: ignore[no-untyped-call]
 
 
 def threads_for(workers: int) -> int:
@@ -52,7 +52,8 @@ def solve_proto(
     defaults = {"max_time_in_seconds": max(seconds, 0.0), "catch_sigint_signal": False, "absolute_gap_limit": 0.0}
     for name, value in (defaults | parameters).items():
         setattr(settings, name, value)
-    solver, latest, responses = cp_model_helper.SolveWrapper(), _Latest(), []
+    solver: Any = cp_model_helper.SolveWrapper()
+    latest, responses = _Latest(), []
     solver.set_parameters(settings)
     if on_solution:
         solver.add_solution_callback(latest)

@@ -106,7 +106,7 @@ class _Stages:
             gains_later = gains_after
         fix(proto, gains_later, 0)
         translation.hint(proto, self._formulation.assignment(run.task.baseline))
-        parameters = self._parameters(None, CONFIRMATION_SHARE) | LEAN | {"num_workers": 1}
+        parameters: dict[str, Any] = self._parameters(None, CONFIRMATION_SHARE) | LEAN | {"num_workers": 1}
         seconds = run.remaining() * (1 if run.iterations else CONFIRMATION_SHARE)
         answer = solve_proto(proto, seconds, lambda: run.should_stop() or run.best is not best, **parameters)
         self._work += max(answer.work, WORK_PER_ITERATION)

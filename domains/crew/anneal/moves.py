@@ -1,15 +1,25 @@
-"""The annealing loop. Its one move trades two stretches of days; within a cycle they may differ in length, and the
-days between them then shift."""
+"""The annealing loop."""
 
 import math
 
-from planloom.core.kernels import Array, bare_kernel, inline_kernel, random_below, random_fraction
+from planloom.core.kernels import Array, bare_kernel, random_below, random_fraction
 from planloom.domains.crew.anneal import layout as at
 from planloom.domains.crew.anneal import scoring
 from planloom.domains.crew.anneal.layout import Facts, State
+from planloom.domains.crew.anneal.stretches import (
+    Stretch,
+    can_trade,
+    cell_at,
+    harm_across_groups,
+    new_clashes,
+    pick_follower,
+    pick_stretch,
+    shift_loads,
+    trade,
+    twin_at,
+)
 
 MOVES_BETWEEN_SURVEYS = 400
-LONGEST_STRETCH = 8
 
 
 @bare_kernel
@@ -77,12 +87,6 @@ def _keep_if_best(facts: Facts, state: State, aims: Array) -> bool:
     return bool(done)
 
 
-@inline_kernel
-def _wrapped(first: int, days: int, day: int) -> int:
-    """The cell of a day that lies at most one round before or after the cycle."""
-    return first + day + days * (day < 0) - days * (day >= days)
-
-
 @bare_kernel
 def _copy(source: Array, target: Array, first: int, count: int) -> None:
     for place in range(first, first + count):
@@ -90,67 +94,30 @@ def _copy(source: Array, target: Array, first: int, count: int) -> None:
 
 
 @bare_kernel
-def _shift_load(totals: Array, loads: Array, token: int, source: int, target: int) -> None:
-    for load in range(totals.shape[1]):
-        totals[source, load] -= loads[token, load]
-        totals[target, load] += loads[token, load]
-
-
-@bare_kernel
 def _try_trade(
-    facts: Facts, state: State, aims: Array, hard_price: float, ceiling: float,
-    here: int, day: int, length: int, there: int, other_day: int, other_length: int,
-) -> float:  # fmt: skip
-    """Trade two stretches, and return the new cost; undo that if the cost passes the ceiling.
-
-    Within one cycle `other_day` comes after the first stretch, and may count on past the last day.
-    """
-    cells, old, terms, groups = state.cells, state.accepted, state.terms, facts.groups
-    first, days = groups[here, at.FIRST_CELL], groups[here, at.LENGTH]
-    other_first, other_days = groups[there, at.FIRST_CELL], groups[there, at.LENGTH]
-    if here == there:
-        for step in range(other_length):
-            cells[_wrapped(first, days, day + step)] = old[_wrapped(first, days, other_day + step)]
-        for between in range(day + length, other_day if length != other_length else 0):
-            cells[_wrapped(first, days, between + other_length - length)] = old[_wrapped(first, days, between)]
-        for step in range(length):
-            cells[_wrapped(first, days, other_day + other_length - length + step)] = old[
-                _wrapped(first, days, day + step)
-            ]
-    else:
-        for step in range(length):
-            cell, other = _wrapped(first, days, day + step), _wrapped(other_first, other_days, other_day + step)
-            cells[cell], cells[other] = old[other], old[cell]
-            _shift_load(state.totals, facts.loads, old[cell], here, there)
-            _shift_load(state.totals, facts.loads, old[other], there, here)
-    sums = len(groups)
-    for term in range(at.TERM_COUNT):
-        terms[sums + 1, term], terms[sums + 2, term], terms[sums + 3, term] = (
-            terms[sums, term],
-            terms[here, term],
-            terms[there, term],
-        )
-    _recount(facts, state, here)
-    if here != there:
-        _recount(facts, state, there)
+    facts: Facts, state: State, aims: Array, hard_price: float, ceiling: float, one: Stretch, two: Stretch
+) -> float:
+    """Trade two stretches, and return the new cost; undo that if the cost passes the ceiling."""
+    cells, old, terms, sums = state.cells, state.accepted, state.terms, len(facts.groups)
+    touched = (sums, one.group, two.group)
+    for spare, row in enumerate(touched):
+        _copy(terms[row], terms[sums + 1 + spare], 0, at.TERM_COUNT)
+    trade(cells, old, one, two)
+    if one.group != two.group:
+        shift_loads(state.totals, facts.loads, old, one, two, 1)
+        _recount(facts, state, two.group)
+    _recount(facts, state, one.group)
     cost = hard_price * scoring.weighted(terms[sums], facts.rules, at.HARDNESS)
     if cost <= ceiling:
-        cost += scoring.price_of_aims(aims, terms[sums], state.totals, groups, facts.cycles, facts.rules)
-    if cost <= ceiling:
-        _copy(cells, old, first, days)
-        _copy(cells, old, other_first, other_days)
-        return cost
-    for step in range(length if here != there else 0):
-        _shift_load(state.totals, facts.loads, old[_wrapped(first, days, day + step)], there, here)
-        _shift_load(state.totals, facts.loads, old[_wrapped(other_first, other_days, other_day + step)], here, there)
-    for term in range(at.TERM_COUNT):
-        terms[sums, term], terms[here, term], terms[there, term] = (
-            terms[sums + 1, term],
-            terms[sums + 2, term],
-            terms[sums + 3, term],
-        )
-    _copy(old, cells, first, days)
-    _copy(old, cells, other_first, other_days)
+        cost += scoring.price_of_aims(aims, terms[sums], state.totals, facts.groups, facts.cycles, facts.rules)
+    if cost > ceiling:
+        if one.group != two.group:
+            shift_loads(state.totals, facts.loads, old, one, two, -1)
+        for spare, row in enumerate(touched):
+            _copy(terms[sums + 1 + spare], terms[row], 0, at.TERM_COUNT)
+    source, target = (old, cells) if cost > ceiling else (cells, old)
+    _copy(source, target, one.first, one.days)
+    _copy(source, target, two.first, two.days)
     return cost
 
 
@@ -158,112 +125,45 @@ def _try_trade(
 def anneal(
     facts: Facts, state: State, aims: Array, hard_price: float, temperature: float, moves: int, wanted: int
 ) -> int:
-    """Make some moves, half of them near cells that add to a `wanted` term. Return after how many of them no hard rule
+    """Make some moves, many of them near cells that add to a `wanted` term. Return after how many of them no hard rule
     was broken, or -1 as soon as every target is met."""
-    cells, groups, clashes, random, baseline = state.cells, facts.groups, facts.clashes, state.random, facts.baseline
-    sums, size, group_of, unlicensed = state.terms[len(groups)], len(state.cells), facts.group_of, facts.unlicensed
-    hot, hot_count, valid_moves = state.hot, _survey(facts, state, wanted), 0
+    cells, hot, random, groups, group_of = state.cells, state.hot, state.random, facts.groups, facts.group_of
+    sums, repairing = state.terms[len(groups)], aims[at.PRICE, at.CHANGES] > 0
+    hot_count, valid_moves, next_survey = _survey(facts, state, wanted), 0, 0
     broken = scoring.weighted(sums, facts.rules, at.HARDNESS)
     cost = hard_price * broken + scoring.price_of_aims(aims, sums, state.totals, groups, facts.cycles, facts.rules)
-    repairing, cycles = aims[at.PRICE, at.CHANGES] > 0, facts.cycles
-    licence_hardness, off_hardness = facts.rules[at.HARDNESS, at.LICENCE], facts.rules[at.HARDNESS, at.DAYS_OFF]
     if _keep_if_best(facts, state, aims):
         return -1
-    for move in range(1, moves + 1):
-        if move % (MOVES_BETWEEN_SURVEYS + size) == 0:
-            hot_count = _survey(facts, state, wanted)
+    for move in range(moves):
+        if move == next_survey:
+            hot_count, next_survey = _survey(facts, state, wanted), move + MOVES_BETWEEN_SURVEYS + len(cells)
         valid_moves += broken == 0
-        kind = random_below(random, 100)
-        length = 1 if kind < 35 else 1 + random_below(random, 3 if kind % 2 else LONGEST_STRETCH)
         focused = hot_count > 0 and random_below(random, 8) < (7 if repairing else 4)
-        cell = hot[random_below(random, hot_count)] if focused else random_below(random, size)
-        here = group_of[cell]
-        first, days = groups[here, at.FIRST_CELL], groups[here, at.LENGTH]
-        length = min(length, days)
-        # Heat marks the last day of a fault, so the stretch may start well before it.
-        back = random_below(random, length + 2 * (kind % 3 > 0)) if focused else 0
-        day = (cell - first - back + 3 * days) % days
-
-        there, other_first, other_days, other_length = here, first, days, length
-        if kind >= 75:
-            other_length = 1 + random_below(random, 4 if repairing else LONGEST_STRETCH)
-            room = days - length - other_length + 1
-            between = (
-                0
-                if kind % 4 == 0 or room < 1
-                else random_below(random, min(room, 5) if repairing or kind % 4 == 1 else room)
-            )
-            other_day = day + length + between
+        cell = hot[random_below(random, hot_count)] if focused else random_below(random, len(cells))
+        one = pick_stretch(groups, group_of[cell], cell, focused, random)
+        kind = random_below(random, 16)
+        if kind < 4:
+            two = pick_follower(one, repairing, random)
         else:
-            other = (
-                hot[random_below(random, hot_count)]
-                if repairing and focused and kind % 4 == 0
-                else random_below(random, size)
-            )
-            there = group_of[other]
-            other_first, other_days = groups[there, at.FIRST_CELL], groups[there, at.LENGTH]
-            other_day = other - other_first + days * (here == there and other - first < day)
-        if here == there:
-            if other_day < day + length or other_day + other_length > day + days:
-                continue
-        elif length > other_days:
-            continue
-
-        # Most moves put impossible days next to each other; seeing that costs far less than a recount.
-        head, tail = cells[first + day], cells[_wrapped(first, days, day + length - 1)]
-        other_head = cells[_wrapped(other_first, other_days, other_day)]
-        other_tail = cells[_wrapped(other_first, other_days, other_day + other_length - 1)]
-        if head == other_head and length == other_length == 1:
-            continue
-        before, after = cells[_wrapped(first, days, day - 1)], cells[_wrapped(first, days, day + length)]
-        other_before = cells[_wrapped(other_first, other_days, other_day - 1)]
-        other_after = cells[_wrapped(other_first, other_days, other_day + other_length)]
-        worse = (
-            clashes[before, other_head]
-            + clashes[tail, other_after]
-            - clashes[before, head]
-            - clashes[other_tail, other_after]
-        )
-        if here == there and other_day == day + length:
-            worse += clashes[other_tail, head] - clashes[tail, other_head]
-        else:
-            worse += (
-                clashes[other_tail, after]
-                + clashes[other_before, head]
-                - clashes[tail, after]
-                - clashes[other_before, other_head]
-            )
-        harm = float(worse * (max(here, there) < cycles))
-        if here != there:
-            offs = 0
-            for step in range(length):
-                token = cells[_wrapped(first, days, day + step)]
-                other_token = cells[_wrapped(other_first, other_days, other_day + step)]
-                offs += int(token == at.OFF_TOKEN) - int(other_token == at.OFF_TOKEN)
-                lacking = (
-                    unlicensed[there, token]
-                    + unlicensed[here, other_token]
-                    - unlicensed[here, token]
-                    - unlicensed[there, other_token]
-                )
-                harm += licence_hardness * lacking
-            if offs and off_hardness:
-                continue
-        if (
-            repairing
-            and length == other_length == 1
-            and cells[first + day] == baseline[first + day]
-            and broken == 0
-            and not focused
+            # Two changed cells can often put each other right.
+            both_hot = repairing and focused and kind < 7
+            cell = hot[random_below(random, hot_count)] if both_hot else random_below(random, len(cells))
+            two = twin_at(one, groups, group_of[cell], cell)
+        if not can_trade(one, two) or (
+            one.length == two.length == 1 and cells[cell_at(one, 0)] == cells[cell_at(two, 0)]
         ):
             continue
-        allowance = -temperature * math.log(random_fraction(random))
-        if hard_price * (harm - min(broken, 1.0) * focused) > allowance:
-            continue
 
-        tried = _try_trade(
-            facts, state, aims, hard_price, cost + allowance, here, day, length, there, other_day, other_length
-        )
+        # Most moves do harm that shows for far less than a recount costs. One near a fault may also mend that.
+        harm = -min(broken, 1.0) * focused
+        if max(one.group, two.group) < facts.cycles:
+            harm += new_clashes(cells, facts.clashes, one, two)
+        if one.group != two.group:
+            harm += harm_across_groups(cells, facts.unlicensed, facts.rules, one, two)
+        allowance = -temperature * math.log(random_fraction(random))
+        if hard_price * harm > allowance:
+            continue
+        tried = _try_trade(facts, state, aims, hard_price, cost + allowance, one, two)
         if tried <= cost + allowance:
             cost, broken = tried, scoring.weighted(sums, facts.rules, at.HARDNESS)
             if _keep_if_best(facts, state, aims):

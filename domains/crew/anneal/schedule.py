@@ -16,7 +16,7 @@ from planloom.domains.crew.depot import SETTINGS, Group
 from planloom.domains.crew.problem import Depot
 
 SLICE = 10_000
-FIRST_ROUND_MOVES_PER_CELL = 1000
+FIRST_ROUND_MOVES_PER_CELL = 1000.0
 LONGEST_ROUND_MOVES_PER_CELL = 60_000
 # Temperatures are in typical steps of the objective, such as one day duty before OFF or an hour of rest.
 HOT, COLD, COLD_FOR_SPREADS = 0.25, 0.07, 0.004
