@@ -8,7 +8,9 @@ from planloom.core import Cell, Grid, GridRow, clock
 from planloom.domains.stock.fleet import DAY, Fleet, Working
 from planloom.domains.stock.schedule import Path, Schedule, Stand
 
-WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+WEEKDAYS = ("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su")
+# Beyond this many cells the wordy table would take longer to write than the plan to find. Notes still hold its facts.
+MOST_WORDY_CELLS = 3_000
 
 
 def views(fleet: Fleet, schedule: Schedule) -> list[Grid]:
@@ -20,12 +22,14 @@ def views(fleet: Fleet, schedule: Schedule) -> list[Grid]:
 
     days = [list(_days(fleet, path)) for path in schedule.paths]
     period = f"{fleet.dates[0]} to {fleet.dates[-1]}"
-    grids = [
-        grid(f"Operations, {period}", "Operations", [[day.operations() for day in row] for row in days], "operation"),
-        grid(f"Places, operations and inspections, {period}", "Movements", [[d.movements() for d in r] for r in days]),
-    ]
+    operations = [[day.operations() for day in row] for row in days]
+    grids = [grid(f"Operations, {period}", "Operations", operations, fills="operation")]
+    if len(fleet.units) * len(fleet.dates) <= MOST_WORDY_CELLS:
+        grids.append(grid(f"Movements, {period}", "Movements", [[day.movements() for day in row] for row in days]))
     if fleet.inspections:
-        grids.append(grid(f"Inspections, {period}", "Inspections", [[d.inspections() for d in row] for row in days]))
+        grids.append(
+            grid(f"Inspections, {period}", "Inspections", [[day.inspections() for day in row] for row in days])
+        )
     totals = [_totals(fleet, path) for path in schedule.paths]
     return [*grids, Grid("Units", "Unit", ("Starts at", "Ends at", "Operations", "Spare days", "km"), totals, "Units")]
 
@@ -38,7 +42,7 @@ class _Day:
         self.workings = [working for working in path.workings if working.day == day]
         self._rows = [working.row(path.unit) for working in self.workings]
         self._idle = "away" if day in path.unit.away else "spare"
-        self._tone = "inspection" if visits else "" if self.workings else "quiet"
+        self._tone = visits[0][0] if visits else "" if self.workings else "quiet"
 
     def operations(self) -> Cell:
         text = "|".join(working.operation for working in self.workings)
@@ -48,10 +52,10 @@ class _Day:
         steps = [(working.departs, f"{working.operation} {working.destination}") for working in self.workings]
         steps += [(stand.start, f"[{name}]") for name, stand in self._visits]
         words = [self.workings[0].origin if self.workings else f"{self._place} {self._idle}"]
-        return Cell(" ".join(words + [text for _, text in sorted(steps)]), self._rows, {}, self._tone, self._note())
+        return Cell(" ".join(words + [text for _, text in sorted(steps)]), self._rows, tone=self._tone)
 
     def inspections(self) -> Cell:
-        return Cell("; ".join(self._visit(*each) for each in self._visits), tone="inspection" if self._visits else "")
+        return Cell("; ".join(self._visit(*each) for each in self._visits), tone=self._tone if self._visits else "")
 
     def _note(self) -> str:
         runs = [self._run(working) for working in self.workings] or [f"{self._idle} at {self._place}"]
