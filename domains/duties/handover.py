@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import attrs
@@ -16,6 +17,10 @@ if TYPE_CHECKING:
 NIGHT_FROM, NIGHT_UNTIL = 22 * 60, 5 * 60
 
 
+def _names(trips: Iterable[str]) -> tuple[str, ...]:
+    return tuple(map(str, trips))
+
+
 @attrs.frozen
 class Handover:
     """Times are minutes after the midnight before sign-on. The sleep of a night duty is not work."""
@@ -28,7 +33,7 @@ class Handover:
     night_minutes: int = attrs.field(validator=instance_of(int))
     km: float = attrs.field(converter=float)
     deadhead_km: float = attrs.field(converter=float)
-    trips: tuple[str, ...] = attrs.field(converter=tuple)
+    trips: tuple[str, ...] = attrs.field(converter=_names)
 
 
 def hand_over(problem: Railway, working: Working) -> Handover:

@@ -160,8 +160,8 @@ def read_agreement(settings: Mapping[str, Any], trips: Collection[Trip], origin:
         Terms(**section("day")),
         Terms(**{"cost": NIGHT_COST} | night) if night else None,
         ({} if shared_cap is None else dict.fromkeys(bases, shared_cap)) | section("max_duties"),
-        *(settings[key] for key in ("sign_on", "sign_off", "min_connection", "min_break", "deadhead_penalty")),
-        UNLIMITED if longest is None else longest,
+        max_continuous=UNLIMITED if longest is None else longest,
+        **{key: settings[key] for key in ("sign_on", "sign_off", "min_connection", "min_break", "deadhead_penalty")},
     )
     if faults := _faults(agreement, trips):
         raise InputError(*(f"{origin}, rules or --set, key {fault}" for fault in faults))

@@ -72,7 +72,20 @@ class Ledger:
         self._accounts: dict[tuple[str, int], Account] = {}
         self.old_legs = self._old_legs(task.baseline or ())
         self.holders = self._holders()
-        self._lay_out_rows()
+
+        self._rows: list[tuple[float, float, float]] = []
+        self.clauses: dict[int, Clause] = {}
+        for strict in self._strict_trips():
+            self._add_row(1, 1 if strict else math.inf, weight=in_force.get(Cover.name))
+        names = [*(metric.name for metric in self._metrics), CHANGES, self.problem.penalty_metric]
+        self.metric_rows = {name: self._add_metric_row(name) for name in names}
+        self.cap_rows, self.name_rows = dict(self._add_cap_rows()), self._add_name_rows()
+        self.required = {
+            self._add_row(1, math.inf, Clause(CLAIM, claim.text)): pattern
+            for claim in task.claims
+            for pattern in claim.required
+        }
+        self.lower, self.upper, self.weights = np.array(self._rows, float).T.copy()
 
     def _old_legs(self, rows: Iterable[Row]) -> dict[tuple[str, int], set[int]]:
         legs = defaultdict(set)
@@ -88,45 +101,33 @@ class Ledger:
             dict.fromkeys([*((n, b) for n in (UNNAMED, *claimed) for b in range(len(self.bases))), *self.old_legs])
         )
 
-    def _lay_out_rows(self) -> None:
-        task, hard = self.task, math.inf
-        weights = defaultdict(lambda: hard, {name: w for name, w in task.rule_weights.items() if w is not None})
-        rows = [(1.0, 1.0 if strict else math.inf, weights[Cover.name]) for strict in self._strict_trips()]
-        self.clauses: dict[int, Clause] = {}
+    def _add_row(self, lower: float, upper: float, clause: Clause | None = None, weight: int | None = None) -> int:
+        if clause:
+            self.clauses[len(self._rows)] = clause
+        self._rows.append((lower, upper, math.inf if weight is None else weight))
+        return len(self._rows) - 1
 
-        def add(lower: float, upper: float, weight: float, clause: Clause | None = None) -> int:
-            if clause:
-                self.clauses[len(rows)] = clause
-            rows.append((lower, upper, weight))
-            return len(rows) - 1
+    def _add_metric_row(self, name: str) -> int:
+        limits = [
+            (claim.limit.target or 0, claim.text)
+            for claim in self.task.claims
+            if claim.limit and claim.limit.name == name
+        ]
+        most, text = min(limits, default=(math.inf, ""))
+        return self._add_row(-math.inf, most, Clause(CLAIM, text) if text else None)
 
-        names = [*(metric.name for metric in self._metrics), CHANGES, self.problem.penalty_metric]
-        self.metric_rows = {name: add(-math.inf, math.inf, hard) for name in names}
-        for claim in task.claims:
-            if (
-                claim.limit
-                and claim.limit.target is not None
-                and claim.limit.target < rows[row := self.metric_rows[claim.limit.name]][1]
-            ):
-                rows[row], self.clauses[row] = (-math.inf, claim.limit.target, hard), Clause(CLAIM, claim.text)
-        self.cap_rows = {
-            self.bases.index(base): add(
-                0, most, weights[MaxDuties.name], Clause(MaxDuties.name, f"Base {base} has at most {most} duties")
-            )
-            for base, most in self.agreement.max_duties.items()
-            if MaxDuties.name in task.rule_weights
-        }
-        self.required = {
-            add(1, math.inf, hard, Clause(CLAIM, claim.text)): pattern
-            for claim in task.claims
-            for pattern in claim.required
-        }
-        # An old plan may number its duties base by base; otherwise a name belongs to one duty.
+    def _add_cap_rows(self) -> Iterator[tuple[int, int]]:
+        weights = self.task.rule_weights
+        for base, most in self.agreement.max_duties.items() if MaxDuties.name in weights else ():
+            clause = Clause(MaxDuties.name, f"Base {base} has at most {most} duties")
+            yield self.bases.index(base), self._add_row(0, most, clause, weights[MaxDuties.name])
+
+    def _add_name_rows(self) -> dict[tuple[str, int], int]:
+        """A name belongs to one duty, unless the old plan numbers its duties base by base."""
         old_bases = Counter(name for name, _ in self.old_legs)
         keys = {(name, base): (name, base * (old_bases[name] > 1)) for name, base in self.holders if name}
-        shared = {key: add(0, 1, hard) for key in dict.fromkeys(keys.values())}
-        self.name_rows = {holder: shared[key] for holder, key in keys.items()}
-        self.lower, self.upper, self.weights = np.array(rows).T.copy()
+        rows = {key: self._add_row(0, 1) for key in dict.fromkeys(keys.values())}
+        return {holder: rows[key] for holder, key in keys.items()}
 
     def _strict_trips(self) -> Array:
         """The trips for which it matters who drives: only one column may, and the others ride by their own choice."""
@@ -134,7 +135,7 @@ class Ledger:
         strict = np.array([drivers[trip] > 1 for trip in range(self.count)], bool)
         for pattern in (*self.task.required, *self.task.forbidden):
             if not all(pattern.accepts(ROLE, role) for role in ROLES):
-                strict |= self.matching(pattern).reshape(-1, self.count).any(axis=0)
+                strict |= self.trips_matching(pattern)
         return strict
 
     def with_task(self, **changes: Any) -> Ledger:
@@ -146,13 +147,16 @@ class Ledger:
     def leg(self, day: int, trip: str, role: str) -> int:
         return (2 * (role != DRIVE) + day - 1) * self.count + self.numbers[trip]
 
-    def matching(self, pattern: Pattern) -> Array:
-        """For each leg, whether the pattern accepts its day, trip and role."""
+    def trips_matching(self, pattern: Pattern) -> Array:
         wanted, trips = pattern.accepted[TRIP], np.zeros(self.count, bool)
         names = wanted if isinstance(wanted, frozenset) else (n for n in self.numbers if pattern.accepts(TRIP, n))
         trips[[self.numbers[name] for name in names if name in self.numbers]] = True
+        return trips
+
+    def matching(self, pattern: Pattern) -> Array:
+        """For each leg, whether the pattern accepts its day, trip and role."""
         kinds = [pattern.accepts(ROLE, role) and pattern.accepts(DAY_COLUMN, day) for role in ROLES for day in DAYS]
-        return np.outer(kinds, trips).ravel()
+        return np.outer(kinds, self.trips_matching(pattern)).ravel()
 
     def concerns(self, pattern: Pattern, name: str, base: int) -> bool:
         named = pattern.accepts(NAME, name) if name else pattern.accepted[NAME] is None

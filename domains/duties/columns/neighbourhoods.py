@@ -89,7 +89,7 @@ def _troubled(ledger: Ledger, column: Column, missed: Array) -> bool:
     for row, pattern in ledger.required.items():
         if missed[row]:
             named = column.name and pattern.accepted[NAME] is not None and pattern.accepts(NAME, column.name)
-            trips = ledger.matching(pattern).reshape(-1, ledger.count).any(axis=0)
+            trips = ledger.trips_matching(pattern)
             if named or (not trips.all() and trips[np.array(column.legs) % ledger.count].any()):
                 return True
     return False

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from planloom.core import Plan
+from planloom.core import Plan, Row
 from planloom.domains.duties.columns.ledger import UNNAMED, Ledger
 from planloom.domains.duties.columns.matrix import Column
 from planloom.domains.duties.columns.network import Array
@@ -34,7 +34,7 @@ def plan_of(ledger: Ledger, columns: Sequence[Column]) -> Plan:
         for leg in column.legs:
             if leg < 2 * count and (leg in old or leg % count not in drivers):
                 drivers[leg % count] = number, leg
-    new_names, rows = unclaimed_names(ledger), []
+    new_names, rows = unclaimed_names(ledger), list[Row]()
     for number, column in enumerate(ordered):
         name = column.name or next(new_names)
         for leg in column.legs:

@@ -74,7 +74,7 @@ class Relaxation:
     @property
     def needs(self) -> Array:
         """What each row still lacks."""
-        return np.maximum(0, self.ledger.lower - self._used)
+        return np.asarray(np.maximum(0, self.ledger.lower - self._used))
 
     @property
     def bounds(self) -> Bounds:

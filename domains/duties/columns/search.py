@@ -63,7 +63,7 @@ class Search:
     def _first_cover(self, budget: Budget) -> list[Column]:
         """Find out which trips can be covered, and offer the first plans."""
         ledger, stranded = self.ledger, np.ones(self.ledger.count, bool)
-        coverer, cover = Coverer(ledger, budget), []
+        coverer, cover = Coverer(ledger, budget), list[Column]()
         try:
             for stretch in STRETCHES if ledger.soft_limits else [0]:
                 agreement = loosened(ledger.agreement, dict.fromkeys(ledger.soft_limits, stretch))
@@ -72,7 +72,9 @@ class Search:
             ledger.lower[: ledger.count] = ~stranded
             ledger.problem.obstacles = {}
             with contextlib.suppress(Stopped):
-                briefly = Budget(budget.rng, self.run.branch(self.run.backend, seconds=self.run.remaining() / 4))
+                briefly = Budget(
+                    np.random.default_rng(0), self.run.branch(self.run.backend, seconds=self.run.remaining() / 4)
+                )
                 hard = [name for name in ledger.limits if name not in ledger.soft_limits]
                 ledger.problem.obstacles = Coverer(ledger, briefly).obstacles(agreement, stranded, hard)
         finally:

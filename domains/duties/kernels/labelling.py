@@ -169,7 +169,7 @@ def _pull(links: Links, limits: Limits, anchor: int, trip: int, time_left: int, 
     minutes, place = links.arrives[trip] - links.departs[trip], links.origin[trip]
     space.counts[OFFERS] = 0
     if trip == anchor:
-        _offer(limits, np.int64(NONE), minutes, minutes, time_left, space)
+        _offer(limits, NONE, minutes, minutes, time_left, space)
     for link in range(links.first_link[trip], links.first_link[trip + 1]):
         before = links.linked[link]
         if links.slack[link] > limits.max_slack:
@@ -180,7 +180,7 @@ def _pull(links: Links, limits: Limits, anchor: int, trip: int, time_left: int, 
                 _offer(limits, label, minutes, minutes + goes_on * space.labels[label, UNBROKEN], time_left, space)
     best = -np.inf
     for level in range(_level(limits, limits.max_on_board) + 1):
-        label = np.int64(space.rested[place, level])
+        label = space.rested[place, level]
         if label != NONE and space.label_value[label] > best:
             _offer(limits, label, minutes, minutes, time_left, space)
             if space.labels[label, ON_BOARD] + minutes >= limits.min_on_board:
@@ -246,7 +246,7 @@ def _collect(links: Links, limits: Limits, anchor: int, end: int, space: Workspa
         space.best_ending[place] = limits.floor if limits.home == NONE or limits.home == place else np.inf
     for trip in links.by_arrival:
         if anchor <= trip < end and links.arrives[trip] - links.departs[anchor] >= limits.min_span:
-            place, best = links.destination[trip], np.int64(NONE)
+            place, best = links.destination[trip], int(np.int64(NONE))
             for label in range(space.first_label[trip], space.first_label[trip + 1]):
                 value = space.label_value[label]
                 if value > space.best_ending[place] and space.labels[label, ON_BOARD] >= limits.min_on_board:

@@ -65,14 +65,14 @@ def find_partners(
 
 @bare_kernel
 def _best_between(tree: Array, values: Array, start: int, end: int) -> int:
-    best = np.int64(NONE)
+    best = int(np.int64(NONE))  # a literal would have `_better` compiled twice
     while start < end:
         if start % 2:
             best = _better(values, best, tree[start])
         if end % 2:
             best = _better(values, best, tree[end - 1])
         start, end = (start + 1) // 2, end // 2
-    return int(best)
+    return best
 
 
 @bare_kernel
