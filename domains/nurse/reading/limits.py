@@ -130,7 +130,7 @@ class LimitReader:
         self._limits["patterns"].append(limit)
 
     def _rest(self, record: Record) -> None:
-        """Each pair of shifts that would be too close, with each number of free days between, is a forbidden pattern."""
+        """Two shifts that would be too close, with any number of free days between, are a forbidden pattern."""
         ward, who, least, period = self._ward, self._who(record), record["min"], self._ward.horizon.period
         if least > LONGEST_REST:
             raise Rejected("min", f"expected at most {clock(LONGEST_REST)}")

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from planloom.core import CHANGES, Pattern, Task
+from planloom.core import CHANGES, Declined, Pattern, Task
 from planloom.domains.nurse.problem import Rostering
 from planloom.domains.nurse.search.automata import Automaton, PatternCost, RowRules, RunCost
 from planloom.domains.nurse.search.counters import CounterList
@@ -17,6 +17,7 @@ from planloom.domains.nurse.ward import Bounds, Count, Fairness, RunLimit, Seque
 
 # Each level of importance outweighs the heaviest cost of the next by this much.
 LEVEL = 32
+MOST_ARCS = 50_000_000
 
 _layouts: weakref.WeakKeyDictionary[Task, Layout] = weakref.WeakKeyDictionary()
 _compiling = threading.Lock()
@@ -46,6 +47,8 @@ def _compile(task: Task, should_stop: Callable[[], bool]) -> Layout:
         if None not in place and shift in ward.shift_numbers:
             counters.cell_cost[place] += scale.change * (np.arange(len(ward.shifts)) != ward.shift_numbers[shift])
     automata, breadth = _automata(ward, _row_rules(ward, limits, scale.hard), should_stop)
+    if breadth * ward.horizon.length * automata.target.shape[1] > MOST_ARCS:
+        raise Declined("the rules on runs and patterns are too many to follow for so long")
     arrays, shares = counters.finish()
     return Layout(Tables(counters.cell_cost, automata, arrays), shares, scale, breadth)
 

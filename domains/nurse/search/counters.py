@@ -76,7 +76,7 @@ class CounterList:
     def add_share(
         self, members: tuple[int, ...], days: Sequence[int], amounts: tuple[int, ...], spread: int, weight: int | None
     ) -> None:
-        if unit := math.gcd(*amounts):
+        if days and (unit := math.gcd(*amounts)):
             cost = self._scale.shared_hard / 2 if weight is None else weight * unit
             units = tuple(amount // unit for amount in (*amounts, 0))
             for person in members:

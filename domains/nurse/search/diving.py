@@ -105,7 +105,6 @@ def _prove(keeper: Keeper, root: Relaxation) -> None:
     """The program's cost is the task's only without changes to count, and without the bands that stand for fairness."""
     task = keeper.run.task
     only_cost = [objective.name for objective in task.objectives] == [task.problem.penalty_metric]
-    if only_cost and not keeper.layout.shares and (bound := min(root.proven_bound(), keeper.cost)) > 0:
-        # A bound as large as a hard limit says only that no valid roster was found.
-        if bound < keeper.scale.shared_hard / 2 or (keeper.run.best and keeper.run.best.evaluation.valid):
-            keeper.run.prove_bound(task.problem.penalty_metric, math.ceil(bound - 1e-3))
+    has_roster = (best := keeper.run.best) is not None and best.evaluation.valid
+    if only_cost and has_roster and not keeper.layout.shares and (bound := min(root.proven_bound(), keeper.cost)) > 0:
+        keeper.run.prove_bound(task.problem.penalty_metric, math.ceil(bound - 1e-3))

@@ -30,7 +30,7 @@ def search(keeper: Keeper) -> None:
             keeper.centre_shares(anchor)
             walk = keeper.walk(anchor)
         iterate(keeper.tables, walk, anchor, 1 + SLICE_MOVES // (4 * patience), patience, float(hard))
-        keeper.steps += 1
+        keeper.steps += SLICE_MOVES // 1000
         keeper.consider(walk.best)
         keeper.consider(walk.rows)
 

@@ -9,7 +9,7 @@ from planloom.domains.nurse.search.rows.workspace import Beam, Workspace
 
 @pasted_kernel
 def outlook(counters: Counters, counter: int, toll: float, value: int, day: int) -> float:
-    """What a counter is sure to cost from this value on this day, less the tolls that the table charges in its stead."""
+    """What a counter is sure to cost from this value and day on, less the tolls that the table charges for it."""
     left = counters.days_left[counters.span[counter], day]
     lower, upper = counters.lower[counter], counters.upper[counter]
     short = lower - value - left * counters.step[counter]
