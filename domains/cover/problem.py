@@ -28,6 +28,9 @@ from planloom.core import (
     integer,
 )
 
+# On a matrix with more ones than this, CP-SAT only takes time from the tabu search.
+MOST_FOR_EXACT_SEARCH = 100_000
+
 
 class Cover(Problem):
     """Rows and columns count from 1; `covering[row]` lists the columns that cover it.
@@ -59,6 +62,8 @@ class Cover(Problem):
         return ([Clause(Covered.name, f"No column covers row {row}")] for row, by in self.covering.items() if not by)
 
     def lanes(self, task: Task) -> Sequence[Sequence[Turn]]:
+        if sum(map(len, self.covering.values())) > MOST_FOR_EXACT_SEARCH:
+            return [[Turn("tabu")]]
         first = [Turn("cpsat", seconds=0.5), Turn("tabu", share=0.9), Turn("cpsat")]
         second = [Turn("tabu", share=0.2), Turn("cpsat", share=0.4), Turn("tabu")]
         return [first, second] if task.baseline is None else ()

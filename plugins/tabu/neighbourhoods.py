@@ -1,4 +1,4 @@
-"""Choosing a move: the best shift of one variable, or else the first swap of two that improves the score."""
+"""Choosing a move: the best shift of one variable, or else the first improving move of two, called a swap."""
 
 import math
 
@@ -28,7 +28,7 @@ from planloom.plugins.tabu.trial import (
 )
 
 # The work that an iteration may spend on swaps.
-SWAP_WORK = 30_000
+SWAP_WORK = 60_000
 
 
 @routine

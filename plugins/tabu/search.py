@@ -8,7 +8,6 @@ import numpy as np
 
 from planloom.core import Formulation, Model, Run
 from planloom.core.engine import narrowed_domains
-from planloom.core.kernels import new_random
 from planloom.plugins.tabu.assembly import Layout
 from planloom.plugins.tabu.lowering import lower
 from planloom.plugins.tabu.network import LISTED, PAIR, Array
@@ -24,10 +23,13 @@ MOST_PROPAGATED = 50_000
 def load_kernels() -> None:
     model = Model()
     variable = model.bool_var()
+    model.add(variable + model.bool_var() >= 1)
+    model.minimize(variable)
     narrowed_domains(model)
     layout = Layout(lower(model))
+    Relaxation(layout, np.ones(len(layout.codes), bool), lambda: False)
     settings = dict.fromkeys(["tabu.tenure", "tabu.attribute", "tabu.swaps", "tabu.weights"])
-    walk = Walk(layout, np.ones(len(layout.codes), bool), new_random(0), settings)
+    walk = Walk(layout, np.ones(len(layout.codes), bool), 0, settings)
     walk.start({}, lambda: False)
     walk.advance(1)
     walk.try_move({variable: 1})

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from planloom.core import Stopped, Var
+from planloom.core.kernels import new_random
 from planloom.plugins.tabu.assembly import Layout
 from planloom.plugins.tabu.loop import advance, place_greedily, try_move
 from planloom.plugins.tabu.network import LISTED, NOWHERE, UNLIMITED, Array
@@ -17,8 +18,8 @@ SLICE = 5_000_000
 
 
 class Walk:
-    def __init__(self, layout: Layout, allowed: Array, random: Array, settings: Mapping[str, Any]) -> None:
-        self.net = layout.network(allowed, random)
+    def __init__(self, layout: Layout, allowed: Array, seed: int, settings: Mapping[str, Any]) -> None:
+        self.net = layout.network(allowed, new_random(seed))
         self._blueprint = layout.blueprint
         self._rows: Any = self.net.rows
         self._levels: Any = self.net.levels

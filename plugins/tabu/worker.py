@@ -9,7 +9,6 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from planloom.core import Codes, Encoding, Evaluation, Formulation, Rule, Run, Var
-from planloom.core.kernels import new_random
 from planloom.plugins.tabu.assembly import Layout
 from planloom.plugins.tabu.debug import verify
 from planloom.plugins.tabu.network import UNLIMITED, Array
@@ -18,9 +17,10 @@ from planloom.plugins.tabu.walk import SLICE, Walk
 
 # A stage ends after this much work without a better plan. Each round is more patient than the last.
 FIRST_PATIENCE, PATIENCE_PER_LITERAL, PATIENCE_GROWTH = 20 * SLICE, 100_000, 1.5
-FIRST_BREADTH = 4
-# The share of its weight that a goal keeps below its limit, by round: the paper's advice, then a plain weighted sum.
-REWARDS = (0.5, 1.0)
+ROUNDS_SKIPPED = 4
+FIRST_BREADTH = 3
+# The share of its weight that a goal keeps below its limit, by round: a plain weighted sum, then the paper's advice.
+REWARDS = (1.0, 0.5)
 # The work that pays for decoding and checking one variable of a plan.
 WORK_PER_OFFER = 2000
 # Plugins are asked for moves until they fail this often in a row, and these many of each answer are tried.
@@ -40,15 +40,13 @@ class Worker:
     ) -> None:
         self._run, self._formulation, self._layout = run, formulation, layout
         self._allowed, self._relaxation, self._failed = allowed, relaxation, failed
-        seed = run.seed + (number << 32)
-        self._random, self._rng = new_random(seed), random.Random(seed)
+        self._rng = random.Random(run.seed + (number << 32))
         self._round = self._iterations = self._tenure_sum = 0
         self._assignment: dict[Var, int] = {}
         self._evaluation: Evaluation | None = None
         self._valid = False
-        self._proposes = type(formulation.encoding).moves is not Encoding.moves or any(
-            type(rule).moves is not Rule.moves for rule in run.task.rules
-        )
+        proposers = {type(formulation.encoding).moves, *(type(rule).moves for rule in run.task.rules)}
+        self._proposes = bool(proposers - {Encoding.moves, Rule.moves})
 
     def work(self) -> None:
         try:
@@ -67,7 +65,7 @@ class Worker:
         """True when nothing is left to improve."""
         self._adopt()
         if not self._round or self._relaxation:
-            self._walk = Walk(self._layout, self._values(), self._random, self._run.task.settings)
+            self._walk = Walk(self._layout, self._values(), self._rng.getrandbits(63), self._run.task.settings)
         goals, charged = len(self._layout.levels) - 1, bool(self._layout.blueprint.charges)
         if not self._valid:
             # A candidate is worth keeping good while it is mended, unless that has just failed.
@@ -89,7 +87,7 @@ class Worker:
         """The literals to search among: more of them in each round, and always those of the best plan."""
         if self._relaxation is None:
             return self._allowed
-        breadth = FIRST_BREADTH + (self._round // 3 if self._evaluation and self._evaluation.valid else self._round**2)
+        breadth = FIRST_BREADTH + (self._round if self._evaluation and self._evaluation.valid else self._round**2)
         values, blueprint = self._relaxation.promising(breadth), self._layout.blueprint
         held = [(blueprint.places[variable.index], code) for variable, code in self._assignment.items()]
         values[[blueprint.literal(place, code) for place, code in held if place >= 0]] = True
@@ -111,8 +109,7 @@ class Worker:
         if closing and closed is None:
             return False
         walk.aim(level, closed, REWARDS[self._round % len(REWARDS)])
-        first_patience = min(FIRST_PATIENCE, PATIENCE_PER_LITERAL * len(self._layout.codes))
-        patience = first_patience * PATIENCE_GROWTH ** min(self._round, 40)
+        patience = self._patience(level)
         control, offered_at, offered_valid = walk.control, -UNLIMITED, False
         for slices in itertools.count():
             if self._proposes and slices % (1 + len(self._formulation.model.variables) // 5000) == 0:
@@ -126,6 +123,12 @@ class Worker:
             if last:
                 break
         return reached
+
+    def _patience(self, level: int) -> float:
+        first = min(FIRST_PATIENCE, PATIENCE_PER_LITERAL * len(self._layout.codes))
+        # Starting again loses the weights, which is a waste when no other goal is waiting.
+        alone = self._valid and level == 1 == len(self._layout.levels) - 1 and not self._layout.blueprint.charges
+        return first * PATIENCE_GROWTH ** min(self._round + ROUNDS_SKIPPED * alone, 40)
 
     def _advance(self) -> bool:
         walk, debug, limit = self._walk, self._run.task.settings["tabu.debug"], self._run.iterations
