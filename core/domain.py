@@ -108,6 +108,10 @@ class Problem(ABC):
         """A plan in one of the domain's public formats; None when the file is an ordinary table."""
         return None
 
+    def details(self, plan: Plan) -> Mapping[str, Any]:
+        """JSON values about the plan, for commands that read a result."""
+        return {}
+
     def remarks(self, task: Task, plan: Plan) -> Iterable[str]:
         """Sentences to show with the result, for what metrics do not say."""
         return ()

@@ -128,6 +128,8 @@ class Result:
             "standing_claims": [text for claim in self.task.claims for text in claim.standing],
             "progress": [attrs.asdict(step) for step in self.progress],
         }
+        if details := self.task.problem.details(self.plan):
+            content["details"] = dict(details)
         if self.explanation:
             content |= {
                 "conflict": [attrs.asdict(clause) for clause in self.explanation.conflict],

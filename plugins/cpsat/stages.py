@@ -88,6 +88,7 @@ class _Stages:
                 for goal in asked:
                     if not _is_met(goal, value := best.evaluation.metrics[goal.name]):
                         run.prove_bound(goal.name, value)
+                self._dead_end = run.settled() == first  # proofs about an easier task settle nothing
 
     def _beat(self, best: Found, held: Sequence[Goal], asked: Sequence[Goal]) -> Answer:
         """Look for a plan that is as good in the held goals, and better in the asked ones, taken in order."""
