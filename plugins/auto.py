@@ -18,8 +18,8 @@ GENERAL_LANES = (
 )
 # After a domain's own search has made a plan for all but a stranger's rule or an unusual claim.
 MENDING_LANES = (
-    (Turn("propagator", share=0.6), Turn("lns")),
-    (Turn("cpsat", share=0.3), Turn("lns")),
+    (Turn("propagator", 0.15), Turn("lns", 0.6, until_valid=True), Turn("propagator", 0.5), Turn("lns")),
+    (Turn("lns", 0.15, until_valid=True), Turn("cpsat", 0.4), Turn("lns")),
 )
 HEAD_START = Turn("", share=0.2, seconds=3.0)
 # These take over, in order, in a lane whose backends have all declined, failed or given up.
