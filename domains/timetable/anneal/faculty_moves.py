@@ -7,7 +7,6 @@ from planloom.domains.timetable.anneal.faculty_state import (
     FREE,
     LONELINESS,
     REMOVE,
-    Int,
     State,
     book,
     warn_rivals,
@@ -52,7 +51,7 @@ def _energy(state: State, score: int, changes: int) -> float:
     state.ledger[HARD].change = breaches
     state.ledger[control.cost_level].change = score - breaches * BREACH
     state.ledger[control.change_level].change = changes
-    return breaches * control.hard_scale + objective_energy(state.ledger)
+    return float(breaches * control.hard_scale + objective_energy(state.ledger))
 
 
 @inline_routine
@@ -150,8 +149,8 @@ def _list_chain(state: State, lecture: int, time: int) -> bool:
         there = state.course_times[course, move.time]
         if there.score >= BREACH or control.moves > LONGEST_CHAIN:
             return False
-        first, end = (0, state.holder.shape[1]) if there.rivals or there.held else (move.room + 0, move.room + 1)
-        for room in range(first, end):
+        clear = there.rivals == 0 and there.held == 0
+        for room in range(move.room if clear else 0, move.room + 1 if clear else state.holder.shape[1]):
             other = state.holder[move.time, room]
             if other != FREE:
                 rival = state.lectures[other].course
@@ -160,7 +159,7 @@ def _list_chain(state: State, lecture: int, time: int) -> bool:
                 ):
                     _list_move(state, other, move.old_time, room)
         done += 1
-    return control.moves > 1
+    return bool(control.moves > 1)
 
 
 @inline_routine
@@ -173,7 +172,7 @@ def _list_rehousing(state: State, course: int, room: int) -> bool:
             _list_move(state, lecture, old.time, room)
             if state.holder[old.time, room] != FREE:
                 _list_move(state, state.holder[old.time, room], old.time, old.room)
-    return state.control[0].moves > 0
+    return bool(state.control[0].moves > 0)
 
 
 @bare_kernel
@@ -192,15 +191,15 @@ def recount(state: State) -> int:
 @bare_kernel
 def advance(state: State, steps: int) -> None:
     control, random, rooms = state.control[0], state.random, state.holder.shape[1]
-    lecture = Int(0)
+    lecture = 0
     for _ in range(steps):
-        lecture = Int(lecture + 1 if lecture + 1 < len(state.lectures) else 0)
+        lecture = lecture + 1 if lecture + 1 < len(state.lectures) else 0
         old, lot = state.lectures[lecture], random_below(random, LOTS)
         own = state.courses[old.course]
         time = state.lists[own.first_time + random_below(random, own.first_curriculum - own.first_time)]
         room = old.room
         if lot >= SAME_ROOM:
-            room = Int(random_below(random, rooms))
+            room = random_below(random, rooms)
             if lot < USED_ROOM:
                 room = state.lectures[own.first_lecture + random_below(random, own.lectures)].room
             elif lot < SAME_TIME:
@@ -209,7 +208,7 @@ def advance(state: State, steps: int) -> None:
         if lot >= REHOUSE:
             listed = _list_shift(state, lecture, time, room)
         elif lot >= KEMPE:
-            listed = _list_rehousing(state, old.course, Int(random_below(random, rooms)))
+            listed = _list_rehousing(state, old.course, random_below(random, rooms))
         else:
             # A chain leaves the number of clashes as it is only when there is none.
             listed = time != old.time and state.ledger[HARD].total == 0 and _list_chain(state, lecture, time)

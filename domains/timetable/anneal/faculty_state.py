@@ -3,7 +3,7 @@
 A *score* is one number: the cost, plus BREACH for each hard violation.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -14,7 +14,7 @@ FREE = -1
 BREACH = 2**44
 Int = np.int32
 # Not plain numbers, for each of which Numba would compile its own copy of a routine.
-ADD, REMOVE = np.int64(1), np.int64(-1)
+ADD, REMOVE = cast(int, np.int64(1)), cast(int, np.int64(-1))
 
 
 class State(NamedTuple):
@@ -131,7 +131,7 @@ def book(state: State, course: int, time: int, room: int, change: int) -> int:
             tally.count += change
             score += BREACH * miss * tally.hard
             control.changes += miss * (not tally.hard)
-    return score
+    return int(score)
 
 
 @inline_routine

@@ -21,6 +21,7 @@ HARD_SCALE = 8.0
 
 class FacultyWalk(Walk):
     pace = 200_000
+    change_temperatures = (0.3, 0.1)
 
     def __init__(self, task: Task, seed: int) -> None:
         assert isinstance(task.problem, Faculty)
@@ -88,8 +89,8 @@ class FacultyWalk(Walk):
             members = [self._courses[name] for name in group]
             state.are_rivals[np.ix_(members, members)] = 1
         np.fill_diagonal(state.are_rivals, 0)
-        for number, members in enumerate(faculty.curricula.values()):
-            state.is_member[[self._courses[name] for name in members], number] = 1
+        for number, group in enumerate(faculty.curricula.values()):
+            state.is_member[[self._courses[name] for name in group], number] = 1
         for number, course in enumerate(faculty.courses.values()):
             ends, lectures = [len(lists)], self._lectures[course.name]
             is_open = state.course_times["score"][number] < BREACH
@@ -140,7 +141,7 @@ class FacultyWalk(Walk):
     def start(self, plan: Plan) -> None:
         state, control = self._state, self._state.control[0]
         state.lectures[:] = self._seated(plan) or self._dealt()
-        counts = (state.course_times["rivals"], state.course_times["held"], state.course_rooms["held"])
+        counts = [state.course_times["rivals"], state.course_times["held"], state.course_rooms["held"]]
         counts += (state.courses["days"], state.courses["rooms"], state.tallies["count"], self.ledger["total"])
         for array in (*counts, state.course_days, state.attending, state.busy):
             array[...] = 0

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
@@ -11,6 +11,8 @@ from planloom.core import CHANGES, Task
 from planloom.core.kernels import Array, bare_kernel, random_fraction
 from planloom.domains.timetable.common import COST
 
+# One row of an array of records.
+Record: TypeAlias = Any
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 HARD, LEVELS = 0, 3

@@ -14,7 +14,6 @@ TRIALS = ((15, 0.02), (100, 0.07))
 # The share of a cooling that is spent above the second of the walk's temperatures.
 HOT_SHARE = 0.12
 FIRST_REPAIR_SLICES = 4.0
-CHANGE_TEMPERATURES = (0.3, 0.12)
 
 
 def anneal(run: Run, walk_type: type[Walk]) -> None:
@@ -93,7 +92,7 @@ class _Worker:
         """The objective in focus follows its temperature. One before it all but holds, and one after breaks ties."""
         walk, (hot, warm, cold) = self._walk, self._walk.temperatures
         if focus == CHANGES:
-            scales = {CHANGES: (scale := 1 / _between(*CHANGE_TEMPERATURES, cooled))}
+            scales = {CHANGES: (scale := 1 / _between(*walk.change_temperatures, cooled))}
             scales[COST] = scale * (0.1 / walk.heaviest if self._levels[CHANGES] == 1 else 10)
         else:
             slow = (cooled - HOT_SHARE) / (1 - HOT_SHARE)

@@ -4,7 +4,7 @@ Every move is a chain: a piece shifts, the pieces that it lands on shift back, t
 Following every resource gives a Kempe chain, following one kind of resource a swap, and following none a plain move.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -16,11 +16,10 @@ from planloom.domains.timetable.school.week import UNPLACED
 
 EVERY_KIND = -1
 # Not plain values, for each of which Numba would compile its own copy of a routine.
-FORWARD, NO_FURTHER = np.True_, np.int64(0)
+FORWARD, NO_FURTHER = cast(bool, np.True_), cast(int, np.int64(0))
 # The shift that takes a piece out of the week.
 DROP = 2**20
 LONGEST_CHAIN = 30
-SUSPECT_SHARE = 0.25
 # Prices and suspects are revised after each round of moves.
 LEAST_ROUND = 400
 VALID_FADE, MOST_BOOST = 0.98, 1e6
@@ -39,7 +38,7 @@ class _Chain(NamedTuple):
 
 
 @inline_routine
-def _enlist(net: Network, chain: _Chain, piece: int, forward: np.bool_ | bool, further: np.int64) -> bool:
+def _enlist(net: Network, chain: _Chain, piece: int, forward: bool, further: int) -> bool:
     """Add a piece to the chain, to go `further` periods beyond its shift; False if it cannot go there."""
     if net.pieces[piece].staged:
         return True
@@ -104,6 +103,9 @@ def _choose_chain(net: Network, piece: int) -> _Chain:
     rooms = event.first_mate - event.first_room
     room = other_room = net.uses[event.first_room + now.room]
     forward = random_below(net.random, control.periods) - now.start
+    if control.change_level != NONE and random_below(net.random, 5) == 0:
+        home = net.pieces[event.first_piece + random_below(net.random, event.end_piece - event.first_piece)].home
+        forward = forward if home in (UNPLACED, now.start) else home - now.start
     if rooms > 1 and random_below(net.random, 2):
         other_room = net.uses[event.first_room + random_below(net.random, rooms)]
         forward = forward if random_below(net.random, 4) else 0
@@ -126,7 +128,7 @@ def _choose_chain(net: Network, piece: int) -> _Chain:
 @inline_routine
 def _propose(net: Network) -> bool:
     control = net.control[0]
-    if control.suspects and random_fraction(net.random) < SUSPECT_SHARE:
+    if control.suspects and random_fraction(net.random) < control.focus:
         piece = net.lists[random_below(net.random, control.suspects)].suspect
     else:
         piece = random_below(net.random, len(net.pieces))
@@ -136,7 +138,7 @@ def _propose(net: Network) -> bool:
         now = net.now[piece]
         stage(net, piece)
         net.tried[piece].joins = not now.joins or (now.option != NONE and random_below(net.random, 8) > 0)
-        return net.tried[piece].joins != now.joins
+        return bool(net.tried[piece].joins != now.joins)
     done, possible = 0, _enlist(net, chain, piece, FORWARD, NO_FURTHER)
     while possible and done < control.staged:
         possible = control.staged <= LONGEST_CHAIN and _extend(net, chain, net.lists[done].piece)

@@ -1,7 +1,14 @@
 """The price of the staged pieces' move, worked out beside the state; then it is committed or discarded."""
 
-from planloom.core.kernels import Array
-from planloom.domains.timetable.anneal.ledger import HARD, LEVELS, inline_routine, objective_energy, outside, settle
+from planloom.domains.timetable.anneal.ledger import (
+    HARD,
+    LEVELS,
+    Record,
+    inline_routine,
+    objective_energy,
+    outside,
+    settle,
+)
 from planloom.domains.timetable.anneal.school_network import NONE, Network
 from planloom.domains.timetable.school.limits import Growth
 from planloom.domains.timetable.school.week import UNPLACED
@@ -10,9 +17,9 @@ QUADRATIC, STEP = int(Growth.QUADRATIC), int(Growth.STEP)
 
 
 @inline_routine
-def option_of(event: Array, periods: int, start: int, length: int, room: int) -> int:
+def option_of(event: Record, periods: int, start: int, length: int, room: int) -> int:
     rooms = event.first_mate - event.first_room
-    return event.first_option + ((length - 1) * rooms + room) * (periods + 1) + start + 1
+    return int(event.first_option + ((length - 1) * rooms + room) * (periods + 1) + start + 1)
 
 
 @inline_routine
@@ -24,9 +31,9 @@ def stage(net: Network, piece: int) -> None:
 
 
 @inline_routine
-def cell_row(net: Network, event: Array, use: int, room: int) -> int:
+def cell_row(net: Network, event: Record, use: int, room: int) -> int:
     """The first cell of a resource that the event takes up, or NONE. The use at `first_room` is the chosen room."""
-    return net.uses[use + room if use == event.first_room else use]
+    return int(net.uses[use + room if use == event.first_room else use])
 
 
 @inline_routine
@@ -44,7 +51,7 @@ def _idle_periods(busy: int) -> int:
 
 
 @inline_routine
-def _regroup(net: Network, event: Array) -> None:
+def _regroup(net: Network, event: Record) -> None:
     """Join a divisible event's neighbouring periods into the longest bookings that are open to it."""
     tried, size = net.tried, event.end_piece - event.first_piece
     for count in range(size):
@@ -80,13 +87,14 @@ def _regroup(net: Network, event: Array) -> None:
 
 
 @inline_routine
-def _occupy(cells: Array, lists: Array, control: Array, first: int, length: int, change: int) -> None:
+def _occupy(net: Network, first: int, length: int, change: int) -> None:
+    control = net.control[0]
     for index in range(first, first + length):
-        cell = cells[index]
+        cell = net.cells[index]
         cell.change += change
         if not cell.touched:
             cell.touched = True
-            lists[control.cells].cell = index
+            net.lists[control.cells].cell = index
             control.cells += 1
 
 
@@ -124,7 +132,7 @@ def _move_pieces(net: Network) -> None:
                 for use in range(event.first_use, event.first_room + 1):
                     row = cell_row(net, event, use, place.room)
                     if row != NONE:
-                        _occupy(net.cells, net.lists, control, row + place.start, length, change)
+                        _occupy(net, row + place.start, length, change)
 
 
 @inline_routine
@@ -163,7 +171,7 @@ def price(net: Network) -> float:
         net.ledger[limit.level].change += limit.weight * (limit.tried - limit.amount)
         if limit.level == HARD:
             hard += (1 + limit.boost) * (limit.tried - limit.amount)
-    return hard * control.hard_scale + objective_energy(net.ledger)
+    return float(hard * control.hard_scale + objective_energy(net.ledger))
 
 
 @inline_routine

@@ -1,13 +1,15 @@
 """A school's search state, loaded from plans and read back as plans."""
 
 import random
+from typing import TypeAlias
 
 import numpy as np
 
 from planloom.core import CHANGES, Plan, Task
 from planloom.domains.timetable.anneal.ledger import ENTRY, LEVELS, levels
+from planloom.domains.timetable.anneal.school_layout import Layout
 from planloom.domains.timetable.anneal.school_moves import advance
-from planloom.domains.timetable.anneal.school_network import NONE, Layout, new_network
+from planloom.domains.timetable.anneal.school_network import NONE, new_network
 from planloom.domains.timetable.anneal.walk import Walk
 from planloom.domains.timetable.common import COST
 from planloom.domains.timetable.school.problem import School
@@ -15,10 +17,15 @@ from planloom.domains.timetable.school.week import UNPLACED, Booking, Event
 
 # The price of a hard violation in temperatures, before what the objectives and its own history add.
 HARD_SCALE = 4.0
+# The share of moves that start from a piece that breaks a rule or has left its old place.
+FOCUS, REPAIR_FOCUS = 0.25, 0.7
+
+_Place: TypeAlias = tuple[int, int, int, int, bool]
 
 
 class SchoolWalk(Walk):
     pace = 20_000
+    change_temperatures = (0.7, 0.2)
 
     def __init__(self, task: Task, seed: int) -> None:
         assert isinstance(task.problem, School)
@@ -32,6 +39,9 @@ class SchoolWalk(Walk):
         self.temperatures = (max(2 * warm, 0.2 * self.heaviest), warm, 0.17 * self._lightest)
         old = (self._school.booking(row) for row in task.baseline or ())
         self.sure_changes = sum(isinstance(each, str) or not layout.choices.is_open(each) for each in old)
+        net.control["focus"] = REPAIR_FOCUS if self._levels[CHANGES] == 1 else FOCUS
+        if task.baseline is not None:
+            net.pieces["home"] = [start for start, *_ in self._places(task.baseline)]
 
     @staticmethod
     def load_kernels() -> None:
@@ -39,7 +49,7 @@ class SchoolWalk(Walk):
         advance(new_network(ledger, 0, events=0, pieces=0, options=0, cells=0, parts=0, limits=0), 0)
 
     def start(self, plan: Plan) -> None:
-        net, week = self._net, self._school.arrange(plan)
+        net = self._net
         for array, fields in (
             (net.cells, ("load", "occupant")),
             (net.parts, ("count", "worth")),
@@ -49,7 +59,7 @@ class SchoolWalk(Walk):
             for field in fields:
                 array[field] = 0
         net.now[:] = (UNPLACED, 0, NONE, UNPLACED, True)
-        net.tried[:] = [place for event, held in week.bookings.items() for place in self._places(event, held)]
+        net.tried[:] = self._places(plan)
         # With everything staged and touched, the next pricing counts it all afresh.
         net.pieces["staged"], net.parts["touched"], net.limits["touched"] = True, True, True
         for field, tally, array in (
@@ -60,7 +70,11 @@ class SchoolWalk(Walk):
             net.lists[field][: len(array)], net.control[tally] = np.arange(len(array)), len(array)
         advance(net, 1)
 
-    def _places(self, event: Event, bookings: list[Booking]) -> list[tuple[int, int, int, int, bool]]:
+    def _places(self, plan: Plan) -> list[_Place]:
+        week = self._school.arrange(plan)
+        return [place for event, held in week.bookings.items() for place in self._event_places(event, held)]
+
+    def _event_places(self, event: Event, bookings: list[Booking]) -> list[_Place]:
         """Where the event's pieces are in a plan. Those that it lacks go anywhere."""
         layout, placed = self._layout, [booking for booking in bookings if booking.start != UNPLACED]
         joins = {}
@@ -88,7 +102,7 @@ class SchoolWalk(Walk):
         self._slices += 1
         if scales.any():
             # A limit that the objectives pay to break gets dearer and dearer, until it holds.
-            pull = max(1.5 * self._lightest * scales[self._levels[COST]], 4 * scales[self._levels[CHANGES]])
+            pull = max(1.5 * self._lightest * scales[self._levels[COST]], 2 * scales[self._levels[CHANGES]])
             control.hard_scale, control.kempe = HARD_SCALE + pull, 0.5
             control.boost, control.growth, control.fade = 0.02, 0.02, 0.998
         else:

@@ -11,13 +11,15 @@ class Walk(ABC):
     """One worker's state. Its `ledger` holds the totals, and the scales that the schedule sets.
 
     `size` counts the things that move, and `pace` the steps of one slice. `temperatures` are those for `cost`: where
-    cooling starts, where its slow part starts, and where it ends. No valid plan has under `sure_changes` changes.
+    cooling starts, where its slow part starts, and where it ends. `heaviest` is the greatest weight of a wish.
+    No valid plan has under `sure_changes` changes.
     """
 
     ledger: Array
     size: int
     pace: int
     temperatures: Sequence[float]
+    change_temperatures: tuple[float, float]
     heaviest: int
     sure_changes: int
 

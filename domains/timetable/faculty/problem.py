@@ -83,8 +83,8 @@ class Faculty(Timetable):
         return FacultyModel(model, self, clash_free=task.rule_weights.get("clash", 0) is None)
 
     def known_values(self, column: str) -> Iterable[Any]:
-        known = {"course": self.courses, "room": self.seats, "day": self.days, "period": range(len(self.days[0]))}
-        return known[column]
+        names = {"course": list(self.courses), "room": list(self.seats)}
+        return names[column] if column in names else range(len(self.days if column == "day" else self.days[0]))
 
     def claim_terms(self) -> Mapping[str, tuple[str, Mapping[str, Collection[Any]]]]:
         return {"teacher": ("course", dict(self.teachers)), "curriculum": ("course", self.curricula)}
@@ -113,7 +113,7 @@ class Faculty(Timetable):
 
     def views(self, plan: Plan) -> Sequence[View]:
         lectures, days = self.arrange(plan), {f"Day {day}": times for day, times in self.days.items()}
-        weeks = [
+        weeks: list[tuple[str, str, dict[Time, list[Lecture]], dict[str, str]]] = [
             (f"{kind} {name}", section, lectures.by_time(courses), {})
             for kind, section, groups in (
                 ("Curriculum", "Curricula", self.curricula),

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import random
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import attrs
 
-from planloom.core import Codes, Encoding, Literal, Model, Sum, Var, total
+from planloom.core import Codes, Encoding, Literal, Model, Row, Sum, Var, total
 from planloom.domains.timetable.school.choices import Choices
 from planloom.domains.timetable.school.week import Booking, Event, Resource
 
@@ -33,8 +33,9 @@ class Slot:
 class SchoolModel(Encoding):
     """`slots` by event, and `slots_of` by each resource that they may take up."""
 
-    def __init__(self, model: Model, school: School, choices: Choices) -> None:
+    def __init__(self, model: Model, school: School, choices: Choices, old: Iterable[Row] = ()) -> None:
         super().__init__(model)
+        self._old = dict.fromkeys(old)
         self._school, self.periods, self.exclusive = school, range(len(school.periods)), choices.exclusive
         self._room_numbers = {room: number for number, room in enumerate(school.resources, start=1)}
         self.slots = {event: list(self._make_slots(event, choices)) for event in school.events.values()}
@@ -52,6 +53,13 @@ class SchoolModel(Encoding):
         lengths = cut or [length for length in event.lengths for _ in range(event.duration // length)]
         for number, length in enumerate(lengths, start=1):
             bookings = {self._value(booking): booking for booking in choices.open(event, length)}
+            if self._old and self.exclusive.intersection(event.resources):
+                # Variables of one length are interchangeable, so each old booking may as well belong to one of them.
+                rank = lengths[: number - 1].count(length)
+                old = [value for value, booking in bookings.items() if self._school.row(booking) in self._old]
+                for value in old[: lengths.count(length)]:
+                    if old.index(value) != rank:
+                        del bookings[value]
             # Each variable has a value of its own for "left out", so that two such never clash.
             absent = {-1 - len(self.model.variables): None} if optional or not bookings else {}
             if bookings or cut:
@@ -62,6 +70,10 @@ class SchoolModel(Encoding):
         if booking.room is None or len(booking.event.rooms) == 1:
             return booking.start
         return self._room_numbers[booking.room] * len(self.periods) + booking.start
+
+    def assign(self, rows: Iterable[Row]) -> dict[Var, int]:
+        """Old rows go first, since only one variable can hold each."""
+        return super().assign(sorted(rows, key=lambda row: row not in self._old))
 
     def amounts(self, event: Event, amount: Callable[[Booking], int]) -> Sum:
         """The sum of `amount` over the event's placed bookings."""
@@ -82,7 +94,7 @@ class SchoolModel(Encoding):
     def takers(self, subject: Resource | Event, period: int) -> list[Literal]:
         """For each booking that could, the literal that it takes up the resource (or runs the event) in the period."""
         if subject not in self._takers:
-            self._takers[subject] = takers = defaultdict(list)
+            self._takers[subject] = takers = defaultdict[int, list[Literal]](list)
             for slot in self.slots[subject] if isinstance(subject, Event) else self.slots_of[subject]:
                 values, always = defaultdict(list), subject is slot.event or subject in slot.event.resources
                 for value, booking in slot.bookings.items():

@@ -138,7 +138,7 @@ class School(Timetable):
         return SchoolModel(model, self, Choices(self, None))
 
     def encode_near(self, model: Model, task: Task, candidate: Plan | None) -> SchoolModel:
-        return SchoolModel(model, self, Choices(self, task))
+        return SchoolModel(model, self, Choices(self, task), task.baseline or ())
 
     def known_values(self, column: str) -> Iterable[Any]:
         events = self.events.values()

@@ -108,9 +108,9 @@ def _subjects(tables: Tables) -> list[tuple[str, list[Event], int]]:
         event = tables.events[row["lesson"]]
         bookings[event] = event.duration - row["doubles"] * (row["double_length"] - 1)
         classes = [each for each in event.resources if each.kind == "class" and event.subject]
-        for key in [(event.subject, each.name) for each in classes] or [(event.name,)]:
-            groups[key].append(event)
-    distinct = {tuple(events): " of ".join(key) for key, events in reversed(groups.items())}
+        for words in [f"{event.subject} of {each.name}" for each in classes] or [event.name]:
+            groups[words].append(event)
+    distinct = {tuple(events): words for words, events in reversed(groups.items())}
     counted = ((words, list(events), sum(map(bookings.__getitem__, events))) for events, words in distinct.items())
     return [subject for subject in counted if subject[-1] > 1][::-1]
 
