@@ -122,6 +122,9 @@ def _check_names(tables: Sequence[Records]) -> None:
     units, calendar, operations, restrictions, inspections, inspected = tables
     names = [record["unit"] for record in units]
     places = [record["start"] for record in units] + [each[end] for each in operations for end in ("from", "to")]
+    if not any("operations" in record.texts for record in restrictions):
+        for record in [each for each in restrictions if each["kind"] != "away"][:1]:
+            restrictions.reject(record, "kind", "it needs the column operations, even if that stays empty")
     restrictions.require_known("unit", names, "unit")
     restrictions.require_known("operations", (record["operation"] for record in operations), "operation")
     inspections.require_known("places", places, "place")

@@ -48,6 +48,12 @@ def disrupt(source, folder, seed):
     return folder
 
 
+def may_recover(source):
+    """Most random pairs leave a unit where its restrictions let it run nothing."""
+    task = load("stock", source)
+    return task.problem.options(task).narrowing is not None
+
+
 def cases(data):
     for line in LINES:
         target = "faster than the peer" if line in "egh" else "a hundredth of the peer's time"
@@ -57,9 +63,9 @@ def cases(data):
     common = {"plan": base, "shown": ("changes", "bound:changes"), "peer_env": {"PEER_NEAR": str(base)}}
     scratch = tempfile.mkdtemp()
     atexit.register(shutil.rmtree, scratch)
-    for seed in range(3):
-        source = disrupt(data / "stock/b", Path(scratch, str(seed)), seed)
-        yield Case(f"recovery {seed + 1} on b", "stock", source, "2 s of search", **common)
+    disrupted = (disrupt(data / "stock/b", Path(scratch, str(seed)), seed) for seed in itertools.count())
+    for number, source in enumerate(itertools.islice(filter(may_recover, disrupted), 3), start=1):
+        yield Case(f"recovery {number} on b", "stock", source, "2 s of search", **common)
 
 
 def cuts(source, folder):

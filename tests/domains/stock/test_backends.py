@@ -94,3 +94,10 @@ def test_a_swap_claim(tmp_path):
     task = shuttle(tmp_path)
     result = repair(task, task.problem.plan(shuttle_rows("AAA")), [f"swap date={TUE} unit=A unit=B"])
     assert sorted(result.plan) == sorted(shuttle_rows("ABA"))
+
+
+def test_exact_search_closes_the_gap_that_prices_leave(tmp_path):
+    """Prices know nothing of distance limits, so they prove 0 here."""
+    task = shuttle(tmp_path, {"max_km": 700})
+    result = repair(task, task.problem.plan(shuttle_rows("AAA")), backend="bound", workers=1, time_limit=20)
+    assert (result.changes, result.changes_proven) == (3, True)

@@ -33,6 +33,12 @@ def test_bad_input_is_named(tmp_path, tables, words):
         shuttle(tmp_path, **tables)
 
 
+def test_restrictions_need_their_operations_column(tmp_path):
+    (tmp_path / "restrictions.csv").write_text("unit,kind,duties\nA,only,out\n")
+    with pytest.raises(InputError, match="needs the column operations"):
+        shuttle(tmp_path)
+
+
 def test_an_extra_run_joins_the_pattern_on_its_date(tmp_path):
     task = shuttle(tmp_path, operations=[*OPERATIONS, f"special,{TUE},depot,23:00,depot,0:30,12.5"])
     extra = task.problem.fleet.working_named[TUE, "special"]
