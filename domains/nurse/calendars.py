@@ -31,7 +31,7 @@ class Calendars(Writer):
 
 def _file_names(names: Iterable[str]) -> Iterator[str]:
     """Names that every file system takes, and tells apart."""
-    taken = set()
+    taken = set[str]()
     for name in names:
         plain = re.sub(r"[^\w-]+", "_", name)[:LONGEST_FILE_NAME].strip("_") or "staff"
         while plain.casefold() in taken or DEVICE_NAMES.fullmatch(plain):

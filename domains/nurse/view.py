@@ -16,9 +16,11 @@ def staff_by_day(roster: Roster) -> list[Grid]:
     headings = [_heading(ward, day) for day in ward.horizon.days]
     people = [GridRow(person.name, _cells(roster, number)) for number, person in enumerate(ward.people)]
     totals = [GridRow(person.name, _totals(roster, number)) for number, person in enumerate(ward.people)]
+    labels = ward.horizon.labels
+    title = f"Roster, {labels[0]} to {labels[-1]}" if ward.horizon.shows_dates else "Roster"
     total_headings = ["Team", "Skills", *ward.shift_numbers, "Hours"]
     return [
-        Grid("Roster", "Staff", headings, people, section="Roster", fills="shift"),
+        Grid(title, "Staff", headings, people, section="Roster", fills="shift"),
         Grid("Cover", "Shift", headings, list(_cover(roster)), section="Roster"),
         Grid("Totals", "Staff", total_headings, totals, section="Totals"),
     ]

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
-from planloom.core import DATE, TEXT, list_of, suggest
+from planloom.core import TEXT, list_of, possible_dates, suggest
 from planloom.domains.nurse.horizon import WEEKDAYS
 from planloom.domains.nurse.ward import Group, Measure, Ward
 
@@ -119,12 +119,13 @@ class Selectors:
         """The periods of a number or a date, even outside the roster."""
         if match := re.fullmatch(r"(\d{1,4})(\.0+)?", text):
             return range(int(match[1]) - 1, int(match[1]))
-        try:
-            date = DATE.parse(text)
-        except ValueError:
-            raise Unreadable(
-                "expected dates as YYYY-MM-DD, day numbers or weekdays, such as 3|5..9 or Mon..Fri"
-            ) from None
-        if self.ward.horizon.start is None:
+        horizon, dates = self.ward.horizon, possible_dates(text)
+        if not dates:
+            raise Unreadable("expected dates as YYYY-MM-DD, day numbers or weekdays, such as 3|5..9 or Mon..Fri")
+        if horizon.start is None:
             raise Unreadable("a date needs the key start in the rules; give that, or a day's number")
-        return self.ward.horizon.periods_of(date)
+        places = list(map(horizon.periods_of, dates))
+        places = [place for place in places if place.stop > 0 and place.start < horizon.length] or places
+        if len(places) > 1:
+            raise Unreadable(f"could be {' or '.join(dates)}; write dates as YYYY-MM-DD")
+        return places[0]

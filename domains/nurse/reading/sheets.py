@@ -33,7 +33,7 @@ STAFF = Sheet(
     "staff",
     (
         Column("staff", note="The person's name"),
-        Column("team", optional=True, default=""),
+        Column("team", note="Cover can ask for people of each team", optional=True, default=""),
         Column("skills", list_of(TEXT), "Skills, grades and contracts, joined by |", optional=True, default=()),
     ),
     "The people to roster",
@@ -43,7 +43,7 @@ SHIFTS = Sheet(
     "shifts",
     (
         Column("shift", note="The shift's name in the roster"),
-        Column("start", TIME, optional=True),
+        Column("start", TIME, "When it begins. Empty: it has no times", optional=True),
         Column("end", TIME, "At or before the start means the next day", optional=True),
         Column("hours", TIME, "Working time. Empty: from start to end", optional=True),
         Column("who", note="Who may work it: names, teams or skills. Empty: everyone", optional=True),
@@ -72,7 +72,10 @@ REQUESTS = Sheet(
 )
 HISTORY = Sheet(
     "history",
-    (Column("staff"), Column("shifts", list_of(TEXT), "Oldest first, up to the day before the roster: D|N|N|OFF")),
+    (
+        Column("staff", note="The person's name"),
+        Column("shifts", list_of(TEXT), "Oldest first, up to the day before the roster: D|N|N|OFF"),
+    ),
     "Last month's final days",
     key=("staff",),
     optional=True,

@@ -63,7 +63,9 @@ class CounterList:
         elif upper <= 0 and lower <= 0 and not weekend:
             shifts = np.flatnonzero(amounts)
             weight = self._scale.hard if bounds.over is None else over
-            self.cell_cost[np.ix_(members, days, shifts)] += weight * np.array(amounts)[shifts]
+            self.cell_cost[np.ix_(np.array(members, int), np.array(days, int), shifts)] += (
+                weight * np.array(amounts)[shifts]
+            )
         elif unit := math.gcd(*amounts, weekend):
             # Whole units keep a counter's range short. A hard bound is rounded, so that missing it costs in full.
             low, high = lower / unit, upper if upper == NO_BOUND else upper / unit

@@ -1,6 +1,7 @@
 """The `columns` search: column generation, a dive that pins rows until the linear program is a roster, and then the
 same again on one part of the best roster after another."""
 
+import contextlib
 import math
 from collections import deque
 
@@ -28,18 +29,21 @@ def load_kernels() -> None:
 def search(keeper: Keeper) -> None:
     planner = Replanner(keeper)
     root = _warm_root(planner)
-    try:
+    with contextlib.suppress(Stopped):
         root.solve(ROOT_ROUNDS, tolerance=2e-4, until=ROOT_SHARE)
-    except Stopped:
-        # The program is too slow for a dive, but its prices are a good start for re-planning.
-        planner.market.reward[:], planner.market.charge[:] = np.maximum(root.duals, 0), np.maximum(-root.duals, 0)
-        replanning.improve(planner)
-        return
-    _prove(keeper, root)
-    owners, columns, duals = root.owners[root.weights > 0], root.columns[root.weights > 0], root.duals
-    _dive(keeper, root, math.inf)
-    polish(keeper, root.rows, np.linspace(0, 1, 5))
+        _prove(keeper, root)
+        seeds = root.owners[root.weights > 0], root.columns[root.weights > 0], root.duals
+        if math.isfinite(_dive(keeper, root, 2 * root.cost + 2 * keeper.scale.fine)):
+            polish(keeper, root.rows, np.linspace(0, 1, 5))
+            _dive_into_parts(planner, *seeds)
+    # The program is too slow, or says too little about whole rosters. Its prices are still a good start.
+    planner.market.reward[:], planner.market.charge[:] = np.maximum(root.duals, 0), np.maximum(-root.duals, 0)
+    replanning.improve(planner)
 
+
+def _dive_into_parts(planner: Replanner, owners: Array, columns: Array, duals: Array) -> None:
+    """Each part starts from the columns and prices of the whole."""
+    keeper = planner.keeper
     rows, cost, sizes = keeper.rows, keeper.cost, dict.fromkeys((_some_people, _some_days), 0.4)
     while not keeper.should_stop():
         for choose, size in sizes.items():
@@ -48,7 +52,7 @@ def search(keeper: Keeper) -> None:
                 rows, cost = keeper.rows, keeper.cost
             keeper.centre_shares(rows)
             free = choose(keeper.rng, rows, size)
-            involved = free.any(axis=1)
+            involved = np.asarray(free.any(axis=1))
             part = Relaxation(planner, np.flatnonzero(involved), rows, duals)
             part.add(owners[involved[owners]], columns[involved[owners]])
             part.pin(~free)

@@ -23,8 +23,8 @@ class Keeper:
         self.layout = layout_of(run.task, run.should_stop)
         self.tables, self.scale = self.layout.tables, self.layout.scale
         self.rng = np.random.default_rng(run.seed)
-        self.rows, self.cost = np.zeros(self.tables.cell_cost.shape[:2], np.uint8), math.inf
-        self.steps = 0
+        self.rows: Array = np.zeros(self.tables.cell_cost.shape[:2], np.uint8)
+        self.cost, self.steps = math.inf, 0
         self._unbanded = self.layout.copy().tables
         self._tally = self.walk(self.rows)
         self._seen: Plan | None = None

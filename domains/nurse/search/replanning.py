@@ -13,7 +13,7 @@ import numpy as np
 from planloom.domains.nurse.search.keeper import Keeper, rehearse
 from planloom.domains.nurse.search.layout import Array
 from planloom.domains.nurse.search.moves.annealing import anneal
-from planloom.domains.nurse.search.moves.walk import BEST_COST, new_walk, recount
+from planloom.domains.nurse.search.moves.walk import BEST_COST, COST, new_walk, recount
 from planloom.domains.nurse.search.rows.planning import Effort
 from planloom.domains.nurse.search.rows.pricing import Market, respond
 from planloom.domains.nurse.search.rows.workspace import BEAM, new_tolls, new_workspace
@@ -48,18 +48,21 @@ def improve(planner: "Replanner") -> None:
         best_swept = min(best_swept, planner.settle(_stages(keeper, sweeps, 0.97)))
         keeper.adopt()
         annealed = polish(keeper, keeper.rows, _stages(keeper, slices, 1.0))
-        sweeps, slices = (sweeps, slices * 3) if annealed < 0.7 * best_swept else (sweeps * 2.5, slices * 1.5)
+        sweeps, slices = (
+            (max(5, sweeps / 2), slices * 3) if annealed < 0.7 * best_swept else (sweeps * 2.5, slices * 1.5)
+        )
 
 
 def _stages(keeper: Keeper, count: float, end: float) -> Iterator[float]:
     """From 0 to 1 in `count` steps; or in the budget up to `end`, if no longer round would fit after this one."""
-    began, stage, is_last = keeper.progress(), 0.0, False
+    began, stage, spent, is_last = keeper.progress(), 0.0, 0.0, False
     for done in itertools.count(1):
         if stage >= 1 or keeper.should_stop():
             return
         yield stage
-        spent = (keeper.progress() - began) / max(end - began, 1e-9)
-        is_last = is_last or (done > 2 and 3 * spent > done / count)
+        before, spent = spent, (keeper.progress() - began) / max(end - began, 1e-9)
+        # The first steps are the slowest, and one step alone may have met a pause: both paces must agree.
+        is_last = is_last or (done > count / 3 and 3 * count * min(spent - before, spent / done) > 1)
         stage = max(stage, spent) if is_last else max(done / count, spent)
 
 
@@ -138,7 +141,9 @@ def polish(keeper: Keeper, rows: Array, stages: Iterable[float]) -> float:
             keeper.centre_shares(walk.rows)
             walk.best[:], walk.costs[BEST_COST] = walk.rows, recount(keeper.tables, walk)
         temperature = scale.fine * hottest * (COLDEST / hottest) ** stage
-        anneal(keeper.tables, walk, SLICE_MOVES, float(temperature), float(scale.hard / 2))
+        # No move can win back more than the whole present cost.
+        hopeless = min(scale.hard / 2, walk.costs[COST] + 20 * temperature)
+        anneal(keeper.tables, walk, SLICE_MOVES, float(temperature), float(hopeless))
         keeper.steps += SLICE_MOVES // 1000
         least = min(least, keeper.consider(walk.best))
     return least

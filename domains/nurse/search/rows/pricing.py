@@ -34,15 +34,21 @@ def respond(
     for each unit by which the others miss the bound. Great stiffness gives the true change in cost."""
     counters = tables.counters
     for person in people:
-        add_row(counters, person, rows[person], -1, market.values)
+        # The row stays counted while it is re-planned, or other threads would rush to fill its shifts.
+        for day, shift in enumerate(rows[person]):
+            space.former[day] = shift
+        for counter, value in enumerate(market.values):
+            space.others[counter] = value
+        add_row(counters, person, space.former, -1, space.others)
         for counter in range(len(unit_price)):
-            level = market.values[counter] + 0.5
+            level = space.others[counter] + 0.5
             reward = market.reward[counter] + stiffness * (counters.lower[counter] - level)
             charge = market.charge[counter] + stiffness * (level - counters.upper[counter])
             unit_price[counter] = min(max(charge, 0.0), counters.over[counter])
             unit_price[counter] -= min(max(reward, 0.0), counters.under[counter])
         _set_prices(tables, person, unit_price, noise, space)
         plan_row(tables, person, rows[person], effort, tolls, space)
+        add_row(counters, person, space.former, -1, market.values)
         add_row(counters, person, rows[person], 1, market.values)
 
 

@@ -57,6 +57,8 @@ class Workspace(NamedTuple):
     barrier: Array
     kept: Array
     row: Array
+    former: Array  # the row before it was re-planned
+    others: Array  # by shared counter: its value without that row
     random: Array
 
 
@@ -80,7 +82,8 @@ def new_workspace(layout: Layout, seed: int) -> Workspace:
         return np.zeros(shape, np.int32)
 
     graph = Graph(whole(days + 2), whole(nodes), whole(nodes, classes), whole(states), whole(classes))
-    band = Band(*whole(3, MOST_AXES), whole(MOST_AXES, days + 1), whole(days, shifts, 2), whole(own))
+    counter, width, stride = whole(3, MOST_AXES)
+    band = Band(counter, width, stride, whole(MOST_AXES, days + 1), whole(days, shifts, 2), whole(own))
     keys = np.random.default_rng(0).integers(2**40, size=own)
     beam = Beam(
         *(np.zeros((2, BEAM)), whole(2, BEAM), whole(2, BEAM), np.zeros((2, BEAM), np.int64), whole(2, BEAM, own)),
@@ -90,5 +93,5 @@ def new_workspace(layout: Layout, seed: int) -> Workspace:
     return Workspace(
         *(graph, band, beam, np.zeros((days, shifts)), np.zeros((days, shifts)), np.zeros(days)),
         *(np.zeros(size, np.float32), np.zeros(size // days, np.float32), whole(shifts), np.zeros(days, np.uint8)),
-        new_random(seed),
+        *(np.zeros(days, np.uint8), np.zeros(layout.shared, np.int64), new_random(seed)),
     )

@@ -8,7 +8,14 @@ DATED = {"start": "2027-06-01"}
 
 @pytest.mark.parametrize(
     ("when", "days"),
-    [("Sat..Mon", [4, 5, 6]), ("tue|3..4", [0, 2, 3]), ("2027-05-20..2027-06-02", [0, 1]), ("水", [1]), ("7", [6])],
+    [
+        ("Sat..Mon", [4, 5, 6]),
+        ("tue|3..4", [0, 2, 3]),
+        ("2027-05-20..2027-06-02", [0, 1]),
+        ("水", [1]),
+        ("7", [6]),
+        ("03/06/2027", [2]),
+    ],
 )
 def test_days_by_weekday_number_and_date(tmp_path, when, days):
     task = ward(tmp_path, rules=DATED, requests=f"staff,when,shift\nAnn,{when},OFF")
