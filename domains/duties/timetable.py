@@ -1,5 +1,7 @@
 """The trips and the labour agreement, and the table and settings that they are read from."""
 
+import unicodedata
+from collections import Counter
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -10,6 +12,7 @@ from planloom.core import (
     TIME,
     Column,
     InputError,
+    Records,
     Setting,
     Sheet,
     Source,
@@ -144,8 +147,25 @@ def read_trips(source: Source) -> dict[str, Trip]:
         published = Published(*(record[field.name] for field in attrs.fields(Published)))
         places = record["from"], departs, record["to"], arrives
         trips.append(Trip(record["trip"], record["train"], *places, record["km"], published))
+    _reject_respellings(records)
     records.raise_faults()
     return {trip.name: trip for trip in sorted(trips, key=lambda trip: (trip.departs, trip.arrives))}
+
+
+def plainly(place: str) -> str:
+    """What all spellings of a place have in common."""
+    return unicodedata.normalize("NFKC", place).casefold().rstrip(".")
+
+
+def _reject_respellings(records: Records) -> None:
+    """Two spellings of one place would keep its trips from connecting, and nothing else would show why."""
+    spellings = Counter(record[end] for record in records for end in ("from", "to"))
+    plain = {place: plainly(place) for place in spellings}
+    usual = {plain[place]: place for place, _ in reversed(spellings.most_common())}
+    for record in records:
+        for end in ("from", "to"):
+            if (place := usual[plain[record[end]]]) != record[end]:
+                records.reject(record, end, f"other rows have '{place}'; spell a place one way, and others unlike it")
 
 
 def read_agreement(settings: Mapping[str, Any], trips: Collection[Trip], origin: str) -> Agreement:

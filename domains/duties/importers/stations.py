@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from planloom.core import InputError, Record, Records, suggest
+from planloom.domains.duties.timetable import plainly
 
 EARTH_KM = 6371.0
 # Stops of one name that are further apart than this are different places.
@@ -22,7 +23,7 @@ class Stations:
             top = self._top(stop)
             # Rules list bases with | between them.
             name = " ".join((top["stop_name"] or top["stop_id"]).replace("|", "/").replace("｜", "/").split())
-            known = namesakes[name.casefold()]
+            known = namesakes[plainly(name)]
             near = next((other for other in known if self.km(other, top["stop_id"]) <= WALKING_KM), top["stop_id"])
             self.of[stop_id] = known.setdefault(near, f"{name} ({near})" if known else name)
 

@@ -89,6 +89,7 @@ def test_checks_match_the_model():
         ("t1 1 A 6:00 B 7:00", {"bases": "C"}, "key bases: no trip starts or ends at 'C'"),
         ("t1 1 A 6:00 B 7:00", {"max_duties.B": 1}, "there is no base 'B'"),
         ("t1 1 A 6:00 B 7:00", {"day.min_span": "9:00"}, "day.min_span: is above day.max_span"),
+        ("t1 1 A 6:00 B 7:00\nt2 1 B 7:00 a 8:00", {}, "row 3, column to: 'a': other rows have 'A'"),
         ("t1 1 A 50:00 B 51:00", {}, "row 2, column departs: '50:00'"),
         ("t1 1 A 30:00 B 5:00", {}, "row 2, column arrives: '5:00'"),
     ],
