@@ -60,7 +60,17 @@ class Narrowing:
             for arc, units in enumerate(possible):
                 if units != self.possible[arc]:
                     waiting.update((tails[arc], heads[arc]))
-        return True
+        return all(
+            self._can_fill(side, passing)
+            for stop, passing in zip(self.network.stops, self._passing, strict=True)
+            for side in (stop.arriving, stop.leaving)
+            if len(side) > 2
+        )
+
+    def _can_fill(self, arcs: Sequence[int], passing: int) -> bool:
+        """Whether the arcs can all get their load from different units. One open to many can always be served last."""
+        scarce = (arc for arc in arcs if self.possible[arc].bit_count() < passing)
+        return _have_distinct_members([self.possible[arc] for arc in scarce for _ in range(self._least[arc])])
 
     def restrict(self, arc: int, units: int) -> bool:
         """Leave only these units on an arc, and follow that from stop to stop; False if no plan is left."""
@@ -132,6 +142,30 @@ class Narrowing:
                 waiting.add(self.network.tails[arc])
                 waiting.add(self.network.heads[arc])
         self._present[stop] = present | placed
+
+
+def _have_distinct_members(sets: Sequence[int]) -> bool:
+    """Bipartite matching by augmenting paths."""
+    holder: dict[int, int] = {}
+    taken = 0
+    for root in range(len(sets)):
+        # Each entry is a set, the unit that it would give up, and the entry of the set that wants that unit.
+        queue, seen = [(root, 0, 0)], 0
+        for entry, (index, _, _) in enumerate(queue):
+            if free := sets[index] & ~taken:
+                unit = free & -free
+                taken |= unit
+                while unit:
+                    taker, given_up, entry = queue[entry]
+                    holder[unit], unit = taker, given_up
+                break
+            while unseen := sets[index] & ~seen:
+                unit = unseen & -unseen
+                seen |= unit
+                queue.append((holder[unit], unit, entry))
+        else:
+            return False
+    return True
 
 
 class _Spans:

@@ -25,6 +25,15 @@ def test_propagation_keeps_every_valid_plan_and_rules_out_much_else(tmp_path):
     assert 0 < open_pairs <= 1.1 * used_pairs
 
 
+@pytest.mark.parametrize(("restricted", "possible"), [("AB", True), ("ABC", False)])
+def test_several_operations_that_only_a_few_units_may_run(tmp_path, restricted, possible):
+    operations = [f"W{n},day,depot,6:00,depot,20:00,1" for n in range(5)]
+    units = [f"{name},depot," for name in "ABCDEFG"]
+    lines = [f"{name},,,never,W0|W1|W2" for name in f"{restricted}FG"]
+    task = shuttle(tmp_path, units=units, operations=operations, restrictions=lines)
+    assert (task.problem.options(task).narrowing is not None) == possible
+
+
 def test_a_missing_unit_is_named_by_place_and_time(tmp_path):
     result = solve(shuttle(tmp_path, units=["A,depot,"]))
     assert conflict(result)[0] == ("cover", f"A unit is missing at depot on {MON} at 7:00, for operation round")
