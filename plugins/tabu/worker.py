@@ -111,6 +111,8 @@ class Worker:
         walk.aim(level, closed, REWARDS[self._round % len(REWARDS)])
         patience = self._patience(level)
         control, offered_at, offered_valid = walk.control, -UNLIMITED, False
+        if control.adapts_tenure and control.adapts_weights:
+            control.tenure = 1  # what a hopeless stage drove it up to would hamper this one
         for slices in itertools.count():
             if self._proposes and slices % (1 + len(self._formulation.model.variables) // 5000) == 0:
                 self._try_proposals()
