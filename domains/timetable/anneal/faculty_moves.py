@@ -26,12 +26,14 @@ def _price_shift(state: State, lecture: int, time: int, room: int, partner: int)
     course, score = old.course, 0
     if room != old.room:
         leaving, entering = state.course_rooms[course, old.room], state.course_rooms[course, room]
-        score += entering.score - leaving.score + control.room_score * ((entering.held == 0) - (leaving.held == 1))
+        score += (
+            entering.score - leaving.score + control.room_score * (int(entering.held == 0) - int(leaving.held == 1))
+        )
     if time != old.time:
         own, before, after = state.courses[course], state.times[old.time], state.times[time]
         score += state.course_times[course, time].score - state.course_times[course, old.time].score
         same_day = before.day == after.day
-        gained = (state.course_days[course, after.day] == 0) - (state.course_days[course, before.day] == 1)
+        gained = int(state.course_days[course, after.day] == 0) - int(state.course_days[course, before.day] == 1)
         days = own.days + gained * (not same_day)
         score += control.day_score * (min(own.days, own.min_days) - min(days, own.min_days))
         isolated, vacated = 0, same_day * (4 << before.period)
@@ -119,7 +121,7 @@ def _list_shift(state: State, lecture: int, time: int, room: int) -> bool:
     # The quick price knows nothing of claims and old rows.
     control.clashes, control.decided = clashes, len(state.tallies) == 0
     if control.decided:
-        score = BREACH * clashes + _price_shift(state, lecture, time, room, partner)
+        score = BREACH * int(clashes) + _price_shift(state, lecture, time, room, partner)
         if other != FREE:
             score += _price_shift(state, other, old.time, old.room, course)
         if not accepts(_energy(state, score, 0), state.random):
@@ -182,7 +184,7 @@ def recount(state: State) -> int:
     for index in range(len(state.lectures)):
         lecture = state.lectures[index]
         score += book(state, lecture.course, lecture.time, lecture.room, ADD)
-        score += BREACH * state.course_times[lecture.course, lecture.time].rivals
+        score += BREACH * int(state.course_times[lecture.course, lecture.time].rivals)
         warn_rivals(state, lecture.course, lecture.time, ADD)
         state.holder[lecture.time, lecture.room] = index
     return score

@@ -70,14 +70,14 @@ def new_state(
         places,
         places.copy(),
         records(courses, **dict.fromkeys((*spans, "min_days", "days", "rooms"), Int)),
-        records(times, day=Int, period=Int),
+        records(times, day=np.int64, period=np.int64),
         np.zeros(0, Int),
         np.zeros((times, rooms), Int),
         records(courses * times, score=np.int64, rivals=Int, held=Int).reshape(courses, times),
         records(courses * rooms, score=np.int64, held=Int).reshape(courses, rooms),
         np.zeros((courses, days), Int),
-        np.zeros((courses, courses), np.uint8),
-        np.zeros((courses, curricula), np.uint8),
+        np.zeros((courses, courses), np.int8),
+        np.zeros((courses, curricula), np.int8),
         np.zeros((curricula, times), Int),
         np.zeros((curricula, days), np.int64),
         new_tallies(0),
@@ -129,7 +129,7 @@ def book(state: State, course: int, time: int, room: int, change: int) -> int:
                 tally.count, tally.least, tally.most
             )
             tally.count += change
-            score += BREACH * miss * tally.hard
+            score += BREACH * int(miss) if tally.hard else 0
             control.changes += miss * (not tally.hard)
     return int(score)
 

@@ -59,8 +59,9 @@ class _Worker:
                 self._restart()
                 break
         self._offer()
-        for slices, share in (*TRIALS, (math.inf, 1.0)):
-            self._cool(COST, slices, share)
+        for slices, share in TRIALS:
+            self._cool(COST, slices, share, cold_share=0.4)
+        self._cool(COST, math.inf, 1.0)
 
     def _repair(self) -> None:
         """Ever longer coolings from the best plan, mostly for the first objective until that is settled."""
@@ -79,13 +80,14 @@ class _Worker:
     def _restart(self) -> None:
         self._walk.start(self._run.candidate or self._run.task.problem.plan(()))
 
-    def _cool(self, focus: str, slices: float, share: float) -> None:
+    def _cool(self, focus: str, slices: float, share: float, cold_share: float = 0.0) -> None:
+        """Cool for so many slices or that share of the budget. The last `cold_share` of it is spent at the end."""
         began = self._run.progress(self._steps)
         for done in itertools.count():
             spent = (self._run.progress(self._steps) - began) / max(min(share, 1 - began), 1e-9)
             if (cooled := max(done / slices, spent)) >= 1 or self._stopped():
                 return
-            self._set_scales(focus, cooled)
+            self._set_scales(focus, min(1.0, cooled / (1 - cold_share)))
             self._advance()
 
     def _set_scales(self, focus: str, cooled: float) -> None:

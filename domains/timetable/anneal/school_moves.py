@@ -20,6 +20,7 @@ FORWARD, NO_FURTHER = cast(bool, np.True_), cast(int, np.int64(0))
 # The shift that takes a piece out of the week.
 DROP = 2**20
 LONGEST_CHAIN = 30
+LAST_WISHES = 3
 # Prices and suspects are revised after each round of moves.
 LEAST_ROUND = 400
 VALID_FADE, MOST_BOOST = 0.98, 1e6
@@ -184,13 +185,21 @@ def _find_suspects(net: Network) -> None:
 
 @inline_routine
 def _reprice(net: Network) -> None:
-    """Hard limits that are broken grow dearer. Prices fall back slowly, and more slowly while any is broken."""
-    control = net.control[0]
+    """Broken hard limits grow dearer. Prices fall back slowly, and more slowly while any is broken.
+
+    So do the last few wishes: what is left then is often a large meeting, which no single move can shift cheaply.
+    """
+    control, unmet = net.control[0], 0
     fade = control.fade if net.ledger[HARD].total else VALID_FADE
     for number in range(len(net.limits)):
+        unmet += net.limits[number].level != HARD and net.limits[number].amount > 0
+    insist = unmet <= LAST_WISHES and control.change_level == NONE and control.growth > 0
+    for number in range(len(net.limits)):
         limit = net.limits[number]
-        boost = limit.boost * fade + (control.boost + control.growth * limit.boost if limit.amount else 0.0)
-        limit.boost = min(boost, MOST_BOOST) if boost > 1e-3 else 0.0
+        if limit.amount and (insist or limit.level == HARD):
+            limit.boost = min(limit.boost * (control.fade + control.growth) + control.boost, MOST_BOOST)
+        else:
+            limit.boost = limit.boost * fade if limit.boost > 1e-3 else 0.0
 
 
 @bare_kernel

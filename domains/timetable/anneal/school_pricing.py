@@ -169,8 +169,7 @@ def price(net: Network) -> float:
         miss = outside(limit.worth + limit.change, limit.least, limit.most)
         limit.tried = miss * miss if limit.growth == QUADRATIC else min(miss, 1) if limit.growth == STEP else miss
         net.ledger[limit.level].change += limit.weight * (limit.tried - limit.amount)
-        if limit.level == HARD:
-            hard += (1 + limit.boost) * (limit.tried - limit.amount)
+        hard += ((limit.level == HARD) + limit.boost) * (limit.tried - limit.amount)
     return float(hard * control.hard_scale + objective_energy(net.ledger))
 
 
