@@ -1,7 +1,8 @@
 """The `columns` backend: column generation, diving and large-neighbourhood search."""
 
-from planloom.core import CHANGES, Backend, Registry, Run, Setting, Task, integer
+from planloom.core import CHANGES, Backend, Objective, Registry, Run, Setting, Task, integer
 from planloom.domains.duties.metrics import Additive
+from planloom.domains.duties.problem import Railway
 from planloom.domains.duties.rules import RULES, Cover, DutyRule
 
 
@@ -29,7 +30,11 @@ class Columns(Backend):
     def search(self, run: Run) -> None:
         from planloom.domains.duties.columns.search import Search
 
-        if run.task.problem.trips:  # type: ignore[attr-defined]
+        task, best = run.task, run.best
+        faultless = best is not None and best.plan == task.baseline and not best.evaluation.violations
+        if faultless and task.objectives[:1] == (Objective(CHANGES),):
+            run.finish()  # without a change, rows could only be added
+        elif isinstance(task.problem, Railway) and task.problem.trips:
             Search(run).go()
         else:
-            run.offer(run.task.problem.plan(()))
+            run.offer(task.problem.plan(()))
