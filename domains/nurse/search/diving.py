@@ -11,8 +11,9 @@ from planloom.core import Stopped
 from planloom.domains.nurse.search import replanning
 from planloom.domains.nurse.search.keeper import Keeper
 from planloom.domains.nurse.search.layout import Array
+from planloom.domains.nurse.search.polishing import polish
 from planloom.domains.nurse.search.relaxation import Relaxation, load_pricing
-from planloom.domains.nurse.search.replanning import Replanner, polish
+from planloom.domains.nurse.search.replanning import Replanner
 
 WARM_SWEEPS, WARM_ROSTERS = 30, 10
 # Shares of the budget by which the warm start and the first linear program are to be done.
@@ -34,7 +35,7 @@ def search(keeper: Keeper) -> None:
         _prove(keeper, root)
         seeds = root.owners[root.weights > 0], root.columns[root.weights > 0], root.duals
         if math.isfinite(_dive(keeper, root, 2 * root.cost + 2 * keeper.scale.fine)):
-            polish(keeper, root.rows, np.linspace(0, 1, 5))
+            polish(keeper, root.rows, np.linspace(0, 1, 10))
             _dive_into_parts(planner, *seeds)
     # The program is too slow, or says too little about whole rosters. Its prices are still a good start.
     planner.market.reward[:], planner.market.charge[:] = np.maximum(root.duals, 0), np.maximum(-root.duals, 0)

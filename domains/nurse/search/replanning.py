@@ -11,20 +11,20 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from planloom.domains.nurse.search.keeper import Keeper, rehearse
-from planloom.domains.nurse.search.layout import Array
 from planloom.domains.nurse.search.moves.annealing import anneal
-from planloom.domains.nurse.search.moves.walk import BEST_COST, COST, new_walk, recount
+from planloom.domains.nurse.search.moves.walk import new_walk
+from planloom.domains.nurse.search.polishing import polish
 from planloom.domains.nurse.search.rows.planning import Effort
 from planloom.domains.nurse.search.rows.pricing import Market, respond
 from planloom.domains.nurse.search.rows.workspace import BEAM, new_tolls, new_workspace
 
-# What one thread does between two looks at the clock. A row counts as an iteration, and so do a thousand moves.
-SLICE_CELLS, SLICE_MOVES = 1_500, 100_000
+# What one thread does between two looks at the clock. A row counts as an iteration.
+SLICE_CELLS = 1_500
 ROWS_FOR_A_THREAD = 16
 # People times days times shifts beyond which more sweeps are worth more than wider tables.
 LARGE = 30_000
 # In units of the least cost that matters.
-SOFTEST, NOISE, HOTTEST, COLDEST = 1.5, 0.4, 0.4, 0.1
+SOFTEST, NOISE = 1.5, 0.4
 STEP, GROWTH, MOST_GROWTH = 0.15, 0.5, 0.15
 
 
@@ -43,7 +43,7 @@ def search(keeper: Keeper) -> None:
 def improve(planner: "Replanner") -> None:
     """Ever longer rounds of sweeps and annealing. Whichever of the two does the work grows faster."""
     keeper = planner.keeper
-    sweeps, slices, best_swept = 30.0, 10.0, np.inf
+    sweeps, slices, best_swept = 30.0, 20.0, np.inf
     while not keeper.should_stop():
         best_swept = min(best_swept, planner.settle(_stages(keeper, sweeps, 0.97)))
         keeper.adopt()
@@ -128,22 +128,3 @@ class Replanner:
         net = np.maximum(reward - charge, 0) * ((reward < under) | (short < 0))
         growth = np.clip(GROWTH * (net**2 @ short) / max(net @ net, 1e-9), -MOST_GROWTH, MOST_GROWTH)
         np.clip(reward + growth * net, 0, under, out=reward)
-
-
-def polish(keeper: Keeper, rows: Array, stages: Iterable[float]) -> float:
-    """Anneal for one slice at each stage, which runs from 0 to 1. Return the least cost on the way."""
-    walk, scale, least = keeper.walk(rows), keeper.scale, np.inf
-    # It must be hot enough at first to trade the lighter side of a typical cover's bounds.
-    lighter = np.minimum(keeper.tables.counters.under, keeper.tables.counters.over)[: keeper.layout.shared]
-    hottest = HOTTEST * np.clip(np.median(lighter) / 2 / scale.fine if lighter.size else 1, 1, 4)
-    for stage in stages:
-        if keeper.layout.shares:
-            keeper.centre_shares(walk.rows)
-            walk.best[:], walk.costs[BEST_COST] = walk.rows, recount(keeper.tables, walk)
-        temperature = scale.fine * hottest * (COLDEST / hottest) ** stage
-        # No move can win back more than the whole present cost.
-        hopeless = min(scale.hard / 2, walk.costs[COST] + 20 * temperature)
-        anneal(keeper.tables, walk, SLICE_MOVES, float(temperature), float(hopeless))
-        keeper.steps += SLICE_MOVES // 1000
-        least = min(least, keeper.consider(walk.best))
-    return least
