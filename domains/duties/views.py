@@ -29,7 +29,7 @@ def views(problem: Railway, schedule: Schedule) -> list[View]:
     return [
         *timelines,
         Grid(
-            "List of duties",
+            "Hours of each duty",
             "Duty",
             headings,
             [_summary(problem, each) for each in schedule.workings],
