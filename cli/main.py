@@ -1,6 +1,7 @@
 """The entry point: the list of commands, and how errors become messages and exit codes."""
 
 import contextlib
+import gc
 import logging
 import os
 import sys
@@ -59,6 +60,8 @@ class _Notices(logging.Handler):
 
 
 def main() -> NoReturn:
+    # Plans and models are millions of small objects that live to the end; looking for garbage among them is wasted.
+    gc.set_threshold(100_000)
     log = logging.getLogger("planloom")
     log.addHandler(_Notices())
     log.setLevel(logging.DEBUG if os.environ.get("PLANLOOM_DEBUG") else logging.INFO)
@@ -81,4 +84,5 @@ def main() -> NoReturn:
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(status)
+    gc.freeze()
     sys.exit(status)

@@ -47,6 +47,10 @@ class Goal:
         """The greatest sum that the user would see as better than `value`."""
         return math.floor(Fraction(str(value)) * self.scale - Fraction(abs(self.scale), 2000))
 
+    def loss(self, level: int) -> int:
+        """Lower is better, and all sums that meet the target are equal."""
+        return level if self.target is None else max(level, self.target)
+
     def shown(self, level: int) -> float:
         """What the user sees for this value of the sum."""
         return level * self.scale if abs(self.scale) == 1 else level / self.scale

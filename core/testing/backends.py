@@ -52,8 +52,7 @@ def _assert_right(model: Model, solution: Solution, complete: bool, case: str) -
     assert solution.result.valid and solution.codes in solutions, f"{case}: {solution.status}, but there is a solution"
 
     def losses(codes: Any) -> list[int]:
-        values = [goal.sum.value(codes) for goal in model.goals]
-        return [n if goal.target is None else max(n, goal.target) for goal, n in zip(model.goals, values, strict=True)]
+        return [goal.loss(goal.sum.value(codes)) for goal in model.goals]
 
     if complete or solution.status == "optimal":
         best = min(map(losses, solutions))

@@ -43,7 +43,7 @@ def search_in_stages(run: Run) -> None:
 
 def held_level(goal: Goal, value: float) -> int:
     """How far a goal may rise, given that a plan has reached `value`."""
-    return goal.level(value) if goal.target is None else max(goal.target, goal.level(value))
+    return goal.loss(goal.level(value))
 
 
 def _is_met(goal: Goal, value: float) -> bool:

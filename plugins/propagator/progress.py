@@ -59,8 +59,7 @@ class Progress:
                 self._unoffered |= self._keep(codes)  # the model may hold only a relative of that plan
 
     def _keep(self, codes: Sequence[int]) -> bool:
-        values = ((goal.sum.value(codes), goal.target) for goal in self.model.goals)
-        levels = tuple(value if target is None else max(value, target) for value, target in values)
+        levels = tuple(goal.loss(goal.sum.value(codes)) for goal in self.model.goals)
         better = self.best is None or levels < self.levels
         if better:
             self.best, self.levels = codes, levels

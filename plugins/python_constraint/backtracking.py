@@ -58,8 +58,7 @@ class Backtracking:
                 self._run.prove_bound(goal.name, goal.shown(level))
 
     def _levels(self, codes: Codes) -> tuple[int, ...]:
-        values = ((goal.sum.value(codes), goal.target) for goal in self._model.goals)
-        return tuple(value if target is None else max(value, target) for value, target in values)
+        return tuple(goal.loss(goal.sum.value(codes)) for goal in self._model.goals)
 
     def _improves(self, codes: Codes) -> bool:
         return self._best is None or self._levels(codes) < self._best
