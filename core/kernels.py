@@ -20,7 +20,16 @@ import platformdirs
 from numba.core import event
 from numpy.typing import NDArray
 
-__all__ = ["Array", "bare_kernel", "inline_kernel", "kernel", "new_random", "random_below", "random_fraction"]
+__all__ = [
+    "Array",
+    "bare_kernel",
+    "inline_routine",
+    "kernel",
+    "new_random",
+    "random_below",
+    "random_fraction",
+    "routine",
+]
 
 Array: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -38,9 +47,16 @@ def bare_kernel(function: Function) -> Function:
     return _compiled(function, _nrt=False)
 
 
-def inline_kernel(function: Function) -> Function:
-    """A tiny kernel that Numba pastes into its callers. It costs compile time: use it only where a profile says so."""
-    return _compiled(function, inline="always")
+def routine(function: Function, forceinline: bool = False) -> Function:
+    """A part of a bare kernel. It must not be called from Python: leaving that entry out saves most of the compile
+    time when the arguments hold dozens of arrays."""
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    return cast(Function, numba.njit(function, forceinline=forceinline, **options))
+
+
+def inline_routine(function: Function) -> Function:
+    """A routine that is pasted into its callers, where passing the arguments would cost more than the work."""
+    return routine(function, forceinline=True)
 
 
 def _compiled(function: Function, **options: Any) -> Function:
@@ -92,7 +108,7 @@ def new_random(seed: int) -> Array:
     return np.random.SeedSequence(seed).generate_state(1, np.uint64) | np.uint64(1)
 
 
-@inline_kernel
+@inline_routine
 def _random_bits(state: Array) -> int:
     """32 bits from a 64-bit xorshift generator."""
     bits = state[0]

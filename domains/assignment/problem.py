@@ -64,7 +64,7 @@ class Assignment(Problem):
 
     def lanes(self, task: Task) -> Sequence[Sequence[Turn]]:
         first = [Turn("cpsat", seconds=0.5), Turn("tabu", share=0.9), Turn("cpsat")]
-        second = [Turn("tabu", share=0.7), Turn("cpsat", share=0.4), Turn("lns")]
+        second = [Turn("tabu", share=0.3), Turn("lns")]
         return [first, second] if task.baseline is None else ()
 
     def views(self, plan: Plan) -> Sequence[View]:

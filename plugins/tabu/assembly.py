@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from planloom.core.kernels import Array
 from planloom.plugins.tabu import network as n
 from planloom.plugins.tabu.blueprint import Blueprint, require_room
-from planloom.plugins.tabu.network import Array, Network, records
+from planloom.plugins.tabu.network import Network, records
 
 
 class Entries(NamedTuple):

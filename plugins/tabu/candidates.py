@@ -1,7 +1,7 @@
 """Which variables are worth moving: those that can lessen a violation, directly or through derived variables."""
 
-from planloom.core.kernels import random_below
-from planloom.plugins.tabu.network import DEEP, MAXIMUM, PAIR, WIDE, Item, Network, inline_routine, routine
+from planloom.core.kernels import inline_routine, random_below, routine
+from planloom.plugins.tabu.network import DEEP, MAXIMUM, PAIR, WIDE, Item, Network
 from planloom.plugins.tabu.trial import is_deep
 
 # For each level, an iteration looks at about this many values in the table; one priced by trial counts for more.

@@ -2,10 +2,10 @@
 
 import math
 
-from planloom.core.kernels import Array, bare_kernel
+from planloom.core.kernels import Array, bare_kernel, inline_routine, routine
 from planloom.plugins.tabu.candidates import gather_candidates
 from planloom.plugins.tabu.neighbourhoods import try_shifts, try_swaps
-from planloom.plugins.tabu.network import NOBODY, TOLERANCE, Network, inline_routine, routine
+from planloom.plugins.tabu.network import NOBODY, TOLERANCE, Network
 from planloom.plugins.tabu.scoring import assign
 from planloom.plugins.tabu.tenure import adapt_tenure, begin_spell
 from planloom.plugins.tabu.trial import conclude, is_deep, price_shift, stage

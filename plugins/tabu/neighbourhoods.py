@@ -2,19 +2,9 @@
 
 import math
 
-from planloom.core.kernels import random_below
+from planloom.core.kernels import inline_routine, random_below, routine
 from planloom.plugins.tabu.candidates import MOST_TRIALS
-from planloom.plugins.tabu.network import (
-    LISTED,
-    NOBODY,
-    NOWHERE,
-    TOLERANCE,
-    WIDE,
-    Item,
-    Network,
-    inline_routine,
-    routine,
-)
+from planloom.plugins.tabu.network import LISTED, NOBODY, NOWHERE, TOLERANCE, WIDE, Item, Network
 from planloom.plugins.tabu.tenure import aspires, is_tabu
 from planloom.plugins.tabu.trial import (
     conclude,

@@ -6,16 +6,13 @@ appear in later rows. A row over listed decisions alone is *flat*, and what it m
 table; a variable that reaches any other row is priced by trial.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
+from typing import Any, NamedTuple, TypeAlias
 
-import numba
 import numpy as np
-from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[Any]
+from planloom.core.kernels import Array
+
 Item: TypeAlias = Any  # one record of an array
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kinds of variable. A wide decision has too many values to list, and moves by steps.
 LISTED, WIDE, MAXIMUM, STEP, ELEMENT, CIRCUIT = range(6)
@@ -27,17 +24,6 @@ NOWHERE = 0
 NOBODY = -1
 # Weighted scores that differ by less are equal.
 TOLERANCE = 1e-7
-
-
-def routine(function: Function, forceinline: bool = False) -> Function:
-    """A part of a kernel, which Python cannot call. It allocates nothing, so Numba need not count references."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(Function, numba.njit(function, forceinline=forceinline, **options))
-
-
-def inline_routine(function: Function) -> Function:
-    """A routine of the innermost loops, where passing the network would cost more than the work."""
-    return routine(function, forceinline=True)
 
 
 def _record(*whole: str, real: str = "", flag: str = "") -> np.dtype[Any]:

@@ -1,7 +1,7 @@
 """Making moves, while the totals, the violated rows and the table of costs stay right."""
 
-from planloom.core.kernels import bare_kernel
-from planloom.plugins.tabu.network import DEEP, FLAT, LISTED, PAIR, Item, Network, inline_routine, routine
+from planloom.core.kernels import bare_kernel, inline_routine, routine
+from planloom.plugins.tabu.network import DEEP, FLAT, LISTED, PAIR, Item, Network
 from planloom.plugins.tabu.trial import derive, discard, literal_of, penalty, ripple, stage
 
 

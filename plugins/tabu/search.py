@@ -8,9 +8,10 @@ import numpy as np
 
 from planloom.core import Formulation, Model, Run
 from planloom.core.engine import narrowed_domains
+from planloom.core.kernels import Array
 from planloom.plugins.tabu.assembly import Layout
 from planloom.plugins.tabu.lowering import lower
-from planloom.plugins.tabu.network import LISTED, PAIR, Array
+from planloom.plugins.tabu.network import LISTED, PAIR
 from planloom.plugins.tabu.relaxation import Relaxation, is_linear
 from planloom.plugins.tabu.walk import Walk
 from planloom.plugins.tabu.worker import Worker

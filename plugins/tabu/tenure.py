@@ -1,6 +1,7 @@
 """What is tabu, when that is waived, and the tenure that adjusts itself (section 4 of the paper)."""
 
-from planloom.plugins.tabu.network import NOBODY, TOLERANCE, Item, Network, inline_routine, routine
+from planloom.core.kernels import inline_routine, routine
+from planloom.plugins.tabu.network import NOBODY, TOLERANCE, Item, Network
 
 
 @inline_routine

@@ -1,18 +1,7 @@
 """Pricing a move without making it: `stage` its changes, `ripple` them through derived variables, then `discard`."""
 
-from planloom.core.kernels import Array
-from planloom.plugins.tabu.network import (
-    ELEMENT,
-    LISTED,
-    MAXIMUM,
-    NOWHERE,
-    STEP,
-    WIDE,
-    Item,
-    Network,
-    inline_routine,
-    routine,
-)
+from planloom.core.kernels import Array, inline_routine, routine
+from planloom.plugins.tabu.network import ELEMENT, LISTED, MAXIMUM, NOWHERE, STEP, WIDE, Item, Network
 
 
 @inline_routine

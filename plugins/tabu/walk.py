@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from planloom.core import Stopped, Var
-from planloom.core.kernels import new_random
+from planloom.core.kernels import Array, new_random
 from planloom.plugins.tabu.assembly import Layout
 from planloom.plugins.tabu.loop import advance, place_greedily, try_move
-from planloom.plugins.tabu.network import LISTED, NOWHERE, UNLIMITED, Array
+from planloom.plugins.tabu.network import LISTED, NOWHERE, UNLIMITED
 from planloom.plugins.tabu.scoring import recount
 from planloom.plugins.tabu.weights import LIGHTEST
 

@@ -9,9 +9,10 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from planloom.core import Codes, Encoding, Evaluation, Formulation, Rule, Run, Var
+from planloom.core.kernels import Array
 from planloom.plugins.tabu.assembly import Layout
 from planloom.plugins.tabu.debug import verify
-from planloom.plugins.tabu.network import UNLIMITED, Array
+from planloom.plugins.tabu.network import UNLIMITED
 from planloom.plugins.tabu.relaxation import Relaxation
 from planloom.plugins.tabu.walk import SLICE, Walk
 

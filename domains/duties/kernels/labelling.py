@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planloom.core.kernels import Array, bare_kernel, inline_kernel
+from planloom.core.kernels import Array, bare_kernel, inline_routine
 
 NONE = -1
 # The fields of a label, and the counters of a workspace.
@@ -141,7 +141,7 @@ def _label(links: Links, limits: Limits, values: Array, anchor: int, space: Work
     return trip
 
 
-@inline_kernel
+@inline_routine
 def _reach(limits: Limits, anchor: int, place: int, space: Workspace) -> None:
     if space.reached_from[place] != anchor:
         space.reached_from[place] = anchor
@@ -149,7 +149,7 @@ def _reach(limits: Limits, anchor: int, place: int, space: Workspace) -> None:
             space.rested[place, level] = NONE
 
 
-@inline_kernel
+@inline_routine
 def _rest(limits: Limits, trip: int, place: int, space: Workspace) -> None:
     for label in range(space.first_label[trip], space.first_label[trip + 1]):
         level = _level(limits, space.labels[label, ON_BOARD])
@@ -158,7 +158,7 @@ def _rest(limits: Limits, trip: int, place: int, space: Workspace) -> None:
             space.rested[place, level] = label
 
 
-@inline_kernel
+@inline_routine
 def _level(limits: Limits, minutes: int) -> int:
     return minutes >> limits.blur
 
@@ -187,7 +187,7 @@ def _pull(links: Links, limits: Limits, anchor: int, trip: int, time_left: int, 
                 best = space.label_value[label]
 
 
-@inline_kernel
+@inline_routine
 def _offer(limits: Limits, parent: int, minutes: int, unbroken: int, time_left: int, space: Workspace) -> None:
     on_board = minutes + (0 if parent == NONE else space.labels[parent, ON_BOARD])
     value = 0.0 if parent == NONE else space.label_value[parent]

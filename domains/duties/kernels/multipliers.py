@@ -6,7 +6,7 @@ degenerate master therefore do not jump about between rounds, as those of the si
 
 from typing import NamedTuple
 
-from planloom.core.kernels import Array, bare_kernel, inline_kernel
+from planloom.core.kernels import Array, bare_kernel, inline_routine
 
 # Most sweeps visit only the columns in use.
 SWEEPS = 6
@@ -63,7 +63,7 @@ def descend(columns: Columns, rows: Rows, scratch: Scratch, steps: int) -> None:
             rows.duals[row] = scratch.pull[row]
 
 
-@inline_kernel
+@inline_routine
 def _settle(columns: Columns, rows: Rows, scratch: Scratch, column: int) -> None:
     entries = range(columns.starts[column], columns.starts[column + 1])
     reduced_cost = columns.costs[column]
@@ -78,7 +78,7 @@ def _settle(columns: Columns, rows: Rows, scratch: Scratch, column: int) -> None
             scratch.pull[row] = _pull(rows, row, scratch.activity[row])
 
 
-@inline_kernel
+@inline_routine
 def _pull(rows: Rows, row: int, activity: float) -> float:
     """The row's next dual, were its activity to stay as it is."""
     raising = rows.duals[row] + rows.stiffness[row] * (rows.lower[row] - activity)

@@ -1,6 +1,6 @@
 """A faculty's moves, and the annealing loop."""
 
-from planloom.core.kernels import bare_kernel, random_below
+from planloom.core.kernels import bare_kernel, inline_routine, random_below
 from planloom.domains.timetable.anneal.faculty_state import (
     ADD,
     BREACH,
@@ -11,7 +11,7 @@ from planloom.domains.timetable.anneal.faculty_state import (
     book,
     warn_rivals,
 )
-from planloom.domains.timetable.anneal.ledger import HARD, accepts, inline_routine, objective_energy, settle
+from planloom.domains.timetable.anneal.ledger import HARD, accepts, objective_energy, settle
 
 # Lots below each number, and above the one before, give: a Kempe chain; a course moved to one room; a lecture moved
 # to a new time and the same room; to a room that its course uses; to a new room only; to a new time and room.

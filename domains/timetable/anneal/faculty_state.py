@@ -7,8 +7,8 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from planloom.core.kernels import Array, new_random
-from planloom.domains.timetable.anneal.ledger import inline_routine, outside, records
+from planloom.core.kernels import Array, inline_routine, new_random
+from planloom.domains.timetable.anneal.ledger import outside, records
 
 FREE = -1
 BREACH = 2**44

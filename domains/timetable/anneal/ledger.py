@@ -1,19 +1,16 @@
 """The running totals of a search, in order of importance: hard violations, then the two objectives."""
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, TypeAlias
 
-import numba
 import numpy as np
 
 from planloom.core import CHANGES, Task
-from planloom.core.kernels import Array, bare_kernel, random_fraction
+from planloom.core.kernels import Array, bare_kernel, inline_routine, random_fraction
 from planloom.domains.timetable.common import COST
 
 # One row of an array of records.
 Record: TypeAlias = Any
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 HARD, LEVELS = 0, 3
 # The floor of a total that is no objective.
@@ -25,12 +22,6 @@ HOPELESS = 16.0
 ENTRY = np.dtype(
     [("total", np.int64), ("change", np.int64), ("best", np.int64), ("floor", np.int64), ("scale", np.float64)]
 )
-
-
-def inline_routine(function: Function) -> Function:
-    """A part of a kernel that is pasted into it, since passing the whole state would cost more than the work."""
-    bare = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(function, forceinline=True, error_model="numpy", **bare))
 
 
 def records(size: int, **fields: type) -> Array:

@@ -8,8 +8,8 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from planloom.core.kernels import bare_kernel, random_below, random_fraction
-from planloom.domains.timetable.anneal.ledger import HARD, accepts, inline_routine
+from planloom.core.kernels import bare_kernel, inline_routine, random_below, random_fraction
+from planloom.domains.timetable.anneal.ledger import HARD, accepts
 from planloom.domains.timetable.anneal.school_network import NONE, Network
 from planloom.domains.timetable.anneal.school_pricing import cell_row, commit, discard, option_of, price, stage
 from planloom.domains.timetable.school.week import UNPLACED

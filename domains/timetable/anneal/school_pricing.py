@@ -1,14 +1,7 @@
 """The price of the staged pieces' move, worked out beside the state; then it is committed or discarded."""
 
-from planloom.domains.timetable.anneal.ledger import (
-    HARD,
-    LEVELS,
-    Record,
-    inline_routine,
-    objective_energy,
-    outside,
-    settle,
-)
+from planloom.core.kernels import inline_routine
+from planloom.domains.timetable.anneal.ledger import HARD, LEVELS, Record, objective_energy, outside, settle
 from planloom.domains.timetable.anneal.school_network import NONE, Network
 from planloom.domains.timetable.school.limits import Growth
 from planloom.domains.timetable.school.week import UNPLACED
