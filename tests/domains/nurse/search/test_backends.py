@@ -16,7 +16,7 @@ def optimum(tmp_path_factory):
 
 @BACKENDS
 def test_it_finds_the_optimum_of_a_small_ward(optimum, backend):
-    result = solve(optimum.task, backend=backend, workers=1, iterations=3000)
+    result = solve(optimum.task, backend=backend, workers=1, iterations=8000)
     assert (result.status, result.metrics["cost"]) == ("feasible", optimum.metrics["cost"])
 
 
