@@ -1,4 +1,4 @@
-"""The `columns` search: column generation, a dive that pins rows until the linear program is a roster, and then the
+"""The `columns` search: column generation, a dive that pins rows or cells until the linear program is a roster, and then the
 same again on one part of the best roster after another."""
 
 import contextlib
@@ -80,16 +80,20 @@ def _warm_root(planner: Replanner) -> Relaxation:
 
 
 def _dive(keeper: Keeper, relaxation: Relaxation, ceiling: float) -> float:
-    """Pin the least disputed rows, again and again. Return the roster's cost; infinite if it must pass the ceiling."""
+    """Pin what is least disputed, again and again. Return the roster's cost; infinite if it must pass the ceiling.
+
+    Some wards do better when whole rows are pinned and others with single cells, so each dive draws lots.
+    """
+    by_rows = keeper.rng.random() < 0.5
     while relaxation.bound <= ceiling:
         support = relaxation.support()
-        split = np.flatnonzero((support < WHOLE).any(axis=1))
-        if not split.size:
+        split = np.asarray((support < WHOLE).any(axis=1, keepdims=True)) if by_rows else support < WHOLE
+        if not split.any():
             return keeper.consider(relaxation.rows)
-        agreement = support[split].mean(axis=1) + keeper.rng.uniform(0, 0.02, split.size)
-        chosen = np.zeros(support.shape, bool)
-        chosen[split[np.argsort(-agreement)[: math.ceil(PINNED_AT_ONCE * split.size)]]] = True
-        relaxation.pin(chosen)
+        agreement = support.mean(axis=1, keepdims=True) if by_rows else support
+        agreement = agreement + keeper.rng.uniform(0, 0.03, agreement.shape)
+        chosen = split & (agreement >= np.quantile(agreement[split], 1 - PINNED_AT_ONCE, method="lower"))
+        relaxation.pin(np.broadcast_to(chosen, support.shape))
         relaxation.solve(DIVE_ROUNDS, ceiling)
     return math.inf
 
