@@ -1,5 +1,5 @@
-"""The `columns` search: column generation, a dive that pins rows or cells until the linear program is a roster, and then the
-same again on one part of the best roster after another."""
+"""The `columns` search: column generation, a dive that pins rows or cells until the linear program is a roster, and
+then the same again on one part of the best roster after another."""
 
 import contextlib
 import math
