@@ -4,8 +4,7 @@ A pattern change gives one run another shift, chosen to lessen a violation. At a
 a change of a run's length or by an exchange between two people.
 """
 
-from planloom.core.kernels import Array, bare_kernel, random_below
-from planloom.domains.nurse.search.inner import inner_kernel
+from planloom.core.kernels import Array, bare_kernel, random_below, routine
 from planloom.domains.nurse.search.layout import Tables
 from planloom.domains.nurse.search.moves.walk import (
     ANCHOR_COST,
@@ -52,7 +51,7 @@ def iterate(tables: Tables, walk: Walk, anchor: Array, rounds: int, patience: in
                 failures = 0 if walk.costs[COST] < before else failures + 1
 
 
-@inner_kernel
+@routine
 def _change_pattern(tables: Tables, walk: Walk) -> int:
     """Propose another shift for a run, or for the part of it on one side of a day. Return the move's sides."""
     person, day, shift = _aim(tables, walk)
@@ -68,7 +67,7 @@ def _change_pattern(tables: Tables, walk: Walk) -> int:
     return 1
 
 
-@inner_kernel
+@routine
 def _aim(tables: Tables, walk: Walk) -> tuple[int, int, int]:
     """A person, a day and a shift that would lessen some violation; the shift is -1 if the draw found none."""
     counters, automata, random = tables.counters, tables.automata, walk.random
@@ -105,7 +104,7 @@ def _aim(tables: Tables, walk: Walk) -> tuple[int, int, int]:
     return person, day, -1
 
 
-@inner_kernel
+@routine
 def _kick(walk: Walk, people: int, days: int) -> int:
     person, other = random_below(walk.random, people), random_below(walk.random, people)
     day, length = random_below(walk.random, days), 1 + random_below(walk.random, LONGEST_KICK)
@@ -122,14 +121,14 @@ def _kick(walk: Walk, people: int, days: int) -> int:
     return 1
 
 
-@inner_kernel
+@routine
 def _propose(walk: Walk, person: int, first: int, last: int, shift: int) -> None:
     walk.side[0, PERSON], walk.side[0, FIRST], walk.side[0, LAST] = person, first, last
     for day in range(first, last):
         walk.trial[0, day] = shift
 
 
-@inner_kernel
+@routine
 def _mend(tables: Tables, walk: Walk, side: int, hard: float) -> bool:
     """Adjust the runs around a proposal until the row obeys its automaton again; return whether that worked.
 

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planloom.core.kernels import Array, bare_kernel, new_random
-from planloom.domains.nurse.search.inner import inner_kernel, pasted_kernel
+from planloom.core.kernels import Array, bare_kernel, inline_routine, new_random, routine
 from planloom.domains.nurse.search.layout import Counters, Layout, Tables
 
 COST, BEST_COST, ANCHOR_COST = range(3)
@@ -40,7 +39,7 @@ def new_walk(layout: Layout, rows: Array, seed: int) -> Walk:
     return walk
 
 
-@pasted_kernel
+@inline_routine
 def penalty(lower: float, upper: float, under: float, over: float, value: int) -> float:
     return under * max(lower - value, 0.0) + over * max(value - upper, 0.0)
 
@@ -76,7 +75,7 @@ def recount(tables: Tables, walk: Walk) -> float:
     return cost
 
 
-@pasted_kernel
+@inline_routine
 def attempt(tables: Tables, walk: Walk, sides: int, allowed: float, hopeless: float) -> bool:
     """Make the move if it raises the cost by less than `allowed`. Counters are not even looked at when cells and
     sequences alone raise it by `hopeless`, which is the fate of most moves."""
@@ -106,21 +105,21 @@ def attempt(tables: Tables, walk: Walk, sides: int, allowed: float, hopeless: fl
     return True
 
 
-@pasted_kernel
+@inline_routine
 def keep_if_best(walk: Walk) -> None:
     if walk.costs[COST] < walk.costs[BEST_COST]:
         walk.costs[BEST_COST] = walk.costs[COST]
         copy_rows(walk.rows, walk.best)
 
 
-@inner_kernel
+@routine
 def copy_rows(source: Array, target: Array) -> None:
     for person in range(source.shape[0]):
         for day in range(source.shape[1]):
             target[person, day] = source[person, day]
 
 
-@pasted_kernel
+@inline_routine
 def _sequence_change(tables: Tables, walk: Walk, side: int, hopeless: float) -> float:
     automata, days = tables.automata, walk.rows.shape[1]
     person, day, last = walk.side[side, PERSON], walk.side[side, FIRST], walk.side[side, LAST]
@@ -142,7 +141,7 @@ def _sequence_change(tables: Tables, walk: Walk, side: int, hopeless: float) -> 
     return change + float(automata.final_cost[state]) - float(automata.final_cost[walk.states[person, day]])
 
 
-@pasted_kernel
+@inline_routine
 def _note_counts(tables: Tables, walk: Walk, side: int, written: int) -> int:
     automata, counters, person = tables.automata, tables.counters, walk.side[side, PERSON]
     _, days, shifts = tables.cell_cost.shape
@@ -168,7 +167,7 @@ def _note_counts(tables: Tables, walk: Walk, side: int, written: int) -> int:
     return written
 
 
-@pasted_kernel
+@inline_routine
 def _apply_journal(counters: Counters, walk: Walk, written: int) -> float:
     change = 0.0
     for at in range(written):

@@ -2,13 +2,12 @@
 
 import math
 
-from planloom.core.kernels import Array
-from planloom.domains.nurse.search.inner import inner_kernel, pasted_kernel
+from planloom.core.kernels import Array, inline_routine, routine
 from planloom.domains.nurse.search.layout import Automata, Counters, Tables
 from planloom.domains.nurse.search.rows.workspace import MOST_AXES, Band, Graph
 
 
-@inner_kernel
+@routine
 def unroll(automata: Automata, person: int, cell_cost: Array, severe: float, graph: Graph) -> int:
     """Build the graph of the rows that pay no `severe` cost. Return its number of nodes, or 0 if there is no row."""
     days, shifts = cell_cost.shape
@@ -38,13 +37,13 @@ def unroll(automata: Automata, person: int, cell_cost: Array, severe: float, gra
     return count
 
 
-@pasted_kernel
+@inline_routine
 def counts_on(counters: Counters, counter: int, day: int) -> bool:
     span = counters.span[counter]
     return bool(counters.days_left[span, day] > counters.days_left[span, day + 1])
 
 
-@inner_kernel
+@routine
 def choose_axes(
     tables: Tables, person: int, row: Array, fresh: bool, severe: float, reach: int, room: int, band: Band
 ) -> tuple[int, int]:
@@ -80,7 +79,7 @@ def choose_axes(
     return axes, size
 
 
-@inner_kernel
+@routine
 def _follow(
     tables: Tables,
     person: int,
@@ -117,7 +116,7 @@ def _follow(
         floor[day + 1] = max(floor[day], min(edge, top + 1 - width, floor[day] + counters.step[counter]))
 
 
-@pasted_kernel
+@inline_routine
 def _may_count(tables: Tables, person: int, counter: int, day: int, severe: float) -> bool:
     if counts_on(tables.counters, counter, day):
         for shift in range(tables.cell_cost.shape[2]):

@@ -1,13 +1,12 @@
 """The forward pass: a beam search that the table guides, and that also heeds the counters which are no axes."""
 
-from planloom.core.kernels import Array
-from planloom.domains.nurse.search.inner import inner_kernel, pasted_kernel
+from planloom.core.kernels import Array, inline_routine, routine
 from planloom.domains.nurse.search.layout import Counters, Tables
 from planloom.domains.nurse.search.rows.table import address
 from planloom.domains.nurse.search.rows.workspace import Beam, Workspace
 
 
-@pasted_kernel
+@inline_routine
 def outlook(counters: Counters, counter: int, toll: float, value: int, day: int) -> float:
     """What a counter is sure to cost from this value and day on, less the tolls that the table charges for it."""
     left = counters.days_left[counters.span[counter], day]
@@ -19,7 +18,7 @@ def outlook(counters: Counters, counter: int, toll: float, value: int, day: int)
     return float(cost)
 
 
-@inner_kernel
+@routine
 def trace(
     tables: Tables, person: int, size: int, severe: float, tolls: Array, width: int, ceiling: float, space: Workspace
 ) -> bool:
@@ -88,7 +87,7 @@ def trace(
     return True
 
 
-@pasted_kernel
+@inline_routine
 def _slot(beam: Beam, day: int, count: int, width: int, node: int, place: int, key: int, cost: float) -> int:
     """Where a new label goes: over its costlier twin, in a free slot, or over the worst. -1 if its twin is cheaper."""
     side = 1 - (day & 1)
@@ -98,7 +97,7 @@ def _slot(beam: Beam, day: int, count: int, width: int, node: int, place: int, k
     return count if count < max(width, 1) else _extreme(beam.promise, count, 1.0)
 
 
-@pasted_kernel
+@inline_routine
 def _extreme(values: Array, count: int, sign: float) -> int:
     found = 0
     for at in range(1, count):

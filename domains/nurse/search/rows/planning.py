@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planloom.core.kernels import Array
-from planloom.domains.nurse.search.inner import inner_kernel
+from planloom.core.kernels import Array, routine
 from planloom.domains.nurse.search.layout import Counters, Tables
 from planloom.domains.nurse.search.rows.band import choose_axes, unroll
 from planloom.domains.nurse.search.rows.beam import outlook, trace
@@ -26,7 +25,7 @@ class Effort(NamedTuple):
     fresh: bool  # there is no present row
 
 
-@inner_kernel
+@routine
 def plan_row(tables: Tables, person: int, row: Array, effort: Effort, tolls: Tolls, space: Workspace) -> float:
     """Replace `row` by the cheapest that is found, if that is no dearer.
 
@@ -65,7 +64,7 @@ def plan_row(tables: Tables, person: int, row: Array, effort: Effort, tolls: Tol
     return bound
 
 
-@inner_kernel
+@routine
 def row_cost(tables: Tables, person: int, row: Array, price: Array, values: Array) -> float:
     """The cost of a row with its cells at these prices. `values` gets the person's counters."""
     counters, automata = tables.counters, tables.automata
@@ -87,7 +86,7 @@ def row_cost(tables: Tables, person: int, row: Array, price: Array, values: Arra
     return float(cost + automata.final_cost[state])
 
 
-@inner_kernel
+@routine
 def _charge_tolls(counters: Counters, person: int, tolls: Array, space: Workspace) -> float:
     """Add the tolls to the prices. Return what must be added to the table's costs for a lower bound."""
     days, shifts = space.price.shape
@@ -110,7 +109,7 @@ def _charge_tolls(counters: Counters, person: int, tolls: Array, space: Workspac
     return refund
 
 
-@inner_kernel
+@routine
 def _adjust_tolls(counters: Counters, person: int, values: Array, fine: float, tolls: Tolls, is_axis: Array) -> None:
     """Move each toll towards the level at which the table's own row meets the bound: faster while the direction
     holds, slower once it turns."""

@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from planloom.core.kernels import Array, bare_kernel, random_fraction
-from planloom.domains.nurse.search.inner import inner_kernel
+from planloom.core.kernels import Array, bare_kernel, random_fraction, routine
 from planloom.domains.nurse.search.layout import Counters, Tables
 from planloom.domains.nurse.search.rows.planning import Effort, plan_row, row_cost
 from planloom.domains.nurse.search.rows.workspace import Tolls, Workspace
@@ -77,7 +76,7 @@ def describe(tables: Tables, people: Array, rows: Array, space: Workspace, costs
         add_row(tables.counters, person, rows[at], 1, shares[at])
 
 
-@inner_kernel
+@routine
 def add_row(counters: Counters, person: int, row: Array, times: int, values: Array) -> None:
     shifts = counters.amount.shape[1] - 1
     for day in range(len(row)):
@@ -88,7 +87,7 @@ def add_row(counters: Counters, person: int, row: Array, times: int, values: Arr
                 values[counter] += times * counters.amount[counter, row[day]]
 
 
-@inner_kernel
+@routine
 def _set_prices(tables: Tables, person: int, unit_price: Array, noise: float, space: Workspace) -> None:
     counters = tables.counters
     days, shifts = space.price.shape

@@ -6,31 +6,30 @@ Before each day's nodes lies a blocked stretch, for the moves that leave the ban
 
 import numpy as np
 
-from planloom.core.kernels import Array
-from planloom.domains.nurse.search.inner import inner_kernel, pasted_kernel
+from planloom.core.kernels import Array, inline_routine, routine
 from planloom.domains.nurse.search.layout import Automata, Counters, Tables
 from planloom.domains.nurse.search.rows.workspace import Workspace
 
 VECTOR = 32
 
 
-@pasted_kernel
+@inline_routine
 def penalty(counters: Counters, counter: int, value: int) -> float:
     short, excess = counters.lower[counter] - value, value - counters.upper[counter]
     return float(counters.under[counter] * max(short, 0.0) + counters.over[counter] * max(excess, 0.0))
 
 
-@pasted_kernel
+@inline_routine
 def address(node: int, day: int, size: int) -> int:
     return (node + day + 1) * size
 
 
-@inner_kernel
+@routine
 def padded(size: int) -> int:
     return size if size < VECTOR // 2 else (size + VECTOR - 1) // VECTOR * VECTOR
 
 
-@inner_kernel
+@routine
 def fill_table(tables: Tables, person: int, axes: int, size: int, severe: float, space: Workspace) -> None:
     automata, graph, table, days = tables.automata, space.graph, space.table, len(space.row)
     _fill_last_day(tables, axes, size, space)
@@ -53,7 +52,7 @@ def fill_table(tables: Tables, person: int, axes: int, size: int, severe: float,
             _fence(table[here:], space.barrier, used)
 
 
-@inner_kernel
+@routine
 def _fill_last_day(tables: Tables, axes: int, size: int, space: Workspace) -> None:
     band, graph, days = space.band, space.graph, len(space.row)
     first, last = graph.first_node[days], graph.first_node[days + 1]
@@ -70,7 +69,7 @@ def _fill_last_day(tables: Tables, axes: int, size: int, space: Workspace) -> No
             space.table[address(node, days, size) + place] = cost + tables.automata.final_cost[graph.state[node]]
 
 
-@inner_kernel
+@routine
 def _keep_cheapest(automata: Automata, person: int, day: int, cell_cost: Array, severe: float, space: Workspace) -> int:
     """Of the shifts that lead to the same entry, only the cheapest matters. List those, and return how many."""
     count, offset = 0, space.band.offset
@@ -89,21 +88,21 @@ def _keep_cheapest(automata: Automata, person: int, day: int, cell_cost: Array, 
     return count
 
 
-@pasted_kernel
+@inline_routine
 def _block(table: Array, first: int, length: int) -> None:
     entries = table[first:]
     for at in range(length):
         entries[at] = np.inf
 
 
-@pasted_kernel
+@inline_routine
 def _relax(here: Array, there: Array, cost: np.float32, length: int) -> None:
     for at in range(length):
         offered, known = there[at] + cost, here[at]
         here[at] = offered if offered < known else known
 
 
-@pasted_kernel
+@inline_routine
 def _fence(here: Array, barrier: Array, length: int) -> None:
     for at in range(length):
         here[at] += barrier[at]
