@@ -21,7 +21,7 @@ def write_summary(page: Page, top: int, result: Result, places: Mapping[Row, tup
     if explanation := result.explanation:
         for title, clauses in (
             ("These cannot all hold", explanation.conflict),
-            ("A plan exists if you give up", explanation.relaxation),
+            ("A plan exists if you accept", explanation.relaxation),
         ):
             lists.add(title, ("Rule", "What it asks"), [(each.rule, each.message) for each in clauses])
     lists.add("Metrics", ("Metric", "Meaning", "Value", "Target", "Bound"), _metrics(result))

@@ -10,8 +10,8 @@ MADE_UP = """# days in a week, people, shift types
 7
 {people}
 2
-1 1 1 1 1 1 0
-1 1 1 1 0 0 0
+1 1 1 1 1 1 1
+1 1 1 1 1 1 1
 D 360 480 2 6
 N 1320 480 2 4
 1 4
@@ -44,7 +44,7 @@ def test_exact_violations_wrap(rota):
     assert_violations(task, "work_runs", plan, [])
     plan = rows(**{"1": "D OFF OFF OFF OFF OFF D"})
     assert_violations(task, "work_runs", plan, [("Group 1, day 7: 2 days at work in a row; 3 to 6 are allowed", 1)])
-    assert ("Weekday 7: 1 on shift D; 0 must be", 1) in [
+    assert ("Weekday 7: 0 on shift N; 1 must be", 1) in [
         (v.message, v.amount) for v in check(task, task.problem.plan(plan)).violations
     ]
 

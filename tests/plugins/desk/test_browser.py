@@ -106,9 +106,16 @@ def test_solve_and_repair(page, start, domain):
     expect(page.locator("#verdict")).to_contain_text("Every hard rule holds")
 
     filled = page.locator("#plan tbody [id]:not(.quiet)", has_text=re.compile(r"\w"))
-    claim(page, filled.nth(20), "Forbid here")
-    expect(page.locator("#claims .unmet")).to_have_count(1)
-    search(page, "#repair")
+    # The input may fix a cell, such as a night that goes on from last month; then another is tried.
+    for number in (30, 25, 35, 20):
+        claim(page, filled.nth(number), "Forbid here")
+        expect(page.locator("#claims .unmet")).to_have_count(1)
+        search(page, "#repair")
+        if not page.locator(".conflict").count():
+            break
+        page.locator(".conflict").get_by_role("button", name="Withdraw").first.click()
+        expect(page.locator(".conflict")).to_have_count(0)
+        settle(page)
     expect(page.locator("#verdict")).to_contain_text(re.compile(r"Every hard rule holds.*[1-9]\d* change", re.DOTALL))
     expect(page.locator("#claims .met")).to_have_count(1)
     page.locator(".changes a").first.click()
