@@ -18,6 +18,8 @@ import numba
 import numpy as np
 import platformdirs
 from numba.core import event
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 __all__ = [
@@ -60,17 +62,26 @@ def inline_routine(function: Function) -> Function:
 
 
 def _compiled(function: Function, **options: Any) -> Function:
-    folder = _cache_folder(Path(function.__code__.co_filename).parent)
-    with _decorating:
-        # Numba reads the place of the cache once for each function, here.
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-        try:
-            compile_it = numba.njit(
-                cache=folder is not None, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
-            )
-            return cast(Function, compile_it(function))
-        finally:
-            numba.config.CACHE_DIR = usual
+    compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    if (folder := _cache_folder(Path(function.__code__.co_filename).parent)) and not numba.config.DISABLE_JIT:
+        with _decorating:
+            # Numba reads the place of the cache once for each function, here.
+            usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+            try:
+                compiled._cache = _QuickCache(function)
+            finally:
+                numba.config.CACHE_DIR = usual
+    return cast(Function, compiled)
+
+
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """Numba's own cache sets up its whole compiler before it loads anything, which takes longer than most searches.
+    Finished code needs only the runtime. This uses Numba's internals, so its version is pinned."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
 
 @functools.cache

@@ -8,7 +8,7 @@ SHOWN = ("work_days", "bound:work_days")
 TARGETS = {
     "caltrain": ("35, bound 34.5, in 5 s", 5),
     "kobe": ("at most 51, bound 49, in 60 s", 60),
-    "bart": ("within 5% of the bound, in 300 s and 2 GB", 300),
+    "bart": ("within 5% of the bound, in 300 s and 2 GB", 100),
 }
 
 
