@@ -35,12 +35,13 @@ class Formulation:
         self.task, self._guarded = task, guarded
         # Guarded rules may be dropped, so the encoding must not count on them.
         certain = attrs.evolve(task, rules=(), claims=()) if guarded else task
-        self.encoding = task.problem.encode_near(Model(), certain, candidate)
+        self._should_stop, empty = should_stop, Model()
+        empty.on_growth = self._check_budget
+        self.encoding = task.problem.encode_near(empty, certain, candidate)
         self.model = self.encoding.model
         self.guards: dict[Var, Clause] = {}
         self._soft: list[tuple[int, Constraint]] = []
         self._expressed: dict[str, tuple[Sum, int]] = {}
-        self._should_stop = should_stop
         for rule in task.rules:
             for requirement in rule.constrain(task.problem, self.encoding):
                 self._check_budget()
@@ -53,6 +54,7 @@ class Formulation:
             self._require(CLAIM, Requirement(claim.text, *self._claim(claim)), relaxable=True)
         for objective in () if guarded else task.objectives:
             self.model.add_goal(self._goal(objective))
+        empty.on_growth = None
 
     def plan(self, codes: Codes) -> Plan:
         return self.task.problem.plan(self.encoding.decode(codes))

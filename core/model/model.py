@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from numbers import Integral
 
@@ -69,6 +69,8 @@ class Model:
         self.definitions: list[Definition] = []
         self.goals: list[Goal] = []
         self._name_codes: dict[Hashable, int] = {}
+        # Called for each new variable, so that whoever waits for a huge model can end its building with an exception.
+        self.on_growth: Callable[[], None] | None = None
 
     def int_var(self, lower: int, upper: int, name: str = "") -> Var:
         """A whole number from `lower` to `upper`, both included."""
@@ -88,6 +90,8 @@ class Model:
         return self._variable(tuple(sorted(names)), names, name)
 
     def _variable(self, domain: Sequence[int], names: Mapping[int, Hashable] | None, name: str) -> Var:
+        if self.on_growth:
+            self.on_growth()
         name = name or f"x{len(self.variables)}"
         if not domain:
             raise ModelError(f"Variable {name} has no value to take.")
