@@ -53,7 +53,7 @@ class Registry:
         self._manager = pluggy.PluginManager(PROJECT)
         self._manager.add_hookspecs(Hooks)
         points = metadata.entry_points(group=PROJECT) if installed else ()
-        packages = {point.dist: point.dist.name for point in points if point.dist}
+        packages = {dist: dist.name for dist in {point.dist for point in points} if dist}
         named = [(packages[point.dist] if point.dist else point.module, point) for point in points]
         # Built-ins come first, so that they win a clash of names.
         for package, point in sorted(named, key=lambda pair: (pair[0] != PROJECT, pair[0], pair[1].name)):

@@ -123,7 +123,10 @@ def row(case, seeds, peer_workers):
     cells += [f"{found:.2f}", f"{search:.2f}", f"{process:.2f}", f"{megabytes:.0f}"]
     if not (case.peer and peer_workers):
         return [*cells, "", "", ""]
-    peer = run_peer(case, peer_workers)
+    peer = min(
+        (run_peer(case, workers) for workers in peer_workers),
+        key=lambda each: (not each.valid, [each.metrics.get(name, 0) for name in case.shown], each.process_seconds),
+    )
     return [
         *cells,
         summary(case, [peer]) if peer.valid else "none",
