@@ -63,7 +63,7 @@ class Assignment(Problem):
         return sum(self.needs[agent][job] for job in jobs)
 
     def lanes(self, task: Task) -> Sequence[Sequence[Turn]]:
-        first = [Turn("cpsat", seconds=0.5), Turn("tabu", share=0.9), Turn("cpsat")]
+        first = [Turn("cpsat", seconds=2), Turn("tabu", share=0.2), Turn("cpsat")]
         second = [Turn("tabu", share=0.3), Turn("lns")]
         return [first, second] if task.baseline is None else ()
 
