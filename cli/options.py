@@ -1,9 +1,12 @@
 """The arguments and options that several commands share."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
+
+from planloom.core import InputError
 
 Domain = Annotated[
     str, Option("--domain", "-d", metavar="NAME", help="The kind of problem; `plan plugins` lists them.")
@@ -39,3 +42,13 @@ OptionalOut = Annotated[Path | None, Option(metavar="DIR", help="Also write the 
 Formats = Annotated[str | None, Option(metavar="LIST", help="What to write, such as csv,json.  [default: all]")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster, which you must trust.")]
+
+
+def key_values(texts: Iterable[str] | None, option: str = "--set") -> dict[str, str]:
+    values = {}
+    for text in texts or ():
+        key, equals, value = text.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"{option} '{text}': write KEY=VALUE, such as min_rest=10:00")
+        values[key.strip()] = value.strip().strip("\"'")
+    return values

@@ -125,7 +125,7 @@ class _Job:
         registry = core.default_registry()
         self._began, self._out, self._as_json = time.monotonic(), out, as_json
         self._cluster = cluster
-        overrides = core.key_values(settings) | ({"cluster.address": cluster} if cluster else {})
+        overrides = options.key_values(settings) | ({"cluster.address": cluster} if cluster else {})
         self.task = core.load(domain, source, settings=overrides, objectives=objectives)
         self._formats = None if formats is None else [name.strip() for name in formats.split(",") if name.strip()]
         # Mistakes that would spoil the writing are reported before the search, not after it.

@@ -9,7 +9,7 @@ from planloom.core.evaluation import Evaluation, evaluate
 from planloom.core.files import replacing, require_writable, write_csv, write_text
 from planloom.core.formulation import Formulation
 from planloom.core.hooks import Command, Writer, hookimpl
-from planloom.core.loading import declared_settings, key_values, load, read_claims, read_plan, save
+from planloom.core.loading import declared_settings, load, read_claims, read_plan, save
 from planloom.core.metrics import CHANGES, Metric, Objective
 from planloom.core.model.constraints import AllDifferent, Automaton, Circuit, Element, Predicate, Table, tabulate
 from planloom.core.model.definitions import AtLeast, Maximum
@@ -130,7 +130,6 @@ __all__ = [
     "hookimpl",
     "integer",
     "is_editable",
-    "key_values",
     "list_of",
     "load",
     "number",

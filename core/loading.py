@@ -131,14 +131,3 @@ def save(
     if faults:
         raise PlanloomError("\n".join(faults))
     return paths
-
-
-def key_values(texts: Iterable[str] | None, option: str = "--set", example: str = "min_rest=10:00") -> dict[str, str]:
-    """The KEY=VALUE texts given to a command's option."""
-    values = {}
-    for text in texts or ():
-        key, equals, value = text.partition("=")
-        if not equals or not key.strip():
-            raise InputError(f"{option} '{text}': write KEY=VALUE, such as {example}")
-        values[key.strip()] = value.strip().strip("\"'")
-    return values

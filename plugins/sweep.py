@@ -18,7 +18,6 @@ from planloom.core import (
     Search,
     Task,
     hookimpl,
-    key_values,
     load,
     require_writable,
     save,
@@ -140,6 +139,13 @@ def _write(out: Path, place: int, outcome: Result | Exception, rows: Sequence[Ma
     write_csv(out / "sweep.csv", header, ([row.get(name, "") for name in header] for row in rows))
 
 
+def _pairs(texts: Iterable[str] | None, option: str, example: str) -> dict[str, str]:
+    pairs = [text.partition("=") for text in texts or ()]
+    if faulty := next((key for key, equals, value in pairs if not (equals and value)), None):
+        raise InputError(f"{option} '{faulty}': write it as {example}")
+    return {key.strip(): value for key, _, value in pairs}
+
+
 def sweep_command(
     domain: Annotated[str, Option("--domain", "-d", metavar="NAME", help="The kind of problem.")],
     sources: Annotated[list[Path] | None, Argument(metavar="[INPUT]...", help="Without one, the example.")] = None,
@@ -158,13 +164,13 @@ def sweep_command(
 ) -> None:
     """Run every combination of inputs, settings and seeds, and mark the plans that no other beats."""
     require_writable(out)
-    grid = {key: values.split(",") for key, values in key_values(vary, "--vary", "min_rest=9:00,10:00").items()}
+    grid = {key: values.split(",") for key, values in _pairs(vary, "--vary", "min_rest=9:00,10:00").items()}
     table = sweep(
         domain,
         sources or [None],
         grid,
         seeds=range(seeds),
-        settings=key_values(settings),
+        settings=_pairs(settings, "--set", "min_rest=10:00"),
         objectives=objective,
         out=out,
         cluster=cluster,

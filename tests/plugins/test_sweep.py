@@ -35,6 +35,13 @@ def test_the_plans_that_no_other_beats_are_marked(tmp_path, plan_command):
     assert (tmp_path / "plan-out/run-3/plan.csv").exists()
 
 
+@pytest.mark.parametrize("option", ["--vary", "--set"])
+def test_an_empty_value_is_refused(option, plan_command):
+    done = plan_command("sweep", "--domain", "crew", option, "min_rest=")
+    assert done.returncode == 2
+    assert f"{option} 'min_rest': write it as min_rest=" in done.stderr
+
+
 def test_a_bad_value_is_refused_before_any_run():
     with pytest.raises(InputError, match="min_rest: 'soon'"):
         sweep("crew", grid={"min_rest": ["9:00", "soon"]}, on_progress=pytest.fail)
