@@ -1,31 +1,32 @@
 """Planloom's public API. Importing it loads no solver."""
 
-from planloom.core.backend import Backend, Oracle
-from planloom.core.claims import Claim, Pattern, claim_text
-from planloom.core.domain import Domain, Problem, Turn
-from planloom.core.encoding import Encoding
 from planloom.core.errors import Declined, InputError, ModelError, PlanloomError, Stopped, suggest
-from planloom.core.evaluation import Evaluation, evaluate
-from planloom.core.files import replacing, require_writable, write_csv, write_text
-from planloom.core.formulation import Formulation
-from planloom.core.hooks import Command, Writer, hookimpl
-from planloom.core.loading import declared_settings, load, read_claims, read_plan, save
-from planloom.core.metrics import CHANGES, Metric, Objective
 from planloom.core.model.constraints import AllDifferent, Automaton, Circuit, Element, Predicate, Table, tabulate
 from planloom.core.model.definitions import AtLeast, Maximum
+from planloom.core.model.encoding import Encoding
 from planloom.core.model.expressions import Codes, Constraint, Expression, Linear, Literal, Sum, Var, between, total
 from planloom.core.model.graph import ConstraintGraph
 from planloom.core.model.model import Goal, Model
-from planloom.core.pipeline import Pipeline, PipelineResult, read_pipeline
-from planloom.core.plan import Plan, Row
-from planloom.core.registry import Registry, default_registry
-from planloom.core.result import Explanation, Result, Step
-from planloom.core.rules import Clause, Requirement, Rule, Violation
-from planloom.core.run import Found, Run
-from planloom.core.single_file import Numbers, only_file
-from planloom.core.solving import Search, check, explain, repair, solve, usable_cores
-from planloom.core.stages import Stage
-from planloom.core.standalone import Solution, solve_model
+from planloom.core.pipelines.pipeline import Pipeline, PipelineResult, read_pipeline
+from planloom.core.pipelines.stages import Stage
+from planloom.core.planning.loading import declared_settings, load, read_claims, read_plan, save
+from planloom.core.planning.solving import Search, check, explain, repair, solve, usable_cores
+from planloom.core.planning.standalone import Solution, solve_model
+from planloom.core.plans.plan import Plan, Row
+from planloom.core.plans.views import Bar, Cell, Grid, GridRow, Timeline, Track, View, cells_of, palette
+from planloom.core.registry.hooks import Command, Writer, hookimpl
+from planloom.core.registry.registry import Registry, default_registry
+from planloom.core.rules.claims import Claim, Pattern, claim_text
+from planloom.core.rules.domain import Domain, Problem, Turn
+from planloom.core.rules.evaluation import Evaluation, evaluate
+from planloom.core.rules.formulation import Formulation
+from planloom.core.rules.metrics import CHANGES, Metric, Objective
+from planloom.core.rules.rule import Clause, Requirement, Rule, Violation
+from planloom.core.rules.task import Task
+from planloom.core.search.backend import Backend, Oracle
+from planloom.core.search.result import Explanation, Result, Step
+from planloom.core.search.run import Found, Run
+from planloom.core.storage.files import replacing, require_writable, write_csv, write_text
 from planloom.core.tables.archives import Archive, open_zip
 from planloom.core.tables.dates import possible_dates
 from planloom.core.tables.decoding import decode_text, read_bytes, read_text
@@ -33,9 +34,8 @@ from planloom.core.tables.imprint import IMPRINT_SHEET, Imprint, SheetImprint, i
 from planloom.core.tables.kinds import DATE, TEXT, TIME, YES_NO, Kind, clock, integer, list_of, number, one_of
 from planloom.core.tables.records import Record, Records
 from planloom.core.tables.schema import Column, Setting, Sheet
+from planloom.core.tables.single_file import Numbers, only_file
 from planloom.core.tables.source import Source, open_source, parse_table, read_table
-from planloom.core.task import Task
-from planloom.core.views import Bar, Cell, Grid, GridRow, Timeline, Track, View, cells_of, palette
 
 __all__ = [
     "CHANGES",

@@ -6,7 +6,7 @@ import re
 from contextlib import suppress
 
 from planloom.core.errors import InputError
-from planloom.core.files import FORMULA_SIGNS
+from planloom.core.storage.files import FORMULA_SIGNS
 from planloom.core.tables.cells import Cells, require_size
 from planloom.core.tables.header import likeliest_header
 from planloom.core.tables.schema import Sheet

@@ -11,10 +11,10 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import attrs
 
 from planloom.core.errors import InputError
-from planloom.core.plan import Plan
+from planloom.core.plans.plan import Plan
+from planloom.core.plans.views import Cell, Grid
 from planloom.core.tables.cells import Cells, trimmed
 from planloom.core.tables.decoding import composed
-from planloom.core.views import Cell, Grid
 
 IMPRINT_SHEET = "_planloom"
 _VERSION = 1

@@ -8,7 +8,7 @@ from pathlib import Path
 import attrs
 
 from planloom.core.errors import InputError
-from planloom.core.plan import Row
+from planloom.core.plans.plan import Row
 from planloom.core.tables.cells import Cells, trimmed
 from planloom.core.tables.columns import parse_columns
 from planloom.core.tables.decoding import read_bytes

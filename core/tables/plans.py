@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from planloom.core.plan import Row
+from planloom.core.plans.plan import Row
 from planloom.core.tables.cells import Cells
 from planloom.core.tables.reading import read_records
 from planloom.core.tables.schema import Column, Sheet

@@ -7,8 +7,8 @@ from typing import Any
 from planloom.core.errors import Declined
 from planloom.core.model.constraints import AllDifferent
 from planloom.core.model.model import Model
-from planloom.core.registry import Registry
-from planloom.core.standalone import Solution, solve_model
+from planloom.core.planning.standalone import Solution, solve_model
+from planloom.core.registry.registry import Registry
 from planloom.core.testing.models import brute_force
 from planloom.core.testing.random_models import random_model
 

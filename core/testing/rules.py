@@ -8,11 +8,11 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import attrs
 
-from planloom.core.evaluation import evaluate
-from planloom.core.formulation import Formulation
 from planloom.core.model.expressions import total
-from planloom.core.plan import Plan, Row
-from planloom.core.task import Task
+from planloom.core.plans.plan import Plan, Row
+from planloom.core.rules.evaluation import evaluate
+from planloom.core.rules.formulation import Formulation
+from planloom.core.rules.task import Task
 
 
 def assert_violations(task: Task, rule: str, rows: Iterable[Row], expected: Sequence[tuple[str, int]]) -> None:

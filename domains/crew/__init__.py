@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from planloom.core import Backend, Domain, Problem, Source, hookimpl
-from planloom.domains.crew.anneal import Anneal
 from planloom.domains.crew.day_rules import CycleRule
 from planloom.domains.crew.depot import AFTER, DUTIES, GROUPS, OFF, SETTINGS, Duty, Group, read_depot
 from planloom.domains.crew.encoding import CycleModel, RosterModel
@@ -13,6 +12,7 @@ from planloom.domains.crew.problem import Depot
 from planloom.domains.crew.roster import GroupCycle, Roster
 from planloom.domains.crew.rota.flow import Flow
 from planloom.domains.crew.rota.reading import read_rota
+from planloom.domains.crew.search import Anneal
 
 __all__ = ["AFTER", "OFF", "CycleModel", "CycleRule", "Depot", "Duty", "Group", "GroupCycle", "Roster", "RosterModel"]
 

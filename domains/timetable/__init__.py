@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from planloom.core import Backend, Domain, Problem, Source, Writer, hookimpl
-from planloom.domains.timetable.anneal import Anneal
 from planloom.domains.timetable.faculty.courses import Course, Lecture, Lectures, Time
 from planloom.domains.timetable.faculty.encoding import FacultyModel
 from planloom.domains.timetable.faculty.problem import Faculty, SolutionText
@@ -16,6 +15,7 @@ from planloom.domains.timetable.school.sheets import SETTINGS, SHEETS
 from planloom.domains.timetable.school.week import UNPLACED, Booking, Event, Period, Resource, Week
 from planloom.domains.timetable.school.xhstt import archive
 from planloom.domains.timetable.school.xhstt.nodes import is_xml
+from planloom.domains.timetable.search import Anneal
 
 __all__ = [
     "UNPLACED",

@@ -4,9 +4,9 @@ import attrs
 import pytest
 
 from planloom.core import check, evaluate, explain, load, read_plan, repair, save, solve
-from planloom.domains.crew.anneal import layout, moves
-from planloom.domains.crew.anneal.scoring import loss
-from planloom.domains.crew.anneal.tables import Tables
+from planloom.domains.crew.search import layout, moves
+from planloom.domains.crew.search.scoring import loss
+from planloom.domains.crew.search.tables import Tables
 from tests.domains.crew.depots import DUTIES, depot, write_depot
 
 

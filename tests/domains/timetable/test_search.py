@@ -20,9 +20,9 @@ from planloom.core import (
     total,
 )
 from planloom.domains.timetable import School
-from planloom.domains.timetable.anneal.faculty_walk import FacultyWalk
-from planloom.domains.timetable.anneal.ledger import levels
-from planloom.domains.timetable.anneal.school_walk import SchoolWalk
+from planloom.domains.timetable.search.faculty_walk import FacultyWalk
+from planloom.domains.timetable.search.ledger import levels
+from planloom.domains.timetable.search.school_walk import SchoolWalk
 from tests.domains.timetable.helpers import (
     BASICS,
     COLLEGE,

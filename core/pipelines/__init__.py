@@ -1,0 +1,1 @@
+"""Stages over one evolving plan, which can be resumed."""

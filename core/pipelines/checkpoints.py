@@ -1,0 +1,88 @@
+"""The saved stages of a pipeline, from which a run that was cut short goes on."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from planloom.core.pipelines.stages import Stage
+from planloom.core.planning.solving import check
+from planloom.core.plans.plan import Plan
+from planloom.core.rules.task import Task
+from planloom.core.search.result import FORMAT_VERSION, Result, Step
+from planloom.core.storage.files import write_csv, write_text
+
+
+class Checkpoints:
+    """Stage N is saved as N.json, with N.csv beside it for people. A saved stage counts only while the input and the
+    stages up to it are the same, and only if that run did not reach its end. With no folder nothing is saved."""
+
+    def __init__(
+        self, folder: str | Path | None, task: Task, start: Plan | None, stages: Sequence[Stage], seed: int
+    ) -> None:
+        self._folder, self._prints = folder, []
+        digest = hashlib.sha256(_input_bytes(task.source) if folder else b"")
+        claims = [claim.text for claim in task.claims]
+        digest.update(
+            repr((task.domain, task.overrides, task.rule_weights, task.objectives, claims, start, seed)).encode()
+        )
+        for stage in stages:
+            digest.update(repr(stage).encode())
+            self._prints.append(digest.hexdigest())
+        self._saved: list[Mapping[str, Any]] = []
+        while len(self._saved) < len(stages) and (saved := self._read(len(self._saved))):
+            self._saved.append(saved)
+            if saved["interrupted"]:
+                return
+        if self._saved and (len(self._saved) == len(stages) or self._saved[-1]["status"] == "infeasible"):
+            for number in reversed(range(len(self._saved))):
+                self._path(number).unlink()
+            self._saved = []
+
+    def _path(self, number: int) -> Path:
+        return Path(self._folder or "") / f"{number + 1:02}.json"
+
+    def _read(self, number: int) -> Mapping[str, Any] | None:
+        try:
+            saved = json.loads(self._path(number).read_bytes()) if self._folder else {}
+            return (
+                saved
+                if (saved["format_version"], saved["fingerprint"]) == (FORMAT_VERSION, self._prints[number])
+                else None
+            )
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+
+    def unfinished(self, number: int, task: Task) -> Plan | None:
+        """The plan that the stage had reached."""
+        return task.problem.plan(map(tuple, self._saved[number]["rows"])) if number < len(self._saved) else None
+
+    def finished(self, number: int, task: Task) -> Result | None:
+        plan = self.unfinished(number, task)
+        if plan is None or (saved := self._saved[number])["interrupted"]:
+            return None
+        result = check(task, plan)
+        kept = {name: saved[name] for name in ("backend", "seed", "seconds", "bounds")}
+        status = saved["status"] if result.valid == (saved["status"] in ("optimal", "feasible")) else result.status
+        return attrs.evolve(result, status=status, progress=[Step(**step) for step in saved["progress"]], **kept)
+
+    def save(self, number: int, result: Result) -> None:
+        if self._folder:
+            write_csv(self._path(number).with_suffix(".csv"), result.plan.columns, result.plan.rows)
+            content = result.to_dict() | {"fingerprint": self._prints[number], "rows": result.plan.rows}
+            write_text(self._path(number), json.dumps(content, ensure_ascii=False))
+
+
+def _input_bytes(source: Any) -> bytes:
+    if isinstance(source, Mapping):
+        return repr(
+            {name: table.to_csv() if hasattr(table, "to_csv") else table for name, table in source.items()}
+        ).encode()
+    if source is None:
+        return b""
+    path = Path(source)
+    files = sorted(file for file in path.iterdir() if file.is_file()) if path.is_dir() else [path]
+    return b"".join(hashlib.sha256(file.read_bytes()).digest() for file in files)

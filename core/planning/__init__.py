@@ -1,0 +1,1 @@
+"""The acts that users call: load, solve, repair, explain, check and save."""

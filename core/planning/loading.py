@@ -1,0 +1,133 @@
+"""From files to a task or a plan, and from a result to files."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from planloom.core.errors import InputError, PlanloomError
+from planloom.core.plans.plan import Plan
+from planloom.core.registry.registry import Registry, default_registry
+from planloom.core.rules.domain import Domain
+from planloom.core.rules.task import Task
+from planloom.core.search.result import FORMAT_VERSION, Result
+from planloom.core.tables.cells import frame_cells
+from planloom.core.tables.decoding import read_text
+from planloom.core.tables.kinds import TEXT, integer, list_of
+from planloom.core.tables.plan_files import read_plan_file, read_plan_folder
+from planloom.core.tables.plans import plan_rows, plan_sheet
+from planloom.core.tables.schema import Setting
+from planloom.core.tables.settings import mapping_entries, resolve_settings
+from planloom.core.tables.source import open_source
+from planloom.core.tables.workbooks import WORKBOOK_SUFFIXES
+
+COMMON_SETTINGS = (
+    Setting("objectives", list_of(TEXT), note="Metrics to improve, most important first, as NAME or NAME<=TARGET"),
+    Setting("off", list_of(TEXT), note="Rules to turn off"),
+    Setting("hard", list_of(TEXT), note="Soft rules to make hard"),
+    Setting("soft.*", integer(0, 10**6), note="soft.RULE = WEIGHT makes a rule soft, or changes its weight"),
+)
+
+
+def declared_settings(domain: Domain, registry: Registry) -> list[Setting]:
+    """Every key that rules.toml may hold for the domain."""
+    owners = [domain, *registry.all("rule", domain.name), *registry.all("backend", domain.name)]
+    return [*(setting for owner in owners for setting in owner.settings), *COMMON_SETTINGS]
+
+
+def load(
+    domain: str,
+    source: str | Path | Mapping[str, Any] | None = None,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    objectives: Sequence[str] | None = None,
+    registry: Registry | None = None,
+) -> Task:
+    """Read an input: a path, DataFrames by table name, or None for the domain's example.
+
+    `settings` overrides keys of rules.toml, written as they are there.
+    """
+    registry = registry or default_registry()
+    reader = registry.domain(domain)
+    opened = open_source(reader.example if source is None else source)
+    entries = [*opened.entries(), *mapping_entries(settings or {}, "--set")]
+    values = resolve_settings(declared_settings(reader, registry), entries)
+    problem = reader.read(opened, values)
+    problem.settings = values
+
+    added_rules = [rule for rule in registry.all("rule", domain) if rule.applies_to(problem)]
+    rules = _joined("rule", problem.rules(), added_rules)
+    metrics = _joined("metric", problem.metrics(), registry.all("metric", domain))
+    origin = "the made-up example" if source is None else opened.origin
+    task = Task(domain, problem, rules, metrics, origin=origin, source=source, overrides=dict(settings or {}))
+    weights = {key.removeprefix("soft."): n for key, n in values.items() if key.startswith("soft.") and n is not None}
+    try:
+        task = task.with_weights(weights | dict.fromkeys(values["hard"] or ())).without_rules(values["off"] or ())
+    except InputError as error:
+        raise InputError(f"{opened.origin}, rules or --set (keys soft, hard and off): {error}") from None
+    return task.with_objectives(objectives or values["objectives"] or problem.default_objectives())
+
+
+def _joined(kind: str, own: Iterable[Any], added: Sequence[Any]) -> tuple[Any, ...]:
+    own = tuple(own)
+    for each in added:
+        if any(each.name == other.name for other in own):
+            raise PlanloomError(
+                f"The {kind} '{each.name}' from {type(each).__module__} has the name of one of the domain's own; "
+                "rename it, or uninstall that plugin."
+            )
+    return (*own, *added)
+
+
+def read_plan(task: Task, given: str | Path | Plan | Result | Any) -> Plan:
+    """A plan from a file, an output folder, a DataFrame or a result."""
+    if isinstance(given, Result):
+        return given.plan
+    if isinstance(given, Plan):
+        return given
+    problem = task.problem
+    sheet = plan_sheet(problem.plan_columns, problem.known_values)
+    if not isinstance(given, str | Path):
+        return problem.plan(plan_rows(sheet, frame_cells(given, "the plan's DataFrame")))
+    path = Path(given)
+    if path.is_dir():
+        return problem.plan(read_plan_folder(path, sheet))
+    foreign = None if path.suffix.lower() in WORKBOOK_SUFFIXES else problem.read_foreign_plan(path)
+    return problem.plan(read_plan_file(path, sheet)) if foreign is None else foreign
+
+
+def read_claims(path: str | Path) -> list[str]:
+    """Claims from a text file, one on each line, or those saved in a result.json or its folder."""
+    path = Path(path) / "result.json" if Path(path).is_dir() else Path(path)
+    text = read_text(path)
+    if not text.lstrip().startswith("{"):
+        return [line for line in map(str.strip, text.splitlines()) if line and not line.startswith("#")]
+    try:
+        saved = json.loads(text)
+        if saved["format_version"] > FORMAT_VERSION:
+            raise InputError(f"{path}: was written by a later Planloom; upgrade to read it")
+        return [claim.strip() for claim in saved["standing_claims"]]
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        raise InputError(f"{path}: is not a result.json; give one, or a text file with a claim on each line") from None
+
+
+def save(
+    result: Result, folder: str | Path, formats: Iterable[str] | None = None, *, registry: Registry | None = None
+) -> list[Path]:
+    """Write the result in the named formats, or in all that apply. One that fails does not keep the others back."""
+    registry, domain = registry or default_registry(), result.task.domain
+    writers = (
+        registry.all("writer", domain) if formats is None else [registry.one("writer", n, domain) for n in formats]
+    )
+    paths, faults = list[Path](), []
+    # The plan itself is the part that must not be lost, so it goes first.
+    for writer in sorted(writers, key=lambda each: each.name not in ("csv", "json")):
+        try:
+            paths += writer.write(result, Path(folder)) if writer.applies_to(result) else []
+        except PlanloomError as error:
+            faults.append(str(error))
+    if faults:
+        raise PlanloomError("\n".join(faults))
+    return paths

@@ -1,0 +1,195 @@
+"""Running a backend on a task. Solving, repairing and every pipeline stage are this one act."""
+
+from __future__ import annotations
+
+import math
+import os
+import threading
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import attrs
+
+from planloom.core.errors import Declined, InputError, Stopped
+from planloom.core.planning.loading import read_plan
+from planloom.core.registry.registry import Registry, default_registry
+from planloom.core.rules.evaluation import evaluate
+from planloom.core.rules.task import Task
+from planloom.core.search.explanation import Explainer, obvious_conflict
+from planloom.core.search.result import Explanation, Result, Status, Step
+from planloom.core.search.run import Board, Found, Run
+
+# How long a backend may take to wind up before its thread is left behind.
+GRACE_SECONDS = 0.6
+# A conflict that was known at once is held up no longer than this by the search for the nearest plan.
+OBVIOUS_SECONDS = 2.0
+GIVEN, RELAXATION = "given", "relaxation"
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@attrs.frozen(kw_only=True)
+class Search:
+    """How to search. Setting `stop` ends the search early with the best plan so far, as Ctrl-C does."""
+
+    backend: str = "auto"
+    time_limit: float = 30.0
+    seed: int = 0
+    workers: int | None = None
+    iterations: int | None = None
+    on_progress: Callable[[Step], None] | None = None
+    stop: threading.Event | None = None
+    registry: Registry | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if not 0 <= self.time_limit <= 10**7:
+            raise InputError(f"time limit {self.time_limit}: give the seconds to search, such as 30")
+        if not 0 <= self.seed < 2**31:
+            raise InputError(f"seed {self.seed}: give a whole number from 0 to {2**31 - 1}")
+        if self.workers is not None and not 1 <= self.workers <= 256:
+            raise InputError(f"workers {self.workers}: give a whole number from 1 to 256")
+        if self.iterations is not None and not 1 <= self.iterations <= 10**15:
+            raise InputError(f"iterations {self.iterations}: give a positive whole number")
+
+
+def check(task: Task, plan: Any) -> Result:
+    """Score a plan: a path, a DataFrame, a Plan or a Result."""
+    plan = read_plan(task, plan)
+    began = time.monotonic()
+    found = evaluate(task, plan)
+    status: Status = "feasible" if found.valid else "violated"
+    return Result(task, status, plan, found.metrics, found.violations, "check", seconds=time.monotonic() - began)
+
+
+def repair(task: Task, plan: Any, claims: Iterable[str] = (), **search: Any) -> Result:
+    """The plan nearest to the given one that meets the hard rules and the claims. Keywords are those of `Search`."""
+    return solve(task.repairing(read_plan(task, plan)).with_claims(claims), **search)
+
+
+def explain(task: Task, claims: Iterable[str] = (), **search: Any) -> Result:
+    """Why no plan exists; or, when one does, the first that is found."""
+    return solve(attrs.evolve(task.with_claims(claims), objectives=()), **search)
+
+
+def solve(task: Task, candidate: Any = None, **search: Any) -> Result:
+    """The best plan found, starting from the candidate if there is one. Keywords are those of `Search`."""
+    options = Search(**search)
+    registry, stop = options.registry or default_registry(), options.stop or threading.Event()
+    backend = registry.backend(options.backend, task.domain)
+    if reason := backend.declines(task):
+        raise Declined(f"The backend '{backend.name}' cannot honour {reason}; use --backend auto.")
+    start = task.baseline if candidate is None else read_plan(task, candidate)
+
+    _in_thread(task.problem.prepare, stop, stop.is_set)
+    began = time.monotonic()
+    obvious = obvious_conflict(task)
+    spent = time.monotonic() - began
+    _in_thread(lambda: backend.prepare(task, registry), stop, stop.is_set)
+
+    steps: list[Step] = []
+
+    def record(found: Found) -> None:
+        broken = sum(violation.hard for violation in found.evaluation.violations)
+        steps.append(Step(round(found.seconds, 4), found.backend, broken, found.evaluation.metrics))
+        if options.on_progress:
+            options.on_progress(steps[-1])
+
+    board = Board(task, stop, record)
+    board.began -= spent
+    if start is not None:
+        board.offer(start, GIVEN)
+
+    def phase(name: str, deadline: float, finished: threading.Event) -> Run:
+        deadline = min(deadline, board.began + options.time_limit)
+        return Run(
+            task,
+            registry,
+            name,
+            options.seed,
+            options.workers or usable_cores(),
+            options.iterations,
+            board,
+            deadline,
+            finished,
+        )
+
+    if not (board.finished.is_set() or stop.is_set()):
+        run = phase(backend.name, time.monotonic() + OBVIOUS_SECONDS / 3 if obvious else math.inf, board.finished)
+        try:
+            _in_thread(lambda: backend.search(run), stop, run.should_stop)
+        except Declined as error:
+            if obvious is None:
+                raise Declined(f"The backend '{backend.name}' declines: {error}.") from None
+        finally:
+            run.finish()
+
+    explanation = None
+    if (obvious or board.infeasible) and not (board.best and board.best.evaluation.valid):
+        known = obvious or (Explanation(board.conflict, minimal=False) if board.conflict else None)
+        explaining = phase(
+            RELAXATION, time.monotonic() + OBVIOUS_SECONDS * 2 / 3 if known else math.inf, threading.Event()
+        )
+        explainer = Explainer(explaining, known)
+        _in_thread(explainer.work, stop, explaining.should_stop)
+        explaining.finish()
+        explanation = explainer.explanation
+    return _result(board, backend.name, options.seed, explanation, steps, stop.is_set())
+
+
+def _result(
+    board: Board, backend: str, seed: int, explanation: Explanation | None, steps: list[Step], interrupted: bool
+) -> Result:
+    task, searched = board.task, board.best is not None and board.best.backend != GIVEN
+    if board.best is None:
+        board.offer(task.problem.first_plan() or task.problem.plan(()), backend)
+    best = board.best
+    assert best is not None
+    status: Status
+    if best.evaluation.valid:
+        explanation = None
+        status = "optimal" if task.objectives and all(map(board.is_proven, task.objectives)) else "feasible"
+    else:
+        status = "infeasible" if explanation else "violated" if searched else "unknown"
+    return Result(
+        task,
+        status,
+        best.plan,
+        best.evaluation.metrics,
+        best.evaluation.violations,
+        backend if best.backend in (GIVEN, RELAXATION) else best.backend,
+        seed,
+        time.monotonic() - board.began,
+        {} if explanation else dict(board.bounds),
+        explanation,
+        tuple(steps),
+        interrupted,
+    )
+
+
+def _in_thread(work: Callable[[], None], stop: threading.Event, is_late: Callable[[], bool]) -> None:
+    """Do the work while this thread stays free for Ctrl-C, and wait only briefly for work that overruns."""
+    done, errors = threading.Event(), list[BaseException]()
+
+    def guarded() -> None:
+        try:
+            work()
+        except Stopped:
+            pass
+        except BaseException as error:
+            errors.append(error)
+        finally:
+            done.set()
+
+    threading.Thread(target=guarded, name="planloom-search", daemon=True).start()
+    late = False
+    while not (done.is_set() or late):
+        try:
+            late = is_late()
+            done.wait(GRACE_SECONDS if late else 0.02)
+        except KeyboardInterrupt:
+            stop.set()
+    if errors:
+        raise errors[0]

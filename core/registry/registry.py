@@ -1,0 +1,132 @@
+"""The installed plugins and what they provide."""
+
+from __future__ import annotations
+
+import functools
+import logging
+from collections.abc import Iterable
+from importlib import metadata
+from typing import Any
+
+import attrs
+import pluggy
+
+from planloom.core.errors import InputError, PlanloomError, suggest
+from planloom.core.registry.hooks import API_VERSION, PROJECT, Command, Hooks, Writer
+from planloom.core.rules.domain import Domain
+from planloom.core.rules.metrics import Metric
+from planloom.core.rules.rule import Rule
+from planloom.core.search.backend import Backend
+
+log = logging.getLogger(PROJECT)
+
+KINDS: dict[str, type] = {
+    "domain": Domain,
+    "backend": Backend,
+    "rule": Rule,
+    "metric": Metric,
+    "writer": Writer,
+    "command": Command,
+}
+
+
+@attrs.frozen
+class Provided:
+    """One thing that a plugin adds. `domain` is "" when it serves every domain."""
+
+    kind: str
+    name: str
+    domain: str
+    package: str
+    thing: Any
+
+
+class Registry:
+    """Everything from the `planloom` entry points, and from any extra plugin modules or objects.
+
+    A plugin that fails is named in a warning and in `failures`; the others still work.
+    """
+
+    def __init__(self, *plugins: object, installed: bool = True) -> None:
+        self.provided: list[Provided] = []
+        self.failures: list[str] = []
+        self._manager = pluggy.PluginManager(PROJECT)
+        self._manager.add_hookspecs(Hooks)
+        points = metadata.entry_points(group=PROJECT) if installed else ()
+        packages = {dist: dist.name for dist in {point.dist for point in points} if dist}
+        named = [(packages[point.dist] if point.dist else point.module, point) for point in points]
+        # Built-ins come first, so that they win a clash of names.
+        for package, point in sorted(named, key=lambda pair: (pair[0] != PROJECT, pair[0], pair[1].name)):
+            try:
+                self.add(point.load(), package)
+            except (Exception, SystemExit) as error:
+                reason = str(error) if isinstance(error, PlanloomError) else f"{type(error).__name__}: {error}"
+                self._fail(f"The plugin '{point.name}' of package {package} was left out. {reason}")
+        for plugin in plugins:
+            self.add(plugin, getattr(plugin, "__name__", type(plugin).__name__))
+
+    def add(self, plugin: object, package: str) -> None:
+        wanted = getattr(plugin, "PLANLOOM_API", API_VERSION)
+        if wanted != API_VERSION:
+            raise PlanloomError(
+                f"It was written for plugin API {wanted}, and this Planloom has API {API_VERSION}; "
+                "install versions of the two that match."
+            )
+        self._manager.register(plugin)
+        try:
+            self._manager.check_pending()
+            offered = [entry for kind in KINDS for entry in self._offered(plugin, kind, package)]
+        except Exception:
+            self._manager.unregister(plugin)
+            raise
+        for entry in offered:
+            rival = next((each for each in self._serving(entry.kind, entry.domain) if each.name == entry.name), None)
+            if rival is None:
+                self.provided.append(entry)
+            else:
+                self._fail(
+                    f"The {entry.kind} '{entry.name}' of package {package} was left out: package {rival.package} "
+                    "has one of that name. Rename it, or uninstall one of the two."
+                )
+
+    def _offered(self, plugin: object, kind: str, package: str) -> Iterable[Provided]:
+        hook = f"register_{kind}s"
+        others = [each for each in self._manager.get_plugins() if each is not plugin]
+        for things in self._manager.subset_hook_caller(hook, others)():
+            for thing in things:
+                if not isinstance(thing, KINDS[kind]):
+                    raise PlanloomError(f"{hook} gave {thing!r}; return instances of {KINDS[kind].__name__}.")
+                found: Any = thing
+                yield Provided(kind, found.name, getattr(found, "domain", ""), package, found)
+
+    def _fail(self, message: str) -> None:
+        self.failures.append(message)
+        log.warning(message)
+
+    def _serving(self, kind: str, domain: str) -> list[Provided]:
+        return [each for each in self.provided if each.kind == kind and (not domain or each.domain in ("", domain))]
+
+    def all(self, kind: str, domain: str = "") -> list[Any]:
+        """Every thing of a kind, such as "backend", that serves the domain."""
+        return [each.thing for each in self._serving(kind, domain)]
+
+    def one(self, kind: str, name: str, domain: str = "") -> Any:
+        things = {each.name: each.thing for each in self._serving(kind, domain)}
+        if name not in things:
+            where = f" for {domain}" if domain else ""
+            raise InputError(f"there is no {kind} '{name}'{where}; {suggest(name, things)}")
+        return things[name]
+
+    def domain(self, name: str) -> Domain:
+        domain: Domain = self.one("domain", name)
+        return domain
+
+    def backend(self, name: str, domain: str) -> Backend:
+        backend: Backend = self.one("backend", name, domain)
+        return backend
+
+
+@functools.cache
+def default_registry() -> Registry:
+    """The installed plugins, loaded once, for callers that pass no registry of their own."""
+    return Registry()

@@ -1,0 +1,1 @@
+"""What a plan must meet: rules, metrics, claims, and the task that joins them to a problem."""

@@ -1,0 +1,139 @@
+"""A task: a problem with the rules, objectives and claims now in force. Changing any of them gives a new task."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+import attrs
+
+from planloom.core.errors import InputError, suggest
+from planloom.core.plans.plan import Plan
+from planloom.core.rules.claims import Claim, Pattern, parse_claim
+from planloom.core.rules.domain import Problem
+from planloom.core.rules.metrics import CHANGES, Metric, Objective, parse_objective
+from planloom.core.rules.rule import Rule
+
+
+@attrs.frozen(eq=False)
+class Task:
+    """`rules` leaves out those turned off. `weights` overrides the weight of whole rules (None makes one hard).
+
+    With a `baseline`, the task is a repair: the metric `changes` counts the baseline's rows that a plan lacks.
+    `origin` names the input for people; `source` and `overrides` are what `load` was given.
+    """
+
+    domain: str
+    problem: Problem
+    rules: tuple[Rule, ...]
+    metrics: tuple[Metric, ...]
+    objectives: tuple[Objective, ...] = ()
+    weights: Mapping[str, int | None] = attrs.Factory(dict)
+    claims: tuple[Claim, ...] = ()
+    baseline: Plan | None = None
+    origin: str = ""
+    source: Any = None
+    overrides: Mapping[str, Any] = attrs.Factory(dict)
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        return self.problem.settings
+
+    def weight(self, rule: Rule, own: int | None = None) -> int | None:
+        """The weight in force for an instance of a rule, which may bring its `own`. None is hard."""
+        return self.weights.get(rule.name, rule.weight if own is None else own)
+
+    @property
+    def rule_weights(self) -> dict[str, int | None]:
+        """The rules in force by name, each with its weight (None is hard)."""
+        return {rule.name: self.weight(rule) for rule in self.rules}
+
+    @property
+    def required(self) -> list[Pattern]:
+        return [pattern for claim in self.claims for pattern in claim.required]
+
+    @property
+    def forbidden(self) -> list[Pattern]:
+        return [pattern for claim in self.claims for pattern in claim.forbidden]
+
+    @property
+    def limits(self) -> list[Objective]:
+        return [claim.limit for claim in self.claims if claim.limit]
+
+    @property
+    def has_penalty(self) -> bool:
+        soft = any(weight is not None for weight in self.rule_weights.values())
+        return soft or self.problem.penalty_metric in self.problem.default_objectives()
+
+    @property
+    def known_objectives(self) -> dict[str, Objective]:
+        """Every metric that can be an objective or be limited, with its default target."""
+        names = [CHANGES] * (self.baseline is not None) + [self.problem.penalty_metric]
+        own = {metric.name: Objective(metric.name, metric.target, metric.maximise) for metric in self.metrics}
+        return {name: Objective(name) for name in names} | own
+
+    def ideal(self, name: str) -> float | None:
+        """A value of the metric that no plan can beat, where that is known without search."""
+        return next((metric.ideal for metric in self.metrics if metric.name == name), 0)
+
+    def attainable(self, objective: Objective, bound: float) -> float:
+        """A bound, tightened to the nearest value that the metric can take."""
+        step = next((metric.step(self.problem) for metric in self.metrics if metric.name == objective.name), 0)
+        return objective.signed(math.ceil(objective.signed(bound) / step - 1e-6) * step) if step else bound
+
+    def with_objectives(self, texts: Iterable[str]) -> Task:
+        """Objectives in this order. A repair keeps `changes` first, and softened rules keep their penalty before the
+        rest, unless the list gives them a place."""
+        known, penalty = self.known_objectives, self.problem.penalty_metric
+        chosen = {each.name: each for each in (parse_objective(text, known) for text in texts)}
+        leading = [CHANGES] * (self.baseline is not None)
+        leading += [penalty] * (self.has_penalty and penalty not in self.problem.default_objectives())
+        return attrs.evolve(self, objectives=(*(known[n] for n in leading if n not in chosen), *chosen.values()))
+
+    def with_weights(self, weights: Mapping[str, int | None]) -> Task:
+        """Make rules soft with these weights, or hard with None."""
+        self._require_adjustable(weights)
+        changed = attrs.evolve(self, weights={**self.weights, **weights})
+        return changed.with_objectives(map(str, self.objectives))
+
+    def without_rules(self, names: Collection[str]) -> Task:
+        self._require_adjustable(names)
+        return attrs.evolve(self, rules=tuple(rule for rule in self.rules if rule.name not in names))
+
+    def _require_adjustable(self, names: Iterable[str]) -> None:
+        known = [rule.name for rule in self.rules if not rule.structural]
+        for name in names:
+            if name not in known:
+                raise InputError(f"there is no rule '{name}' to weight or turn off; {suggest(name, known)}")
+
+    def with_claims(self, texts: Iterable[str], old: Plan | None = None) -> Task:
+        """Add claims. `keep` and `swap` refer to `old`, or else to the baseline."""
+        claims, faults = list(self.claims), list[str]()
+        for text in texts:
+            try:
+                claims.append(
+                    parse_claim(text, self.problem, self.known_objectives, self.baseline if old is None else old)
+                )
+            except InputError as error:
+                faults.extend(error.faults)
+        if faults:
+            raise InputError(*faults)
+        return attrs.evolve(self, claims=tuple(claims))
+
+    def repairing(self, old: Plan) -> Task:
+        """The same task with the fewest changes to `old` as its first objective."""
+        metrics = {metric.name: metric for metric in (*self.metrics, *self.problem.repair_metrics(old))}
+        return attrs.evolve(self, baseline=old, metrics=tuple(metrics.values())).with_objectives(
+            map(str, self.objectives)
+        )
+
+    def beyond(self, rules: Collection[str], metrics: Collection[str], *, row_claims: bool = False) -> str | None:
+        """For `Backend.declines`: the first thing in the task outside the given rules and metrics, in words."""
+        for rule in self.rules:
+            if rule.name not in rules and not rule.structural:
+                return f"the rule '{rule.name}'"
+        for claim in self.claims:
+            if not (claim.limit.name in metrics if claim.limit else row_claims):
+                return f"the claim '{claim.text}'"
+        return next((f"the objective '{each.name}'" for each in self.objectives if each.name not in metrics), None)

@@ -1,0 +1,1 @@
+"""What every search shares: the backend's contract, the run, the driver and the result."""
