@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Hashable, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import attrs
 
@@ -20,6 +20,8 @@ from planloom.core.rules.task import Task
 
 if TYPE_CHECKING:
     from planloom.core.registry.registry import Registry
+
+Built = TypeVar("Built")
 
 # Checking plans may take about one part in this many of the search time.
 CHECK_RATIO = 10
@@ -47,8 +49,9 @@ class Board:
         self.conflict: Sequence[Clause] = ()
         self.began, self.check_seconds = time.monotonic(), 0.0
         self.stop, self._on_improvement = stop, on_improvement
-        self._lock, self._building = threading.RLock(), threading.Lock()
-        self._formulations: dict[Task, Formulation] = {}
+        self._lock = threading.RLock()
+        self._building: dict[Hashable, threading.Lock] = {}
+        self._built: dict[Hashable, Any] = {}
 
     def offer(self, plan: Plan, backend: str) -> Evaluation:
         began = time.thread_time()
@@ -91,18 +94,20 @@ class Board:
         if self.best and self.best.evaluation.valid and self.settled() == len(self.task.objectives):
             self.finished.set()
 
-    def formulation(self, run: Run) -> Formulation:
-        while not self._building.acquire(timeout=0.05):
-            if run.should_stop():
+    def shared(
+        self, key: Hashable, build: Callable[[], Built], reusable: Callable[[Built], bool], stop: Callable[[], bool]
+    ) -> Built:
+        building = self._building.setdefault(key, threading.Lock())
+        while not building.acquire(timeout=0.05):
+            if stop():
                 raise Stopped
         try:
-            known = self._formulations.get(run.task)
-            if known is None or not known.encoding.exhaustive:
-                known = Formulation(run.task, run.candidate, should_stop=run.should_stop)
-                self._formulations[run.task] = known
-            return known
+            if key not in self._built or not reusable(self._built[key]):
+                self._built[key] = build()
+            built: Built = self._built[key]
+            return built
         finally:
-            self._building.release()
+            building.release()
 
 
 @attrs.define(eq=False)
@@ -167,9 +172,23 @@ class Run:
         self._offered = time.monotonic()
         return evaluation
 
+    def shared(
+        self, key: Hashable, build: Callable[[], Built], reusable: Callable[[Built], bool] = lambda _: True
+    ) -> Built:
+        """What `build` makes, built once for this task and key and shared by all lanes: do not change it.
+
+        Raises Stopped if the budget ends while another lane builds it. If that lane fails, or what it made is not
+        `reusable`, the next to ask builds it again.
+        """
+        return self._board.shared((self.task, key), build, reusable, self.should_stop)
+
     def formulation(self) -> Formulation:
         """The task as a model, built once and shared: do not change it. Raises Stopped when the budget ends first."""
-        return self._board.formulation(self)
+        return self.shared(
+            Formulation,
+            lambda: Formulation(self.task, self.candidate, should_stop=self.should_stop),
+            lambda known: known.encoding.exhaustive,
+        )
 
     def settled(self) -> int:
         """How many of the leading objectives need no more work."""
