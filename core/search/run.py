@@ -138,6 +138,11 @@ class Run:
         """The plan to start from: the best so far, or the one the user gave. It may be partial or broken."""
         return None if (best := self.best) is None else best.plan
 
+    @property
+    def is_eased(self) -> bool:
+        """Whether `task` is an easier one than that against which plans are checked."""
+        return self.task is not self._board.task
+
     def remaining(self) -> float:
         """Seconds left, less the time that checking the last plan will take."""
         return max(0.0, self._deadline - time.monotonic() - self._board.check_seconds)
@@ -196,7 +201,7 @@ class Run:
 
     def prove_bound(self, objective: str, value: float) -> None:
         """No valid plan beats `value`, among those at their best (or on target) in the objectives before this one."""
-        if self.task is self._board.task:
+        if not self.is_eased:
             self._board.raise_bound(objective, value)
 
     def prove_infeasible(self, conflict: Sequence[Clause] = ()) -> None:
@@ -207,7 +212,7 @@ class Run:
 
     def finish(self) -> None:
         """End the whole search: nothing is to be gained by going on."""
-        if self.task is self._board.task:
+        if not self.is_eased:
             self._finished.set()
 
     def branch(

@@ -1,14 +1,14 @@
-"""The course of a search: a first solution, then the goals in order."""
+"""One core's search: a sweep for a first solution, and neighbourhoods to improve each goal."""
 
 import contextlib
 import random
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 
-from planloom.core import ConstraintGraph, Run, Stopped
+from planloom.core import ConstraintGraph, Found, Plan, Run, Stopped
 from planloom.core.engine import Labelling, Window
+from planloom.core.search.driver import Aim, Driver, drive
 from planloom.plugins.propagator.improvement import Improvement
-from planloom.plugins.propagator.progress import Progress
+from planloom.plugins.propagator.progress import Engines, Progress
 from planloom.plugins.propagator.sweep import Sweep
 
 # An open goal gets this share of the budget left, when others wait behind it.
@@ -16,33 +16,34 @@ STAGE_SHARE = 0.6
 
 
 def search(run: Run) -> None:
-    progress = Progress(run)
-    graph = ConstraintGraph(progress.model)
-    workers = [_Worker(progress, graph, random.Random(f"{run.seed}/{number}")) for number in range(run.workers)]
-    with ThreadPoolExecutor(run.workers) as pool:
-        list(pool.map(_Worker.work, workers))
+    formulation = run.formulation()
+    engines, graph = Engines(formulation.model), ConstraintGraph(formulation.model)
+    drive(run, lambda driver: _Worker(driver, Progress(formulation, engines, driver.should_stop), graph))
 
 
 class _Worker:
-    def __init__(self, progress: Progress, graph: ConstraintGraph, rng: random.Random) -> None:
-        self._progress, self._run, self._graph, self._rng = progress, progress.run, graph, rng
+    def __init__(self, driver: Driver, progress: Progress, graph: ConstraintGraph) -> None:
+        self._driver, self._run, self._progress, self._graph = driver, driver.run, progress, graph
+        self._rng = random.Random(driver.run.seed)
         self._stages: dict[int, Improvement] = {}
 
-    def work(self) -> None:
-        progress = self._progress
-        try:
-            with contextlib.suppress(Stopped):
-                self._find_first()
-                self._improve_goals()
-        finally:
-            progress.done = True
-            progress.offer()
+    def best_mark(self) -> object:
+        return None if self._progress.best is None else self._progress.levels
+
+    def best_plan(self) -> Plan:
+        return self._progress.formulation.plan(self._progress.best or ())
+
+    def take_up(self, found: Found) -> None:
+        if found.evaluation.valid:
+            self._progress.take_up(found.plan)
+
+    def pursue(self, aim: Aim) -> bool:
+        if self._progress.best is None:
+            self._find_first()
+        return aim.mending or self._progress.best is None or self._improve(aim.place)
 
     def _find_first(self) -> None:
         progress, settings = self._progress, self._run.task.settings
-        progress.catch_up()
-        if progress.best is not None:
-            return
         labelling = progress.labelling(min(1, len(progress.model.goals)), self._rng.randrange(2**31))
         window = Window(0, settings["propagator.depth"], settings["propagator.width"])
         candidate = progress.formulation.assignment(self._run.candidate)
@@ -65,15 +66,10 @@ class _Worker:
                     self._run.prove_infeasible()
                 return
 
-    def _improve_goals(self) -> None:
-        goals = range(len(self._progress.levels))
-        while not all(map(self._is_closed, goals)):
-            for number in goals:
-                self._improve(number, share=STAGE_SHARE if number < goals[-1] else 1)
-
-    def _improve(self, number: int, share: float) -> None:
-        progress, run = self._progress, self._run
-        ends = share + (1 - share) * run.progress(progress.iterations)
+    def _improve(self, number: int) -> bool:
+        progress = self._progress
+        share = STAGE_SHARE if number < len(progress.levels) - 1 else 1
+        ends = share + (1 - share) * self._driver.progress()
         while not self._is_closed(number):
             stage = self._stages.get(number)
             if stage is None or stage.held != progress.levels[:number]:
@@ -81,13 +77,14 @@ class _Worker:
             with self._counting(stage.labelling):
                 stage.advance()
             self._prove(number, stage)
-            if run.progress(progress.iterations) >= ends:
-                return
+            if self._driver.progress() >= ends or not self._driver.goes_on():
+                return False
+        return True
 
     def _is_closed(self, number: int) -> bool:
         """Whether the goal needs no more work, as long as those before it stay as they are."""
         levels, stage = self._progress.levels, self._stages.get(number)
-        if number < self._run.settled() or levels[number] == self._progress.model.goals[number].target:
+        if levels[number] == self._progress.model.goals[number].target:
             return True
         if stage is None or stage.held != levels[:number] or stage.floor < levels[number]:
             return False
@@ -97,16 +94,16 @@ class _Worker:
     def _prove(self, number: int, stage: Improvement) -> None:
         progress, goal = self._progress, self._progress.model.goals[number]
         if stage.floor >= progress.levels[number]:
-            progress.offer()
+            self._driver.offer()
         if progress.encoding.exhaustive and self._run.settled() >= number:
             self._run.prove_bound(goal.name, goal.shown(stage.floor))
 
     @contextlib.contextmanager
     def _counting(self, labelling: Labelling) -> Iterator[None]:
         """One step of the search. Each value that it tries is an iteration."""
-        if self._progress.should_stop():
+        if self._driver.should_stop():
             raise Stopped
         before = labelling.nodes
         yield
-        self._progress.iterations += 1 + labelling.nodes - before
-        self._progress.catch_up()
+        self._driver.count(1 + labelling.nodes - before)
+        self._driver.take_up()

@@ -1,14 +1,13 @@
 """The whole search: lower the model, narrow it, and set one worker going on each core."""
 
 import functools
-import threading
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from planloom.core import Formulation, Model, Run
 from planloom.core.engine import narrowed_domains
 from planloom.core.kernels import Array
+from planloom.core.search.driver import drive
 from planloom.plugins.tabu.assembly import Layout
 from planloom.plugins.tabu.lowering import lower
 from planloom.plugins.tabu.network import LISTED, PAIR
@@ -55,11 +54,8 @@ def search(run: Run) -> None:
     if len(formulation.model.goals) > 1:
         relaxation = None  # values that are dear for the first goal may be just what a later one needs
 
-    failed = threading.Event()
-    workers = [Worker(run, formulation, layout, allowed, relaxation, number, failed) for number in range(run.workers)]
-    with ThreadPoolExecutor(run.workers) as pool:
-        for outcome in [pool.submit(worker.work) for worker in workers]:
-            outcome.result()
+    for worker in drive(run, lambda driver: Worker(driver, formulation, layout, allowed, relaxation)):
+        worker.log_summary()
 
 
 def _repays_propagation(layout: Layout) -> bool:

@@ -1,15 +1,15 @@
-"""One core's search, in stages: first a valid plan, then each goal in turn, round after round."""
+"""One core's search, in stages that each mend the plan or improve one goal."""
 
 import itertools
 import logging
 import random
-import threading
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from planloom.core import Codes, Encoding, Evaluation, Formulation, Rule, Run, Var
+from planloom.core import Codes, Encoding, Formulation, Found, Plan, Rule, Var
 from planloom.core.kernels import Array
+from planloom.core.search.driver import Aim, Driver
 from planloom.plugins.tabu.assembly import Layout
 from planloom.plugins.tabu.debug import verify
 from planloom.plugins.tabu.network import UNLIMITED
@@ -30,82 +30,64 @@ MOST_FAILURES, MOST_ASKED, MOST_PROPOSALS = 2, 50, 200
 
 class Worker:
     def __init__(
-        self,
-        run: Run,
-        formulation: Formulation,
-        layout: Layout,
-        allowed: Array,
-        relaxation: Relaxation | None,
-        number: int,
-        failed: threading.Event,
+        self, driver: Driver, formulation: Formulation, layout: Layout, allowed: Array, relaxation: Relaxation | None
     ) -> None:
-        self._run, self._formulation, self._layout = run, formulation, layout
-        self._allowed, self._relaxation, self._failed = allowed, relaxation, failed
-        self._rng = random.Random(run.seed + (number << 32))
-        self._round = self._iterations = self._tenure_sum = 0
+        self._driver, self._run, self._formulation, self._layout = driver, driver.run, formulation, layout
+        self._allowed, self._relaxation = allowed, relaxation
+        self._rng = random.Random(self._run.seed)
+        self._round, self._tenure_sum, self._plans_kept = -1, 0, 0
         self._assignment: dict[Var, int] = {}
-        self._evaluation: Evaluation | None = None
         self._valid = False
-        proposers = {type(formulation.encoding).moves, *(type(rule).moves for rule in run.task.rules)}
+        proposers = {type(formulation.encoding).moves, *(type(rule).moves for rule in self._run.task.rules)}
         self._proposes = bool(proposers - {Encoding.moves, Rule.moves})
 
-    def work(self) -> None:
-        try:
-            while not self._search_round() and not self._should_stop():
-                self._round += 1
-        except BaseException:
-            self._failed.set()
-            raise
-        mean_tenure = self._tenure_sum / max(self._iterations, 1)
-        logging.getLogger("planloom.tabu").debug("%d iterations, mean tenure %.1f", self._iterations, mean_tenure)
+    def best_mark(self) -> object:
+        return self._plans_kept or None
 
-    def _should_stop(self) -> bool:
-        return self._failed.is_set() or self._run.should_stop(self._iterations)
+    def best_plan(self) -> Plan:
+        return self._formulation.plan(self._formulation.model.complete(self._assignment))
 
-    def _search_round(self) -> bool:
-        """True when nothing is left to improve."""
-        self._adopt()
-        if not self._round or self._relaxation:
-            self._walk = Walk(self._layout, self._values(), self._rng.getrandbits(63), self._run.task.settings)
-        goals, charged = len(self._layout.levels) - 1, bool(self._layout.blueprint.charges)
+    def take_up(self, found: Found) -> None:
+        self._assignment = self._formulation.assignment(found.plan)
+        self._valid = False  # until this model agrees
+
+    def pursue(self, aim: Aim) -> bool:
+        renews = self._round < 0 or (self._relaxation is not None and aim.round != self._round)
+        self._round = aim.round
+        if renews:
+            self._walk = Walk(self._layout, self._values(aim), self._rng.getrandbits(63), self._run.task.settings)
+        charged = bool(self._layout.blueprint.charges)
         if not self._valid:
             # A candidate is worth keeping good while it is mended, unless that has just failed.
-            mindful = self._assignment and not charged and self._round % 2 == 0
-            self._stage(min(1, goals) if mindful else 0, closing=charged and self._round % 2 == 1)
-        reached = [self._valid]
-        for level in range(1, goals + 1):
-            if not self._valid or self._should_stop():
-                return False
-            if level == 1 and charged and self._round % 3 != 2:
-                while not self._run.settled() and not self._should_stop() and self._stage(0, closing=True):
-                    pass
-                reached.append(self._run.settled() > 0)
-            elif level > self._run.settled():
-                reached.append(self._stage(level))
-        return all(reached)
+            mindful = self._assignment and aim.objective and not aim.place and not charged and self._round % 2 == 0
+            self._stage(1 if mindful else 0, closing=charged and self._round % 2 == 1)
+        if aim.mending or not self._valid or not self._driver.goes_on():
+            return aim.mending and self._valid
+        if aim.place == 0 and charged and self._round % 3 != 2:
+            while self._driver.goes_on() and self._stage(0, closing=True):
+                self._driver.take_up()
+            return False
+        return self._stage(aim.place + 1)
 
-    def _values(self) -> Array:
+    def log_summary(self) -> None:
+        iterations = self._driver.iterations
+        mean_tenure = self._tenure_sum / max(iterations, 1)
+        logging.getLogger("planloom.tabu").debug("%d iterations, mean tenure %.1f", iterations, mean_tenure)
+
+    def _values(self, aim: Aim) -> Array:
         """The literals to search among: more of them in each round, and always those of the best plan."""
         if self._relaxation is None:
             return self._allowed
-        breadth = FIRST_BREADTH + (self._round if self._evaluation and self._evaluation.valid else self._round**2)
+        breadth = FIRST_BREADTH + (self._round**2 if aim.mending else self._round)
         values, blueprint = self._relaxation.promising(breadth), self._layout.blueprint
         held = [(blueprint.places[variable.index], code) for variable, code in self._assignment.items()]
         values[[blueprint.literal(place, code) for place, code in held if place >= 0]] = True
         return values & self._allowed
 
-    def _adopt(self) -> None:
-        """Take over the best plan of all, if it beats this worker's own."""
-        best = self._run.best
-        if best is not None and (self._evaluation is None or best.evaluation.rank < self._evaluation.rank):
-            self._assignment, self._evaluation = self._formulation.assignment(best.plan), best.evaluation
-            self._valid = False  # until this model agrees
-
     def _stage(self, level: int, closing: bool = False) -> bool:
         """Search from the best plan until the aim is reached (True) or patience ends."""
-        self._adopt()
         walk = self._walk
-        walk.start(self._assignment, self._should_stop)
+        walk.start(self._assignment, self._driver.should_stop)
         closed = self._one_more_closed() if closing else None
         if closing and closed is None:
             return False
@@ -118,7 +100,7 @@ class Worker:
             if self._proposes and slices % (1 + len(self._formulation.model.variables) // 5000) == 0:
                 self._try_proposals()
             reached = self._advance()
-            last = reached or self._should_stop() or control.work - control.improved_at > patience
+            last = reached or not self._driver.goes_on() or control.work - control.improved_at > patience
             paid = control.work - offered_at >= WORK_PER_OFFER * control.decisions and self._run.due()
             if control.improved_at > offered_at and (last or paid or walk.is_valid > offered_valid):
                 self._offer()
@@ -134,11 +116,10 @@ class Worker:
         return first * PATIENCE_GROWTH ** min(self._round + ROUNDS_SKIPPED * alone, 40)
 
     def _advance(self) -> bool:
-        walk, debug, limit = self._walk, self._run.task.settings["tabu.debug"], self._run.iterations
+        walk, debug = self._walk, self._run.task.settings["tabu.debug"]
         iteration, tenure_sum = int(walk.control.iteration), int(walk.control.tenure_sum)
-        left = 10**9 if limit is None else max(limit - self._iterations, 0)
-        reached = walk.advance(min(left, 1) if debug else left)
-        self._iterations += int(walk.control.iteration) - iteration
+        reached = walk.advance(self._driver.allowed(1 if debug else 10**9))
+        self._driver.count(int(walk.control.iteration) - iteration, offer=False)
         self._tenure_sum += int(walk.control.tenure_sum) - tenure_sum
         if debug:
             verify(walk, self._layout.blueprint, self._formulation.model)
@@ -147,9 +128,9 @@ class Worker:
     def _offer(self) -> None:
         if self._valid and not self._walk.is_valid:
             return
-        assignment = self._walk.best()
-        evaluation = self._run.offer(self._formulation.plan(self._formulation.model.complete(assignment)))
-        self._assignment, self._evaluation, self._valid = assignment, evaluation, self._walk.is_valid
+        self._assignment, self._valid = self._walk.best(), self._walk.is_valid
+        self._plans_kept += 1
+        self._driver.offer()
 
     def _one_more_closed(self) -> Array | None:
         """The charges that the plan avoids, and one more: at first the nearest, in later rounds any."""
@@ -165,7 +146,7 @@ class Worker:
         """Make the first improving move of each answer."""
         failures, codes = 0, None
         for _ in range(MOST_ASKED):
-            if failures == MOST_FAILURES or self._should_stop() or self._walk.advance(0):
+            if failures == MOST_FAILURES or self._driver.should_stop() or self._walk.advance(0):
                 return
             codes = codes or self._formulation.model.complete(self._walk.current())
             failures += 1

@@ -2,12 +2,12 @@
 
 import math
 import random
-from collections.abc import Iterator
 
 import numpy as np
 
-from planloom.core import Run, Task
+from planloom.core import Found, Plan, Run, Task
 from planloom.core.kernels import Array
+from planloom.core.search.driver import Aim, Driver, drive
 from planloom.domains.crew.depot import SETTINGS, Group
 from planloom.domains.crew.problem import Depot
 from planloom.domains.crew.search import layout as at
@@ -18,6 +18,8 @@ from planloom.domains.crew.search.tables import Tables
 SLICE = 10_000
 FIRST_ROUND_MOVES_PER_CELL = 1000.0
 LONGEST_ROUND_MOVES_PER_CELL = 60_000
+# Each round is longer than the last. The first open objective gets the most, and later ones less and less.
+GROWTH, TURNS, LATER_SHARE, LEAST_SHARE = 1.6, 3, 0.7, 0.3
 # Temperatures are in typical steps of the objective, such as one day duty before OFF or an hour of rest.
 HOT, COLD, COLD_FOR_SPREADS = 0.25, 0.07, 0.004
 REPAIR_HOT, REPAIR_COLD = 0.5, 0.3
@@ -40,16 +42,17 @@ def load_kernels() -> None:
 
 
 def search(run: Run) -> None:
-    assert isinstance(run.task.problem, Depot)
-    _Annealer(run, Tables(run.task, run.task.problem)).search()
+    drive(run, _Annealer, workers=1, turns=TURNS)
 
 
 class _Annealer:
-    def __init__(self, run: Run, tables: Tables) -> None:
-        self._run, self._tables, self._facts = run, tables, tables.facts
-        self._rng, self._moves = random.Random(run.seed), 0
+    def __init__(self, driver: Driver) -> None:
+        run = driver.run
+        assert isinstance(run.task.problem, Depot)
+        tables = Tables(run.task, run.task.problem)
+        self._driver, self._tables, self._facts = driver, tables, tables.facts
+        self._rng = random.Random(run.seed)
         self._state = tables.state(tables.cells(run.candidate, self._rng), run.seed)
-        self._known, self._offered = run.best, self._state.best_rank.copy()
         self._order = list(map(int, self._facts.objectives))
         self._steps = self._typical_steps()
         self._aims = np.zeros((4, at.METRICS))
@@ -72,39 +75,33 @@ class _Annealer:
         steps[at.PENALTY] = np.exp(np.log(costs[costs > 0]).mean()) if costs.any() else 1
         return steps
 
-    def search(self) -> None:
-        for place, moves in self._rounds():
-            if not self._round(place, moves):
-                break
-        self._offer()
+    def best_mark(self) -> object:
+        return self._state.best_rank.tolist() if self._state.best_rank[0] < math.inf else None
 
-    def _rounds(self) -> Iterator[tuple[int, int]]:
-        """(place of the objective, moves). The first open objective gets the most, and later ones less and less."""
-        per_cell, size = FIRST_ROUND_MOVES_PER_CELL, len(self._state.cells)
+    def best_plan(self) -> Plan:
+        return self._tables.plan(self._state.best)
+
+    def take_up(self, found: Found) -> None:
+        if found.evaluation.valid:
+            self._tables.restart(self._state, self._tables.cells(found.plan, self._rng))
+            anneal(self._facts, self._state, self._aims, 1.0, 1.0, 0, 0)
+
+    def _slices(self, aim: Aim) -> int:
+        size = len(self._state.cells)
         size = min(size, 100) if self._order[:1] == [at.CHANGES] else size
-        while True:
-            share = 1.0
-            for place in range(max(1, len(self._order))):
-                if place > 0 and self._state.best_rank[0] > 0:
-                    break
-                for _ in range(3 if share == 1 else 1):
-                    if self._is_open(place):
-                        yield place, round(max(share, 0.3) * per_cell * size)
-                share *= 0.7 if self._is_open(place) else 1
-            if not any(map(self._is_open, range(max(1, len(self._order))))):
-                return
-            per_cell = min(1.6 * per_cell, LONGEST_ROUND_MOVES_PER_CELL)
+        per_cell = min(FIRST_ROUND_MOVES_PER_CELL * GROWTH ** min(aim.round, 40), LONGEST_ROUND_MOVES_PER_CELL)
+        return max(1, round(max(LATER_SHARE**aim.waiting, LEAST_SHARE) * per_cell * size) // SLICE)
 
-    def _is_open(self, place: int) -> bool:
+    def _is_reached(self, place: int) -> bool:
         rank = self._state.best_rank
-        if rank[0] > 0:
-            return True
-        proven = self._run.settled() > place and self._known is self._run.best
-        return place < len(self._order) and not proven and rank[place + 1] > self._aims[at.TARGET, self._order[place]]
+        return rank[0] == 0 and (not self._order or rank[place + 1] <= self._aims[at.TARGET, self._order[place]])
 
-    def _round(self, place: int, moves: int) -> bool:
-        """Cool down once from the best plan. Return whether to go on."""
-        self._adopt_best()
+    def pursue(self, aim: Aim) -> bool:
+        """Cool down once."""
+        driver, place = self._driver, aim.place if self._state.best_rank[0] == 0 else 0
+        if self._is_reached(place):
+            return True
+        self._restart()
         state, aims = self._state, self._aims
         held = self._aim_at(place)
         aimed = self._order[place] if self._order else at.DAY_BEFORE_OFF
@@ -114,20 +111,18 @@ class _Annealer:
             if aimed == at.CHANGES
             else (HOT, COLD_FOR_SPREADS if aimed < at.SPREADS else COLD)
         )
-        hard_price, slices = LOWEST_PRICE * (REPAIR_HARDNESS if repairing else 1), max(1, moves // SLICE)
-        lowest = hard_price
+        hard_price = lowest = LOWEST_PRICE * (REPAIR_HARDNESS if repairing else 1)
         wanted = sum(
             1 << term for term in range(at.CLAIM, at.TERM_COUNT) if self._facts.rules[at.HARDNESS :, term].any()
         )
         wanted |= 1 << (at.BREAK_DEFICIT if aimed == at.SHORTEST_BREAK else aimed) | repairing << at.CHANGES
-        for number in range(slices):
-            count = min(SLICE, (self._run.iterations or math.inf) - self._moves)
+        for cooled in driver.cooling(self._slices(aim)):
             valid = anneal(
-                self._facts, state, aims, hard_price, hot * (cold / hot) ** (number / slices), int(count), wanted
+                self._facts, state, aims, hard_price, hot * (cold / hot) ** cooled, driver.allowed(SLICE), wanted
             )
-            self._moves += SLICE
-            if valid < 0 or self._run.should_stop(self._moves):
-                return False
+            driver.count(SLICE)
+            if valid < 0 or self._is_reached(place):
+                return True
             hard_price = _adjusted(hard_price, valid < SLICE / 10, lowest)
             for metric in held:
                 beyond = loss(
@@ -137,11 +132,7 @@ class _Annealer:
                     aims[at.PRICE, metric] * self._steps[metric], beyond > aims[at.LEVEL, metric], LOWEST_PRICE
                 )
                 aims[at.PRICE, metric] = price / self._steps[metric]
-            if self._run.due():
-                self._offer()
-            if not self._is_open(place):
-                break
-        return True
+        return False
 
     def _aim_at(self, place: int) -> list[int]:
         """Set levels and prices for a round, and return the metrics that are held."""
@@ -167,26 +158,13 @@ class _Annealer:
         self._facts.rules[at.SETTING, at.BREAK_DEFICIT] = max(0, -aims[at.LEVEL, at.SHORTEST_BREAK])
         return sorted({*self._order[:place], *map(int, binding)})
 
-    def _adopt_best(self) -> None:
-        """Go on from the best valid plan of all backends; until there is one, from where the search stands."""
-        self._offer()
-        best, state = self._run.best, self._state
-        if best is not None and best is not self._known and best.evaluation.valid:
-            self._known = best
-            self._tables.restart(state, self._tables.cells(best.plan, self._rng))
-            anneal(self._facts, state, self._aims, 1.0, 1.0, 0, 0)
+    def _restart(self) -> None:
+        """Go on from the best valid plan, or at times the repaired one; until there is one, from where it stands."""
+        state = self._state
         if self._order[:1] == [at.CHANGES] and self._rng.random() < 0.5:
-            self._tables.restart(state, self._tables.cells(self._run.task.baseline, self._rng))
+            self._tables.restart(state, self._tables.cells(self._driver.run.task.baseline, self._rng))
         elif state.best_rank[0] == 0:
             self._tables.restart(state, state.best)
-
-    def _offer(self) -> None:
-        if not np.array_equal(self._state.best_rank, self._offered):
-            self._offered = self._state.best_rank.copy()
-            plan = self._tables.plan(self._state.best)
-            self._run.offer(plan)
-            if (best := self._run.best) and best.plan is plan:
-                self._known = best
 
 
 def _adjusted(price: float, broken: bool, lowest: float) -> float:

@@ -4,6 +4,7 @@ import importlib
 from types import ModuleType
 
 from planloom.core import CHANGES, Backend, Registry, Run, Task
+from planloom.core.search.driver import drive
 from planloom.domains.nurse.problem import RULES
 
 
@@ -31,11 +32,7 @@ class RosterSearch(Backend):
     def search(self, run: Run) -> None:
         from planloom.domains.nurse.search.keeper import Keeper
 
-        keeper = Keeper(run)
-        try:
-            self._module.search(keeper)
-        finally:
-            keeper.offer()
+        drive(run, lambda driver: Keeper(driver, self._module.search), workers=1)
 
 
 BACKENDS = (

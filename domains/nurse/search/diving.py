@@ -46,9 +46,9 @@ def _dive_into_parts(planner: Replanner, owners: Array, columns: Array, duals: A
     """Each part starts from the columns and prices of the whole."""
     keeper = planner.keeper
     rows, cost, sizes = keeper.rows, keeper.cost, dict.fromkeys((_some_people, _some_days), 0.4)
-    while not keeper.should_stop():
+    while not keeper.driver.should_stop():
         for choose, size in sizes.items():
-            keeper.adopt()
+            keeper.driver.take_up()
             if keeper.cost < cost:
                 rows, cost = keeper.rows, keeper.cost
             keeper.centre_shares(rows)
@@ -70,7 +70,7 @@ def _warm_root(planner: Replanner) -> Relaxation:
     for stage in np.linspace(0, 0.3, WARM_SWEEPS):
         planner.settle([stage])
         recent.append(planner.rows.copy())
-        if keeper.should_stop() or keeper.progress() > WARM_SHARE:
+        if keeper.driver.should_stop() or keeper.driver.progress() > WARM_SHARE:
             break
     everyone = np.arange(len(keeper.rows))
     root = Relaxation(planner, everyone, keeper.rows, planner.market.reward - planner.market.charge)
@@ -112,8 +112,8 @@ def _some_days(rng: np.random.Generator, rows: Array, size: float) -> Array:
 
 def _prove(keeper: Keeper, root: Relaxation) -> None:
     """The program's cost is the task's only without changes to count, and without the bands that stand for fairness."""
-    task = keeper.run.task
+    task = keeper.driver.run.task
     only_cost = [objective.name for objective in task.objectives] == [task.problem.penalty_metric]
-    has_roster = (best := keeper.run.best) is not None and best.evaluation.valid
+    has_roster = (best := keeper.driver.run.best) is not None and best.evaluation.valid
     if only_cost and has_roster and not keeper.layout.shares and (bound := min(root.proven_bound(), keeper.cost)) > 0:
-        keeper.run.prove_bound(task.problem.penalty_metric, math.ceil(bound - 1e-3))
+        keeper.driver.run.prove_bound(task.problem.penalty_metric, math.ceil(bound - 1e-3))

@@ -21,16 +21,16 @@ def search(keeper: Keeper) -> None:
     for person, row in enumerate(anchor):
         wanted = rng.integers(keeper.tables.cell_cost.shape[2], size=len(row)) if keeper.cost == np.inf else row
         row[:] = _nearest_legal_row(keeper.layout, person, wanted)
-        if keeper.should_stop():
+        if keeper.driver.should_stop():
             return
     patience = min(anchor.size // 4 + 20, 2_000)
     walk = keeper.walk(anchor)
-    while not keeper.should_stop():
+    while not keeper.driver.should_stop():
         if keeper.layout.shares:
             keeper.centre_shares(anchor)
             walk = keeper.walk(anchor)
         iterate(keeper.tables, walk, anchor, 1 + SLICE_MOVES // (4 * patience), patience, float(hard))
-        keeper.steps += SLICE_MOVES // 1000
+        keeper.driver.iterations += SLICE_MOVES // 1000
         keeper.consider(walk.best)
         keeper.consider(walk.rows)
 

@@ -1,10 +1,12 @@
-"""The link between a compiled search and its run: the best roster so far, in both directions."""
+"""What the compiled searches share: the layout, and the best roster so far."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from planloom.core import Plan, Run, Task
+from planloom.core import Found, Plan, Task
+from planloom.core.search.driver import Aim, Driver
 from planloom.domains.nurse.horizon import Horizon
 from planloom.domains.nurse.problem import Rostering
 from planloom.domains.nurse.search.compiling import layout_of
@@ -15,27 +17,32 @@ from planloom.domains.nurse.ward import OFF, Person, Shift, Ward
 
 class Keeper:
     """`rows` is the best roster known and `cost` its cost on the layout's scale, infinite while there is none.
-    `steps` counts the search's iterations."""
+    That cost weighs all the objectives in their order, so one attempt serves every aim."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, driver: Driver, search: Callable[["Keeper"], None]) -> None:
+        run = driver.run
         assert isinstance(run.task.problem, Rostering)
-        self.run, self.problem = run, run.task.problem
+        self.driver, self.problem, self._search = driver, run.task.problem, search
         self.layout = layout_of(run.task, run.should_stop)
         self.tables, self.scale = self.layout.tables, self.layout.scale
         self.rng = np.random.default_rng(run.seed)
         self.rows: Array = np.zeros(self.tables.cell_cost.shape[:2], np.uint8)
-        self.cost, self.steps = math.inf, 0
+        self.cost = math.inf
         self._unbanded = self.layout.copy().tables
         self._tally = self.walk(self.rows)
-        self._seen: Plan | None = None
-        self._offered_cost = math.inf
-        self.adopt()
 
-    def should_stop(self) -> bool:
-        return self.run.should_stop(self.steps)
+    def best_mark(self) -> object:
+        return self.cost if self.cost < math.inf else None
 
-    def progress(self) -> float:
-        return self.run.progress(self.steps)
+    def best_plan(self) -> Plan:
+        return self.problem.plan_of(self.rows.tolist())
+
+    def take_up(self, found: Found) -> None:
+        self._keep_if_best(np.array(self.problem.arrange(found.plan).shifts, np.uint8))
+
+    def pursue(self, aim: Aim) -> bool:
+        self._search(self)
+        return True
 
     def seed(self) -> int:
         return int(self.rng.integers(2**31))
@@ -53,25 +60,15 @@ class Keeper:
 
     def consider(self, rows: Array) -> float:
         """Keep the roster if it is the best so far, and return its cost."""
+        cost = self._keep_if_best(rows)
+        self.driver.count()
+        return cost
+
+    def _keep_if_best(self, rows: Array) -> float:
         cost, _ = self.measure(rows)
         if cost < self.cost:
             self.rows, self.cost = rows.copy(), cost
-        if self.run.due():
-            self.offer()
         return cost
-
-    def offer(self) -> None:
-        if self.cost < self._offered_cost:
-            self._seen, self._offered_cost = self.problem.plan_of(self.rows.tolist()), self.cost
-            self.run.offer(self._seen)
-
-    def adopt(self) -> None:
-        """Take over the run's best plan, if it is new and better."""
-        if (plan := self.run.candidate) is not None and plan is not self._seen:
-            self._seen, rows = plan, np.array((roster := self.problem.arrange(plan)).shifts, np.uint8)
-            if (cost := self.measure(rows)[0]) < self.cost:
-                self.rows, self.cost = rows, cost
-                self._offered_cost = math.inf if roster.missing or roster.faults else cost
 
     def centre_shares(self, rows: Array | None) -> None:
         """Fairness ties all rows together, so the kernels ask each total to lie in a band around the group's mean

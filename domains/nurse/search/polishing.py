@@ -32,7 +32,7 @@ def polish(keeper: Keeper, rows: Array, stages: Iterable[float]) -> float:
         temperature = scale.fine * hottest * (COLDEST / hottest) ** stage
         # No move can win back more than the whole present cost.
         anneal(tables, walk, SLICE_MOVES, float(temperature), float(min(scale.hard / 2, cost + 20 * temperature)))
-        keeper.steps += SLICE_MOVES // 1000
+        keeper.driver.iterations += SLICE_MOVES // 1000
         least = min(least, keeper.consider(walk.best), keeper.consider(walk.rows))
         unmet = np.array([walk.values < counters.lower, walk.values > counters.upper])[:, :shared]
         weights[:] = true_weights + FADING * (weights - true_weights)

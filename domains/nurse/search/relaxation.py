@@ -105,10 +105,12 @@ class Relaxation:
         self._drop(((self.columns != self.rows[self.owners]) & self.pinned[self.owners]).any(axis=1))
 
     def _optimise(self, until: float) -> Optimum:
-        optimum = self._master.solve(should_stop=lambda: self.keeper.should_stop() or self.keeper.progress() > until)
+        optimum = self._master.solve(
+            should_stop=lambda: self.keeper.driver.should_stop() or self.keeper.driver.progress() > until
+        )
         if optimum is None:
             raise Stopped
-        self.keeper.steps += len(self.people)
+        self.keeper.driver.iterations += len(self.people)
         self.cost, self.weights = optimum.cost + self._settled_cost, optimum.values[self._slacks :]
         rising = np.argsort(self.weights, kind="stable")
         self.rows[self.owners[rising]] = self.columns[rising]
@@ -123,7 +125,7 @@ class Relaxation:
         bounds = np.zeros(len(active))
         tolls, space = self.planner.tolls, self.planner.spaces[0]
         for first in range(0, len(active), PRICED_AT_ONCE):
-            if self.keeper.should_stop():
+            if self.keeper.driver.should_stop():
                 raise Stopped
             some = slice(first, first + PRICED_AT_ONCE)
             propose(self.tables, active[some], rows, -prices, effort, tolls, space, bounds[some])

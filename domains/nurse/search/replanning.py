@@ -37,16 +37,16 @@ def load_kernels() -> None:
 
 
 def search(keeper: Keeper) -> None:
-    improve(Replanner(keeper, min(keeper.run.workers, 1 + len(keeper.rows) // ROWS_FOR_A_THREAD)))
+    improve(Replanner(keeper, min(keeper.driver.run.workers, 1 + len(keeper.rows) // ROWS_FOR_A_THREAD)))
 
 
 def improve(planner: "Replanner") -> None:
     """Ever longer rounds of sweeps and annealing. Whichever of the two does the work grows faster."""
     keeper = planner.keeper
     sweeps, slices, best_swept = 30.0, 20.0, np.inf
-    while not keeper.should_stop():
+    while not keeper.driver.should_stop():
         best_swept = min(best_swept, planner.settle(_stages(keeper, sweeps, 0.97)))
-        keeper.adopt()
+        keeper.driver.take_up()
         annealed = polish(keeper, keeper.rows, _stages(keeper, slices, 1.0))
         sweeps, slices = (
             (max(5, sweeps / 2), slices * 3) if annealed < 0.7 * best_swept else (sweeps * 2.5, slices * 1.5)
@@ -55,12 +55,12 @@ def improve(planner: "Replanner") -> None:
 
 def _stages(keeper: Keeper, count: float, end: float) -> Iterator[float]:
     """From 0 to 1 in `count` steps; or in the budget up to `end`, if no longer round would fit after this one."""
-    began, stage, spent, is_last = keeper.progress(), 0.0, 0.0, False
+    began, stage, spent, is_last = keeper.driver.progress(), 0.0, 0.0, False
     for done in itertools.count(1):
-        if stage >= 1 or keeper.should_stop():
+        if stage >= 1 or keeper.driver.should_stop():
             return
         yield stage
-        before, spent = spent, (keeper.progress() - began) / max(end - began, 1e-9)
+        before, spent = spent, (keeper.driver.progress() - began) / max(end - began, 1e-9)
         # The first steps are the slowest, and one step alone may have met a pause: both paces must agree.
         is_last = is_last or (done > count / 3 and 3 * count * min(spent - before, spent / done) > 1)
         stage = max(stage, spent) if is_last else max(done / count, spent)
@@ -105,7 +105,7 @@ class Replanner:
             # Threads share the counters unlocked. A lost update only misprices until the next count.
             prices, space = np.zeros(len(market.values)), self.spaces[thread]
             for people in batches[thread :: len(self.spaces)]:
-                if not keeper.should_stop():
+                if not keeper.driver.should_stop():
                     respond(
                         keeper.tables, people, self.rows, market, stiffness, noise, prices, effort, self.tolls, space
                     )
@@ -115,7 +115,7 @@ class Replanner:
             work(0)
             list(others)
         self._fresh = False
-        keeper.steps += len(order)
+        keeper.driver.iterations += len(order)
 
     def _move_multipliers(self, step: float) -> None:
         (values, reward, charge), counters = self.market, self.keeper.tables.counters

@@ -4,7 +4,8 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator
 
-from planloom.core import Declined, Objective, Run
+from planloom.core import Declined, Found, Objective, Plan, Run
+from planloom.core.search.driver import Aim, Driver, drive
 from planloom.domains.stock.fleet import Fleet
 from planloom.domains.stock.problem import Circulation
 from planloom.domains.stock.search.draft import Draft
@@ -18,7 +19,7 @@ Mender = Callable[[Draft, bool], Iterator[int]]
 def climb(run: Run, problem: Circulation, mend: Mender) -> None:
     options = problem.options(run.task)
     if not problem.network.shortages:
-        _Climb(run, Draft(problem, run.task, run.seed), mend).search()
+        drive(run, lambda driver: _Climb(driver, Draft(problem, run.task, run.seed), mend), workers=1)
     elif options.covered:
         run.offer(problem.first_plan())
     else:
@@ -28,93 +29,86 @@ def climb(run: Run, problem: Circulation, mend: Mender) -> None:
 
 
 class _Climb:
-    """Objectives take turns. While one is improved, those before it are held and those after it are free."""
+    """While one objective is improved, those before it are held and those after it are free."""
 
-    def __init__(self, run: Run, draft: Draft, mend: Mender) -> None:
-        self._run, self._draft, self._mend = run, draft, mend
-        self._objectives, self._iterations, self._turn = run.task.objectives, 0, 0
-        self._limits: dict[str, int] = {}
-        for limit in run.task.limits:
-            self._limits[limit.name] = min(self._target(limit), self._limits.get(limit.name, UNLIMITED))
-        self._floors = {name: self._floor(name) for name in [*self._limits, *(each.name for each in self._objectives)]}
+    def __init__(self, driver: Driver, draft: Draft, mend: Mender) -> None:
+        run = driver.run
+        self._driver, self._run, self._draft, self._mend = driver, run, draft, mend
+        self._objectives, self._attempts = run.task.objectives, 0
+        self._floors = {each.name: self._floor(each.name) for each in (*run.task.limits, *self._objectives)}
         self._best: tuple[int, ...] | None = None
-        self._best_units, self._unoffered, self._least_trouble = draft.wished, False, UNLIMITED
+        self._best_units, self._least_trouble, self._plans_kept = draft.wished, UNLIMITED, 0
+        self._within_reach = all(
+            self._target(each) >= self._floors[each.name] and self._can_cap({each.name: self._target(each)})
+            for each in run.task.limits
+        )
+        if self._within_reach:
+            for objective in self._objectives:
+                self._prove_floor(objective)
+        elif draft.options.covered:
+            run.prove_infeasible()
 
-    def search(self) -> None:
-        run, draft = self._run, self._draft
-        if any(level < self._floors[name] for name, level in self._limits.items()) or not self._can_cap(self._limits):
-            if draft.options.covered:
-                run.prove_infeasible()
-            return
-        for objective in self._objectives:
-            self._prove_floor(objective)
-        afresh = run.candidate is None
-        draft.load(wished_units(draft.fleet, run.candidate))
-        while not run.should_stop(self._iterations):
-            self._adopt_best()
-            if not self._aim():
-                break
-            self._attempt(afresh and self._best is None)
-            afresh, self._turn = True, self._turn + 1
-            if draft.options.narrowing is None:
-                break  # one attempt is enough at a plan that can only be the least broken
-        self._offer()
+    def best_mark(self) -> object:
+        return self._plans_kept or None
 
-    def _attempt(self, afresh: bool) -> None:
-        run, draft = self._run, self._draft
+    def best_plan(self) -> Plan:
+        return self._draft.plan(self._best_units)
+
+    def take_up(self, found: Found) -> None:
+        draft = self._draft
+        if found.evaluation.valid and len(found.plan) == draft.nodes.workings:
+            levels = (draft.level_of(each, found.evaluation.metrics[each.name]) for each in self._objectives)
+            self._best = tuple(map(max, levels, map(self._target, self._objectives)))
+            self._best_units = wished_units(draft.fleet, found.plan)
+
+    def pursue(self, aim: Aim) -> bool:
+        driver, draft = self._driver, self._draft
+        if not self._within_reach:
+            return True
+        if self._best is not None:
+            draft.load(self._best_units)
+        elif not self._attempts:
+            draft.load(wished_units(draft.fleet, self._run.candidate))
+        if not self._cap(aim):
+            return True
+        afresh = self._best is None and bool(self._attempts or self._run.candidate is None)
+        self._attempts += 1
         for iterations in self._mend(draft, afresh):
-            self._iterations += iterations
             if draft.is_whole and not (trouble := draft.trouble()):
+                self._best = tuple(max(draft.level(each.name), self._target(each)) for each in self._objectives)
                 self._keep()
-                if not self._aim():
-                    return
+                if not self._cap(aim):
+                    driver.count(iterations, offer=False)
+                    return True
             elif draft.is_whole and self._best is None and trouble < self._least_trouble:
-                self._least_trouble, self._best_units, self._unoffered = trouble, draft.units, True
+                self._least_trouble = trouble
+                self._keep()
             # Checking a broken plan early on would only hold up a search that is about to succeed.
-            if (self._best is not None or self._turn or run.progress(self._iterations) > 0.2) and run.due():
-                self._offer()
-            if run.should_stop(self._iterations):
-                return
-
-    def _offer(self) -> None:
-        if self._unoffered:
-            self._unoffered = False
-            self._run.offer(self._draft.plan(self._best_units))
+            driver.count(iterations, offer=self._best is not None or self._attempts > 1 or driver.progress() > 0.2)
+            if not driver.goes_on():
+                break
+        # One attempt is enough at a plan that can only be the least broken.
+        return draft.options.narrowing is None
 
     def _target(self, objective: Objective) -> int:
         return -UNLIMITED if objective.target is None else self._draft.level_of(objective, objective.target)
 
     def _keep(self) -> None:
-        self._best = tuple(max(self._draft.level(each.name), self._target(each)) for each in self._objectives)
-        self._best_units, self._unoffered = self._draft.units, True
+        self._best_units, self._plans_kept = self._draft.units, self._plans_kept + 1
 
-    def _adopt_best(self) -> None:
-        """Go back to the best plan, which may be another backend's."""
-        found, draft = self._run.best, self._draft
-        if found and found.evaluation.valid and len(found.plan) == draft.nodes.workings:
-            levels = (draft.level_of(each, found.evaluation.metrics[each.name]) for each in self._objectives)
-            theirs = tuple(map(max, levels, map(self._target, self._objectives)))
-            if self._best is None or theirs < self._best:
-                self._best, self._best_units, self._unoffered = theirs, wished_units(draft.fleet, found.plan), False
+    def _cap(self, aim: Aim) -> bool:
+        """Set the caps for the next plan; False if nothing is left to gain for the aim."""
+        caps = {name: self._target(limit) for name, limit in aim.limits.items()}
         if self._best is not None:
-            draft.load(self._best_units)
-
-    def _aim(self) -> bool:
-        """Set the caps for the next plan; False if nothing is left to improve."""
-        if self._best is None:
-            self._draft.cap(self._limits)
-            return True
-        choices, held = [], dict(self._limits)
-        for position, (objective, level) in enumerate(zip(self._objectives, self._best, strict=True)):
-            better = held | {objective.name: level - 1}
-            is_open = level > max(self._target(objective), self._floors[objective.name])
-            if is_open and position >= self._run.settled() and self._can_cap(better):
-                choices.append(better)
-            held[objective.name] = min(level, held.get(objective.name, level))
-            self._can_cap(held)
-        if choices:
-            self._draft.cap(choices[self._turn % len(choices)])
-        return bool(choices)
+            if aim.mending or aim.objective is None:
+                return False
+            level = self._best[aim.place]
+            if level <= max(self._target(aim.objective), self._floors[aim.objective.name]):
+                return False
+            caps[aim.objective.name] = level - 1
+        if possible := self._can_cap(caps):
+            self._draft.cap(caps)
+        return possible
 
     def _can_cap(self, levels: dict[str, int]) -> bool:
         return "return_days" not in levels or self._draft.can_return_by(levels["return_days"])

@@ -1,10 +1,9 @@
-"""When to cool, reheat and offer: the same for both kinds of timetable."""
+"""How to cool and reheat: the same for both kinds of timetable."""
 
-import itertools
 import math
-from concurrent.futures import ThreadPoolExecutor
 
-from planloom.core import CHANGES, Run
+from planloom.core import CHANGES, Found, Plan, Run
+from planloom.core.search.driver import Aim, Driver, drive
 from planloom.domains.timetable.common import COST
 from planloom.domains.timetable.search.ledger import HARD, levels
 from planloom.domains.timetable.search.walk import Walk
@@ -14,79 +13,87 @@ TRIALS = ((15, 0.02), (100, 0.07))
 # The share of a cooling that is spent above the second of the walk's temperatures.
 HOT_SHARE = 0.12
 FIRST_REPAIR_SLICES = 4.0
+# In a repair, an open first objective gets this many times the slices of a later one.
+FIRST_TO_LATER = 4
 
 
 def anneal(run: Run, walk_type: type[Walk]) -> None:
-    def work(number: int) -> None:
-        own = run.branch(run.backend, seed=(run.seed + 104_729 * number) % 2**31) if number else run
-        _Worker(own, walk_type(run.task, own.seed)).search()
-
-    with ThreadPoolExecutor(run.workers) as pool:
-        list(pool.map(work, range(run.workers)))
+    drive(run, lambda driver: _Annealer(driver, walk_type(run.task, driver.run.seed)))
 
 
 def _between(first: float, last: float, share: float) -> float:
     return first * math.pow(last / first, share)
 
 
-class _Worker:
+class _Annealer:
     """One iteration is one move tried."""
 
-    def __init__(self, run: Run, walk: Walk) -> None:
-        self._run, self._walk, self._levels = run, walk, levels(run.task)
-        self._steps, self._offered = 0, list[int]()
+    def __init__(self, driver: Driver, walk: Walk) -> None:
+        self._driver, self._run, self._walk, self._levels = driver, driver.run, walk, levels(driver.run.task)
+        self._spent, self._slices = dict.fromkeys(self._levels, 0.0), dict.fromkeys(self._levels, FIRST_REPAIR_SLICES)
+        self._start, self._restarts = self._run.candidate, False
+        if walk.size:
+            walk.start(self._start or self._run.task.problem.plan(()))
+            if self._run.task.baseline is not None and self._levels[CHANGES] == 1:
+                self._run.prove_bound(CHANGES, walk.sure_changes)
 
-    def search(self) -> None:
-        run, walk = self._run, self._walk
-        if not walk.size:
-            run.offer(run.task.problem.plan(()))
+    def best_mark(self) -> object:
+        """Nothing is offered that is known to be no better than the run's best plan."""
+        totals, best, objectives = self._walk.ledger["best"].tolist(), self._run.best, self._run.task.objectives
+        if self._walk.size and best is not None and best.evaluation.valid:
+            known = [objective.loss(best.evaluation.metrics[objective.name]) for objective in objectives]
+            if totals[HARD] or [each.loss(total) for each, total in zip(objectives, totals[1:], strict=False)] >= known:
+                return None
+        return totals
+
+    def best_plan(self) -> Plan:
+        return self._walk.best_plan() if self._walk.size else self._run.task.problem.plan(())
+
+    def take_up(self, found: Found) -> None:
+        self._restarts |= found.evaluation.valid and found.plan is not self._start
+
+    def pursue(self, aim: Aim) -> bool:
+        if not self._walk.size:
+            return True
+        if self._run.task.baseline is not None:
+            self._repair(aim)
+        elif aim.mending:
+            return self._mend()
+        else:
+            self._restart()
+            for slices, share in TRIALS:
+                self._cool(COST, slices, share, cold_share=0.4)
+            self._cool(COST, math.inf, 1.0)
+        return False
+
+    def _mend(self) -> bool:
+        """Any valid plan, with the wishes ignored."""
+        while self._walk.ledger[HARD].best and self._driver.goes_on():
+            self._advance()
+            if (best := self._run.best) and best.evaluation.valid:
+                break
+        return not self._walk.ledger[HARD].best
+
+    def _repair(self, aim: Aim) -> None:
+        """Ever longer coolings from the best plan."""
+        names = list(self._levels)
+        focus = names[aim.place]
+        if aim.waiting and FIRST_TO_LATER * self._spent[focus] >= self._spent[names[0]]:
             return
         self._restart()
-        if run.task.baseline is None:
-            self._plan()
-        else:
-            if self._levels[CHANGES] == 1:
-                run.prove_bound(CHANGES, walk.sure_changes)
-            self._repair()
-        self._offer()
-
-    def _plan(self) -> None:
-        """Any valid plan first, with the wishes ignored; then a better one."""
-        run = self._run
-        while self._walk.ledger[HARD].best and not self._stopped():
-            self._advance()
-            if self._walk.ledger[HARD].best and run.best and run.best.evaluation.valid:
-                self._restart()
-                break
-        self._offer()
-        for slices, share in TRIALS:
-            self._cool(COST, slices, share, cold_share=0.4)
-        self._cool(COST, math.inf, 1.0)
-
-    def _repair(self) -> None:
-        """Ever longer coolings from the best plan, mostly for the first objective until that is settled."""
-        run, (first, second) = self._run, self._levels
-        spent, slices = dict.fromkeys(self._levels, 0.0), dict.fromkeys(self._levels, FIRST_REPAIR_SLICES)
-        while not self._stopped():
-            valid = self._walk.ledger[HARD].best == 0
-            waiting = valid and len(run.task.objectives) > 1
-            focus = second if waiting and (run.settled() or 4 * spent[second] < spent[first]) else first
-            self._cool(focus, slices[focus], 0.5)
-            spent[focus] += slices[focus]
-            slices[focus] *= 1.1 if valid and focus == CHANGES else 2
-            self._offer()
-            self._restart()
+        self._cool(focus, self._slices[focus], 0.5)
+        self._spent[focus] += self._slices[focus]
+        self._slices[focus] *= 1.1 if not aim.mending and focus == CHANGES else 2
+        self._restarts = True
 
     def _restart(self) -> None:
-        self._walk.start(self._run.candidate or self._run.task.problem.plan(()))
+        if self._restarts and (plan := self._run.candidate) is not None:
+            self._walk.start(plan)
+        self._restarts = False
 
     def _cool(self, focus: str, slices: float, share: float, cold_share: float = 0.0) -> None:
         """Cool for so many slices or that share of the budget. The last `cold_share` of it is spent at the end."""
-        began = self._run.progress(self._steps)
-        for done in itertools.count():
-            spent = (self._run.progress(self._steps) - began) / max(min(share, 1 - began), 1e-9)
-            if (cooled := max(done / slices, spent)) >= 1 or self._stopped():
-                return
+        for cooled in self._driver.cooling(slices, share):
             self._set_scales(focus, min(1.0, cooled / (1 - cold_share)))
             self._advance()
 
@@ -104,25 +111,10 @@ class _Worker:
         for name, level in self._levels.items():
             walk.ledger[level].scale = scales[name] if level <= len(self._run.task.objectives) else 0
 
-    def _stopped(self) -> bool:
-        return self._run.should_stop(self._steps)
-
     def _advance(self) -> None:
         run, ledger = self._run, self._walk.ledger
         steps = self._walk.pace if run.iterations is None else min(self._walk.pace, 1 + run.iterations // 200)
         self._walk.advance(steps)
-        self._steps += steps
-        if run.due() or all(ledger["best"] <= ledger["floor"]):
-            self._offer()
-
-    def _offer(self) -> None:
-        """Offer the walk's best plan, unless it is known to be no better than the run's."""
-        ledger, best = self._walk.ledger, self._run.best
-        if (totals := ledger["best"].tolist()) == self._offered:
-            return
-        self._offered, objectives = totals, self._run.task.objectives
-        if best is not None and best.evaluation.valid:
-            known = [objective.loss(best.evaluation.metrics[objective.name]) for objective in objectives]
-            if totals[HARD] or [each.loss(total) for each, total in zip(objectives, totals[1:], strict=False)] >= known:
-                return
-        self._run.offer(self._walk.best_plan())
+        self._driver.count(steps)
+        if all(ledger["best"] <= ledger["floor"]):
+            self._driver.offer()
