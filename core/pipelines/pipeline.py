@@ -12,7 +12,8 @@ import attrs
 from planloom.core.errors import InputError, suggest
 from planloom.core.pipelines.checkpoints import Checkpoints
 from planloom.core.pipelines.stages import Stage, read_stages
-from planloom.core.planning.loading import load, read_plan
+from planloom.core.planning.loading import read_plan
+from planloom.core.planning.reloading import refers_to_plan, with_settings
 from planloom.core.planning.solving import Search, solve
 from planloom.core.plans.plan import Plan
 from planloom.core.registry.registry import Registry, default_registry
@@ -123,7 +124,7 @@ def _rehearse(task: Task, stages: Sequence[Stage], registry: Registry) -> None:
     """Meet a misspelt name in a late stage now, and not after the early ones have run."""
     terms = _Terms(task, registry)
     for stage in stages:
-        lasting = [text for text in stage.claims if not text.strip().casefold().startswith(("keep", "swap"))]
+        lasting = [text for text in stage.claims if not refers_to_plan(text)]
         terms.enter(attrs.evolve(stage, claims=lasting, repair=stage.repairs), task.problem.plan(()))
         try:
             registry.backend(stage.backend or "auto", task.domain)
@@ -161,8 +162,11 @@ class _Terms:
         self._settings |= stage.set
         self._off |= dict.fromkeys(stage.off)
         self._soft |= stage.soft
-        task = self._reread().with_weights(self._soft).without_rules(self._off)
-        task = attrs.evolve(task, claims=self._task.claims)
+        given = with_settings(self._task, self._settings, self._registry)
+        # A change of settings may have switched off a rule that an earlier stage eased.
+        soft = {name: n for name, n in self._soft.items() if name in given.rule_weights or name in stage.soft}
+        off = [name for name in self._off if name in given.rule_weights or name in stage.off]
+        task = given.with_weights(soft).without_rules(off)
         old = plan if stage.repairs and plan is not None else self._task.baseline
         task = task if old is None else task.repairing(old)
         held = [f"limit {name}={value}" for name, value in self._held.items()]
@@ -170,15 +174,7 @@ class _Terms:
         self._claims += [
             text for claim in task.claims[len(task.claims) - len(stage.claims) :] for text in claim.standing
         ]
-        return task.with_objectives(map(str, self._task.objectives) if stage.objectives is None else stage.objectives)
-
-    def _reread(self) -> Task:
-        task = self._task
-        if not self._settings:
-            return task
-        read = load(task.domain, task.source, settings={**task.overrides, **self._settings}, registry=self._registry)
-        names = task.rule_weights
-        return attrs.evolve(read, weights=task.weights, rules=tuple(rule for rule in read.rules if rule.name in names))
+        return task.with_objectives(map(str, given.objectives) if stage.objectives is None else stage.objectives)
 
     def leave(self, stage: Stage, result: Result) -> None:
         """Hold each objective that the stage gave a target: there, or at the value that it did reach."""

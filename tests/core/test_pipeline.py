@@ -2,7 +2,21 @@ import threading
 
 import pytest
 
-from planloom.core import InputError, Pipeline, Stage, load, read_pipeline
+from planloom.core import (
+    YES_NO,
+    InputError,
+    Pipeline,
+    Registry,
+    Requirement,
+    Rule,
+    Setting,
+    Stage,
+    Violation,
+    hookimpl,
+    load,
+    read_pipeline,
+    total,
+)
 from tests.domains.crew.depots import write_depot
 
 
@@ -95,3 +109,48 @@ def test_a_bad_file_is_refused_before_any_search(task, tmp_path, text, words):
     (tmp_path / "stages.toml").write_text(text)
     with pytest.raises(InputError, match=words):
         read_pipeline(tmp_path / "stages.toml").run(task, on_progress=pytest.fail)
+
+
+class Veto(Rule):
+    name, domain = "veto", "crew"
+    settings = (Setting("vetoed", YES_NO, "no"),)
+
+    def applies_to(self, problem):
+        return problem.settings["vetoed"]
+
+    def check(self, problem, schedule):
+        return [Violation("no plan will do")]
+
+    def constrain(self, problem, encoding):
+        return [Requirement("no plan will do", total([]) >= 1)]
+
+    @hookimpl
+    def register_rules(self):
+        return [self]
+
+
+def test_a_setting_switches_on_a_plugins_rule(tmp_path):
+    registry, depot = Registry(Veto()), write_depot(tmp_path / "depot")
+    task = load("crew", depot, registry=registry).without_rules(["min_break"])
+    stages = [Stage(objectives=[]), Stage(set={"vetoed": True}, objectives=[], time_limit=0)]
+    (_, first), (_, second) = Pipeline(stages).run(task, depot / "plan.csv", registry=registry).stages
+    assert first.valid and not second.valid
+    assert [each.rule for each in second.violations] == ["veto"]
+    assert "min_break" not in second.task.rule_weights
+
+
+def test_a_setting_switches_off_a_rule_that_was_eased(tmp_path):
+    registry, depot = Registry(Veto()), write_depot(tmp_path / "depot")
+    task = load("crew", depot, settings={"vetoed": True}, registry=registry)
+    stages = [Stage(soft={"veto": 2}, time_limit=0), Stage(set={"vetoed": False}, time_limit=0)]
+    result = Pipeline(stages).run(task, depot / "plan.csv", registry=registry).result
+    assert result.valid and "veto" not in result.task.rule_weights
+
+
+def test_weights_and_objectives_follow_the_settings_of_a_stage(task, tmp_path):
+    stage = Stage(set={"soft.min_rest": 3, "objectives": ["early_after_off"]}, time_limit=0)
+    task = task.with_weights({"overnight": 2}).with_claims(["forbid duty=D1 day=1"])
+    staged = Pipeline([stage]).run(task, tmp_path / "depot/plan.csv").result.task
+    assert (staged.rule_weights["min_rest"], staged.rule_weights["overnight"]) == (3, 2)
+    assert [each.name for each in staged.objectives] == ["penalty", "early_after_off"]
+    assert [each.text for each in staged.claims] == ["forbid duty=D1 day=1"]
