@@ -45,7 +45,7 @@ class Auto(Backend):
 
     def prepare(self, task: Task, registry: Registry) -> None:
         prepared: set[str] = set()
-        for lane in _lanes(task, registry):
+        for lane in _lanes(task, registry.all("backend", task.domain)):
             for position, step in enumerate(lane):
                 if (step.backend.compiled or position == 0) and step.backend.name not in prepared:
                     prepared.add(step.backend.name)
@@ -57,7 +57,7 @@ class Auto(Backend):
                         )
 
     def search(self, run: Run) -> None:
-        lanes = _lanes(run.task, run.registry)
+        lanes = _lanes(run.task, run.registry.all("backend", run.task.domain))
         lanes = lanes[(first := self._first_lane % len(lanes)) :] + lanes[:first]
         count = min(len(lanes), run.workers)
         # Workers beyond one for each lane are dealt out in turn.
@@ -87,7 +87,7 @@ class Auto(Backend):
 def _follow(lane: Sequence[_Step], run: Run, refusals: list[str]) -> None:
     ended_well = [_take_turn(step, run, refusals) and step.task is run.task for step in lane]
     tried = {step.backend.name for step in lane}
-    for backend in _installed(run.task, run.registry, [name for name in LAST_RESORT if name not in tried]):
+    for backend in _installed(run, [name for name in LAST_RESORT if name not in tried]):
         has_plan = run.best is not None and run.best.evaluation.valid
         if any(ended_well[-1:]) and (has_plan or run.iterations is not None):
             return
@@ -117,8 +117,8 @@ def _take_turn(step: _Step, run: Run, refusals: list[str]) -> bool:
     return True
 
 
-def _lanes(task: Task, registry: Registry) -> list[list[_Step]]:
-    backends = {each.name: each for each in registry.all("backend", task.domain) if each.name != Auto.name}
+def _lanes(task: Task, installed: Iterable[Backend]) -> list[list[_Step]]:
+    backends = {each.name: each for each in installed if each.name != Auto.name}
 
     def steps(turns: Iterable[Turn]) -> list[_Step]:
         usable = [turn for turn in turns if turn.backend in backends and not backends[turn.backend].declines(task)]
@@ -157,9 +157,9 @@ def _eased(task: Task, backend: Backend) -> Task | None:
     )
 
 
-def _installed(task: Task, registry: Registry, names: Sequence[str]) -> list[Backend]:
-    backends = {backend.name: backend for backend in registry.all("backend", task.domain)}
-    return [backends[name] for name in names if name in backends and not backends[name].declines(task)]
+def _installed(run: Run, names: Sequence[str]) -> list[Backend]:
+    backends = {backend.name: backend for backend in run.registry.all("backend", run.task.domain)}
+    return [backends[name] for name in names if name in backends and not backends[name].declines(run.task)]
 
 
 @hookimpl

@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any, Protocol
 
 from planloom.core.errors import ModelError
 from planloom.core.model.expressions import Var
 
-if TYPE_CHECKING:
-    from planloom.core.engine.store import Store
+
+class Codings(Protocol):
+    """The codes that variables can still take, as the store keeps them."""
+
+    @property
+    def failed(self) -> bool: ...
+    def size(self, variable: Var) -> int: ...
+    def bounds(self, of: Var) -> tuple[int, int]: ...
+    def codes(self, variable: Var) -> Sequence[int]: ...
+    def narrow(self, of: Var, low: int | None, high: int | None) -> None: ...
+    def remove(self, variable: Var, code: int) -> None: ...
+    def keep(self, variable: Var, codes: Collection[int]) -> None: ...
 
 
 class Emptied(Exception):
@@ -19,7 +29,7 @@ class Emptied(Exception):
 class Domains:
     """The values that variables can still take. A change that leaves none ends the propagator, as a dead end."""
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Codings) -> None:
         self._store = store
 
     def values(self, variable: Var) -> Sequence[Any]:

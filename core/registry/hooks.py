@@ -5,17 +5,16 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import pluggy
 
-if TYPE_CHECKING:
-    from planloom.core.rules.domain import Domain
-    from planloom.core.rules.metrics import Metric
-    from planloom.core.rules.rule import Rule
-    from planloom.core.search.backend import Backend
-    from planloom.core.search.result import Result
+from planloom.core.rules.domain import Domain
+from planloom.core.rules.metrics import Metric
+from planloom.core.rules.rule import Rule
+from planloom.core.search.backend import Backend
+from planloom.core.search.result import Result
 
 PROJECT = "planloom"
 

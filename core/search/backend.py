@@ -4,16 +4,13 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import TYPE_CHECKING, Protocol
+from typing import Any, Protocol
 
+from planloom.core.model.expressions import Codes, Var
+from planloom.core.model.model import Model
+from planloom.core.rules.task import Task
+from planloom.core.search.run import Run
 from planloom.core.tables.schema import Setting
-
-if TYPE_CHECKING:
-    from planloom.core.model.expressions import Codes, Var
-    from planloom.core.model.model import Model
-    from planloom.core.registry.registry import Registry
-    from planloom.core.rules.task import Task
-    from planloom.core.search.run import Run
 
 
 class Backend(ABC):
@@ -37,8 +34,11 @@ class Backend(ABC):
         """Whether `auto` should give it a lane although the domain does not ask for it."""
         return False
 
-    def prepare(self, task: Task, registry: Registry) -> None:  # noqa: B027
-        """Import libraries and load or compile kernels, off the clock. Do no work on the problem here."""
+    def prepare(self, task: Task, registry: Any) -> None:  # noqa: B027
+        """Import libraries and load or compile kernels, off the clock. Do no work on the problem here.
+
+        `registry` is the `Registry`, and an override may say so.
+        """
 
     @abstractmethod
     def search(self, run: Run) -> None:

@@ -6,7 +6,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Hashable, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import attrs
 
@@ -18,13 +18,19 @@ from planloom.core.rules.metrics import Objective
 from planloom.core.rules.rule import Clause
 from planloom.core.rules.task import Task
 
-if TYPE_CHECKING:
-    from planloom.core.registry.registry import Registry
-
 Built = TypeVar("Built")
 
 # Checking plans may take about one part in this many of the search time.
 CHECK_RATIO = 10
+
+
+class Catalogue(Protocol):
+    """What a search may ask of the `Registry`."""
+
+    def all(self, kind: str, domain: str = "") -> list[Any]: ...
+    def one(self, kind: str, name: str, domain: str = "") -> Any: ...
+    def domain(self, name: str) -> Any: ...
+    def backend(self, name: str, domain: str) -> Any: ...
 
 
 @attrs.frozen
@@ -116,7 +122,7 @@ class Run:
     so that one worker and one seed give the same plan every time."""
 
     task: Task
-    registry: Registry
+    registry: Catalogue
     backend: str
     seed: int
     workers: int
