@@ -17,13 +17,15 @@ from planloom.core.plans.views import Bar, Cell, Grid, GridRow, Timeline, Track,
 from planloom.core.registry.hooks import Command, Writer, hookimpl
 from planloom.core.registry.registry import Registry, default_registry
 from planloom.core.rules.claims import Claim, Pattern, claim_text
-from planloom.core.rules.domain import Domain, Problem, Turn
+from planloom.core.rules.domain import Domain
 from planloom.core.rules.evaluation import Evaluation, evaluate
 from planloom.core.rules.formulation import Formulation
 from planloom.core.rules.metrics import CHANGES, Metric, Objective
-from planloom.core.rules.rule import Clause, Requirement, Rule, Violation
-from planloom.core.rules.task import Task
+from planloom.core.rules.remainder import Remainder
+from planloom.core.rules.rule import Clause, Requirement, Rule, Unstated, Violation
+from planloom.core.rules.task import Problem, Task, Turn
 from planloom.core.search.backend import Backend, Oracle
+from planloom.core.search.driver import Aim, Driver, Searcher, drive
 from planloom.core.search.result import Explanation, Result, Step
 from planloom.core.search.run import Found, Run
 from planloom.core.storage.files import replacing, require_writable, write_csv, write_text
@@ -44,6 +46,7 @@ __all__ = [
     "TEXT",
     "TIME",
     "YES_NO",
+    "Aim",
     "AllDifferent",
     "Archive",
     "AtLeast",
@@ -61,6 +64,7 @@ __all__ = [
     "ConstraintGraph",
     "Declined",
     "Domain",
+    "Driver",
     "Element",
     "Encoding",
     "Evaluation",
@@ -93,12 +97,14 @@ __all__ = [
     "Record",
     "Records",
     "Registry",
+    "Remainder",
     "Requirement",
     "Result",
     "Row",
     "Rule",
     "Run",
     "Search",
+    "Searcher",
     "Setting",
     "Sheet",
     "SheetImprint",
@@ -113,6 +119,7 @@ __all__ = [
     "Timeline",
     "Track",
     "Turn",
+    "Unstated",
     "Var",
     "View",
     "Violation",
@@ -125,6 +132,7 @@ __all__ = [
     "declared_settings",
     "decode_text",
     "default_registry",
+    "drive",
     "evaluate",
     "explain",
     "hookimpl",

@@ -36,6 +36,16 @@ __all__ = [
 Array: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# These are compiled into the kernels of other packages.
+SHARED_ROUTINES = (
+    "ledger/arrays.py",
+    "ledger/moves.py",
+    "ledger/scans.py",
+    "ledger/audit.py",
+    "ledger/trouble.py",
+    "lowering/rows.py",
+)
+
 _decorating = threading.Lock()
 
 
@@ -88,7 +98,10 @@ class _QuickCache(FunctionCache):  # type: ignore[misc]
 def _cache_folder(package: Path) -> Path | None:
     """A writable folder named after the kernels' source. Numba alone would miss a change in another file."""
     sources = [path.read_bytes() for path in [Path(__file__), *sorted(package.glob("*.py"))]]
-    digest = hashlib.sha256(b"".join(text for text in sources if b"core.kernels" in text or b"numba" in text))
+    sources = [text for text in sources if b"core.kernels" in text or b"numba" in text]
+    if any(b"core.ledger" in text or b"core.lowering" in text for text in sources):
+        sources += [(Path(__file__).parent / name).read_bytes() for name in SHARED_ROUTINES]
+    digest = hashlib.sha256(b"".join(sources))
     chosen = os.environ.get("PLANLOOM_CACHE") or platformdirs.user_cache_dir("planloom")
     for root in (Path(chosen), package / "__pycache__"):
         with contextlib.suppress(OSError):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -88,6 +89,15 @@ class Model:
             return self._variable(range(numbers[0], numbers[-1] + 1) if unbroken else tuple(numbers), None, name)
         names = {self._name_codes.setdefault(value, len(self._name_codes)): value for value in distinct}
         return self._variable(tuple(sorted(names)), names, name)
+
+    def another(self, like: Var, name: str = "") -> Var:
+        """A new variable with the same values. It takes no time or memory for each of them."""
+        if self.on_growth:
+            self.on_growth()
+        variable = copy.copy(like)
+        variable.index, variable.name = len(self.variables), name or f"x{len(self.variables)}"
+        self.variables.append(variable)
+        return variable
 
     def _variable(self, domain: Sequence[int], names: Mapping[int, Hashable] | None, name: str) -> Var:
         if self.on_growth:

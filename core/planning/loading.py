@@ -59,6 +59,8 @@ def load(
 
     added_rules = [rule for rule in registry.all("rule", domain) if rule.applies_to(problem)]
     rules = _joined("rule", problem.rules(), added_rules)
+    if faults := [f"{opened.origin}, rules or --set: {fault}" for rule in rules for fault in rule.validate(problem)]:
+        raise InputError(*faults)
     metrics = _joined("metric", problem.metrics(), registry.all("metric", domain))
     origin = "the made-up example" if source is None else opened.origin
     task = Task(domain, problem, rules, metrics, origin=origin, source=source, overrides=dict(settings or {}))

@@ -15,6 +15,7 @@ from planloom.core.errors import Declined, InputError, Stopped
 from planloom.core.planning.loading import read_plan
 from planloom.core.registry.registry import Registry, default_registry
 from planloom.core.rules.evaluation import evaluate
+from planloom.core.rules.statement import statement_of
 from planloom.core.rules.task import Task
 from planloom.core.search.explanation import Explainer, obvious_conflict
 from planloom.core.search.result import Explanation, Result, Status, Step
@@ -79,15 +80,19 @@ def solve(task: Task, candidate: Any = None, **search: Any) -> Result:
     options = Search(**search)
     registry, stop = options.registry or default_registry(), options.stop or threading.Event()
     backend = registry.backend(options.backend, task.domain)
+    statement = statement_of(task.problem)
+    stated_before = statement.seconds
     if reason := backend.declines(task):
         raise Declined(f"The backend '{backend.name}' cannot honour {reason}; use --backend auto.")
     start = task.baseline if candidate is None else read_plan(task, candidate)
 
     _in_thread(task.problem.prepare, stop, stop.is_set)
-    began = time.monotonic()
+    began, stating = time.monotonic(), statement.seconds
     obvious = obvious_conflict(task)
-    spent = time.monotonic() - began
+    spent = time.monotonic() - began - (statement.seconds - stating)
     _in_thread(lambda: backend.prepare(task, registry), stop, stop.is_set)
+    # Stating rules is model building, and is on the clock even when it happens while a backend is chosen or loaded.
+    spent += statement.seconds - stated_before
 
     steps: list[Step] = []
 

@@ -5,18 +5,28 @@ from __future__ import annotations
 import shlex
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import attrs
 
 from planloom.core.errors import InputError, suggest
 from planloom.core.plans.plan import Plan, Row
-from planloom.core.rules.domain import Problem
 from planloom.core.rules.metrics import Objective
 from planloom.core.tables.kinds import number
 from planloom.core.tables.schema import Column
 
 VERBS = ("require", "forbid", "keep", "swap", "limit")
+
+
+class Claimable(Protocol):
+    """What a problem lets claims name."""
+
+    @property
+    def plan_columns(self) -> Sequence[Column]: ...
+
+    def known_values(self, column: str) -> Iterable[Any] | None: ...
+
+    def claim_terms(self) -> Mapping[str, tuple[str, Mapping[str, Collection[Any]]]]: ...
 
 
 @attrs.frozen
@@ -74,7 +84,7 @@ class Claim:
     standing: tuple[str, ...] = attrs.Factory(lambda self: (self.text,), takes_self=True)
 
 
-def parse_claim(text: str, problem: Problem, metrics: Mapping[str, Objective], old: Plan | None) -> Claim:
+def parse_claim(text: str, problem: Claimable, metrics: Mapping[str, Objective], old: Plan | None) -> Claim:
     text = text.strip()
     try:
         verb, terms = _split(text)
@@ -127,7 +137,7 @@ def _limit(terms: Sequence[tuple[str, str]], metrics: Mapping[str, Objective]) -
         raise InputError(f"'{text}' is not a number") from None
 
 
-def _pattern(terms: Sequence[tuple[str, str]], problem: Problem) -> Pattern:
+def _pattern(terms: Sequence[tuple[str, str]], problem: Claimable) -> Pattern:
     columns, further = {column.name: column for column in problem.plan_columns}, problem.claim_terms()
     named = {name.casefold(): text for name, text in terms}
     for name, times in Counter(name.casefold() for name, _ in terms).items():
@@ -182,14 +192,14 @@ def _values(text: str, column: Column, known: Collection[Any] | None) -> frozens
     return frozenset(values)
 
 
-def _matching(terms: Sequence[tuple[str, str]], problem: Problem, old: Plan) -> list[Row]:
+def _matching(terms: Sequence[tuple[str, str]], problem: Claimable, old: Plan) -> list[Row]:
     rows = _pattern(terms, problem).select(dict.fromkeys(old.rows))
     if not rows:
         raise InputError(f"no row of the plan has {claim_text('', terms).strip()}; name rows that it holds")
     return rows
 
 
-def _swapped(terms: Sequence[tuple[str, str]], problem: Problem, old: Plan) -> list[Row]:
+def _swapped(terms: Sequence[tuple[str, str]], problem: Claimable, old: Plan) -> list[Row]:
     """Columns named twice trade their values; a column named once narrows both sides."""
     first, second = dict[str, str](), dict[str, str]()
     for name, text in ((name.casefold(), text) for name, text in terms):

@@ -10,6 +10,7 @@ from planloom.core.plans.plan import Plan, Row
 from planloom.core.rules.claims import Claim
 from planloom.core.rules.metrics import CHANGES, DECIMALS
 from planloom.core.rules.rule import Violation
+from planloom.core.rules.statement import value_of, violations_of
 from planloom.core.rules.task import Task
 
 CLAIM = "claim"
@@ -34,14 +35,14 @@ def evaluate(task: Task, plan: Plan) -> Evaluation:
     violations = [
         Violation(found.message, found.amount, found.rows, weight, rule.name)
         for rule in task.rules
-        for found in rule.check(problem, schedule)
+        for found in violations_of(rule, task, plan, schedule)
         if (weight := task.weight(rule, found.weight)) != 0
     ]
     metrics: dict[str, float] = {} if task.baseline is None else {CHANGES: len(task.baseline.without(plan))}
     asked = [each.name for each in (*task.objectives, *task.limits)]
     if task.has_penalty or problem.penalty_metric in asked or not all(each.hard for each in violations):
         metrics[problem.penalty_metric] = sum(violation.cost for violation in violations)
-    metrics |= {metric.name: tidy(metric.measure(problem, schedule)) for metric in task.metrics}
+    metrics |= {metric.name: tidy(value_of(metric, task, plan, schedule)) for metric in task.metrics}
     rows = dict.fromkeys(plan.rows) if task.claims else {}
     violations += [found for claim in task.claims for found in _unmet(claim, plan, rows, metrics)]
 

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import attrs
 
 from planloom.core.errors import Stopped
-from planloom.core.model.expressions import Codes, Constraint, Expression, Sum, Var, total
+from planloom.core.model.encoding import Encoding
+from planloom.core.model.expressions import Codes, Constraint, Expression, Literal, Sum, Var, total
 from planloom.core.model.model import Goal, Model
 from planloom.core.plans.plan import Plan
-from planloom.core.rules.claims import Claim
+from planloom.core.rules.claims import Claim, Pattern
 from planloom.core.rules.evaluation import CLAIM
 from planloom.core.rules.metrics import CHANGES, Objective
 from planloom.core.rules.rule import Clause, Requirement
@@ -41,7 +42,7 @@ class Formulation:
         self.model = self.encoding.model
         self.guards: dict[Var, Clause] = {}
         self._soft: list[tuple[int, Constraint]] = []
-        self._expressed: dict[str, tuple[Sum, int]] = {}
+        aims = Aims(task, self.encoding, self._soft_costs)
         for rule in task.rules:
             for requirement in rule.constrain(task.problem, self.encoding):
                 self._check_budget()
@@ -51,9 +52,10 @@ class Formulation:
                 elif weight:
                     self._soft += [(weight, constraint) for constraint in requirement.constraints]
         for claim in task.claims:
-            self._require(CLAIM, Requirement(claim.text, *self._claim(claim)), relaxable=True)
+            self._require(CLAIM, Requirement(claim.text, *aims.claim(claim)), relaxable=True)
         for objective in () if guarded else task.objectives:
-            self.model.add_goal(self._goal(objective))
+            self._check_budget()
+            self.model.add_goal(aims.goal(objective))
         empty.on_growth = None
 
     def plan(self, codes: Codes) -> Plan:
@@ -76,19 +78,33 @@ class Formulation:
         for constraint in constraints:
             self.model.add(constraint, rule)
 
-    def _claim(self, claim: Claim) -> Iterator[Constraint]:
-        rows = self.encoding.possible_rows
+    def _soft_costs(self) -> Iterator[Expression]:
+        for weight, constraint in self._soft:
+            self._check_budget()
+            yield weight * constraint.violation(self.model)
+
+
+class Aims:
+    """A task's objectives and claims on an encoding. `penalty` gives the terms of its soft rules."""
+
+    def __init__(self, task: Task, encoding: Encoding, penalty: Callable[[], Iterable[Expression]] = tuple) -> None:
+        self._task, self._encoding, self._penalty = task, encoding, penalty
+        self._expressed: dict[str, tuple[Sum, int]] = {}
+
+    def claim(self, claim: Claim) -> Iterator[Constraint]:
         for pattern in claim.required:
-            yield total(self.encoding.holding(pattern.select(rows))) >= 1
+            yield total(self._matching(pattern)) >= 1
         for pattern in claim.forbidden:
-            yield total(self.encoding.holding(pattern.select(rows))) <= 0
+            yield total(self._matching(pattern)) <= 0
         if claim.limit:
-            goal = self._goal(claim.limit)
+            goal = self.goal(claim.limit)
             yield goal.sum <= (goal.target or 0)
 
-    def _goal(self, objective: Objective) -> Goal:
+    def _matching(self, pattern: Pattern) -> list[Literal]:
+        return self._encoding.matching(pattern) if pattern.row is None else self._encoding.holding([pattern.row])
+
+    def goal(self, objective: Objective) -> Goal:
         if objective.name not in self._expressed:
-            self._check_budget()
             self._expressed[objective.name] = self._express(objective.name)
         terms, scale = self._expressed[objective.name]
         goal = (
@@ -99,17 +115,12 @@ class Formulation:
         return goal if objective.target is None else attrs.evolve(goal, target=goal.level(objective.target))
 
     def _express(self, name: str) -> tuple[Sum, int]:
-        problem = self.task.problem
-        for metric in self.task.metrics:
+        problem = self._task.problem
+        for metric in self._task.metrics:
             if metric.name == name:
-                return total([metric.express(problem, self.encoding)]), metric.scale(problem)
-        return total(self._lost_rows() if name == CHANGES else self._soft_costs()), 1
+                return total([metric.express(problem, self._encoding)]), metric.scale(problem)
+        return total(self._lost_rows() if name == CHANGES else self._penalty()), 1
 
     def _lost_rows(self) -> Iterator[Expression]:
-        for row, times in Counter(self.task.baseline or ()).items():
-            yield self.model.max_of([0, times - total(self.encoding.holding([row]))])
-
-    def _soft_costs(self) -> Iterator[Expression]:
-        for weight, constraint in self._soft:
-            self._check_budget()
-            yield weight * constraint.violation(self.model)
+        for row, times in Counter(self._task.baseline or ()).items():
+            yield self._encoding.model.max_of([0, times - total(self._encoding.holding([row]))])

@@ -11,6 +11,7 @@ import attrs
 
 from planloom.core.errors import InputError, suggest
 from planloom.core.model.expressions import Expression
+from planloom.core.rules.rule import Unstated
 
 CHANGES = "changes"
 DECIMALS = 3
@@ -29,8 +30,9 @@ class Metric(ABC):
     target: float | None = None
     domain: str = ""
 
-    @abstractmethod
-    def measure(self, problem: Any, schedule: Any) -> float: ...
+    def measure(self, problem: Any, schedule: Any) -> float:
+        """The metric of a plan, as `problem.arrange` lays it out. If left out, it is derived from `express`."""
+        raise Unstated
 
     @abstractmethod
     def express(self, problem: Any, encoding: Any) -> Expression:

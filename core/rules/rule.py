@@ -1,14 +1,15 @@
-"""Rules: named requirements in the planner's words, each with a check and a statement on the model."""
+"""Rules: named requirements in the planner's words, each stated once."""
 
 from __future__ import annotations
 
 import random
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
 
+from planloom.core.forms.cells import Reading, Terms
+from planloom.core.forms.form import Form
 from planloom.core.model.expressions import Codes, Constraint, Var
 from planloom.core.plans.plan import Row
 from planloom.core.tables.schema import Setting
@@ -50,8 +51,15 @@ class Requirement:
         self.message, self.constraints, self.weight = message, constraints, weight
 
 
-class Rule(ABC):
+class Unstated(NotImplementedError):
+    """A rule or metric leaves this face to be derived from another."""
+
+
+class Rule:
     """A hard rule (`weight` None) or a soft one. Users can change which in rules.toml, unless it is `structural`.
+
+    State it once, in `forms` or in `constrain`: the other faces are derived. `check` may be written out as well, for
+    messages of its own.
 
     A structural rule says that the plan has the right shape, as every plan made from the model has.
     A plugin's rule also names its `domain`, and reads its `settings` from `problem.settings`.
@@ -67,17 +75,38 @@ class Rule(ABC):
     def applies_to(self, problem: Any) -> bool:
         return True
 
-    @abstractmethod
+    def validate(self, problem: Any) -> Iterable[str]:
+        """What is wrong with its settings for this input. Each fault names the key, its value and the remedy."""
+        return ()
+
+    def forms(self, problem: Any) -> Iterable[Form]:
+        """The rule as totals, runs, patterns and gaps on the problem's lines."""
+        raise Unstated
+
     def check(self, problem: Any, schedule: Any) -> Iterable[Violation]:
         """The violations in a plan, as `problem.arrange` lays it out. The plan may be partial or broken."""
+        reading = Reading(schedule)
+        return [
+            Violation(form.found(breach, reading), breach.amount, form.rows(breach, reading), form.weight)
+            for form in self.forms(problem)
+            for breach in form.breaches(reading)
+        ]
 
-    @abstractmethod
     def constrain(self, problem: Any, encoding: Any) -> Iterable[Requirement]:
-        """The same rule on the variables that `problem.encode` made."""
+        """The rule on the variables that `problem.encode` made."""
+        return requirements_of(self.forms(problem), encoding)
 
     def moves(self, problem: Any, encoding: Any, codes: Codes, rng: random.Random) -> Iterable[Mapping[Var, int]]:
         """Compound moves that help local search to meet the rule, each giving some variables new codes."""
         return ()
+
+
+def requirements_of(forms: Iterable[Form], encoding: Any) -> Iterator[Requirement]:
+    terms = Terms(encoding)
+    for form in forms:
+        for message, constraints in form.demands(terms):
+            if constraints:
+                yield Requirement(message, *constraints, weight=form.weight)
 
 
 @attrs.frozen

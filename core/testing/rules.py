@@ -12,6 +12,7 @@ from planloom.core.model.expressions import total
 from planloom.core.plans.plan import Plan, Row
 from planloom.core.rules.evaluation import evaluate
 from planloom.core.rules.formulation import Formulation
+from planloom.core.rules.statement import value_of, violations_of
 from planloom.core.rules.task import Task
 
 
@@ -48,7 +49,7 @@ def assert_check_matches_model(
         schedule = problem.arrange(plan)
         for rule, parts in zip(chosen, stated, strict=True):
             checked, modelled = Counter[int | None](), Counter[int | None]()
-            for violation in rule.check(problem, schedule):
+            for violation in violations_of(rule, task, plan, schedule):
                 checked[task.weight(rule, violation.weight)] += violation.amount
             for weight, constraint, amount in parts:
                 assert constraint.holds(codes) == (amount.value(codes) == 0), f"{constraint!r} and its violation differ"
@@ -58,7 +59,10 @@ def assert_check_matches_model(
                 f"constrain, for the plan {plan.rows}"
             )
         for metric, terms in expressed:
-            measured, modelled_value = metric.measure(problem, schedule), terms.value(codes) / metric.scale(problem)
+            measured, modelled_value = (
+                value_of(metric, task, plan, schedule),
+                terms.value(codes) / metric.scale(problem),
+            )
             assert abs(measured - modelled_value) < 1e-3, (
                 f"metric '{metric.name}' is {measured} measured and {modelled_value} on the model, for {plan.rows}"
             )

@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planloom.core.kernels import Array
+from planloom.core.lowering.blueprint import LISTED, UNLIMITED
+from planloom.core.lowering.rows import STEP_POINT, filled, ranges, records
 from planloom.plugins.tabu import network as n
-from planloom.plugins.tabu.blueprint import Blueprint, require_room
-from planloom.plugins.tabu.network import Network, records
+from planloom.plugins.tabu.listing import Listing, require_room
+from planloom.plugins.tabu.network import Network
 
 
 class Entries(NamedTuple):
@@ -26,7 +28,7 @@ class Entries(NamedTuple):
 class Layout:
     """A blueprint as arrays, from which networks over any choice of values are made."""
 
-    def __init__(self, blueprint: Blueprint) -> None:
+    def __init__(self, blueprint: Listing) -> None:
         self.blueprint = blueprint
         self.variables = _filled(blueprint.variables, n.VARIABLE)
         self.rows = _filled(blueprint.rows, n.ROW)
@@ -38,7 +40,7 @@ class Layout:
         sizes = self.variables.end_literal - self.variables.first_literal
         self.owners = np.concatenate([[0], np.repeat(np.arange(len(sizes)), sizes)]).astype(np.int64)
         self.entries = self._merged(self._factor_entries(), Entries(*_columns(blueprint.amounts)))
-        self.rows.kind[self.entries.rows[self.variables.kind[self.owners[self.entries.literals]] != n.LISTED]] = n.DEEP
+        self.rows.kind[self.entries.rows[self.variables.kind[self.owners[self.entries.literals]] != LISTED]] = n.DEEP
         self.rows.kind[self.rows.owner >= 0] = n.DEEP
         self.rows.kind[self.pairs[:, 0]] = n.PAIR
         self._set_units()
@@ -47,7 +49,7 @@ class Layout:
         """A factor on a listed decision becomes an amount for each value above its lowest."""
         rows, places, factors = _columns(self.blueprint.factors)
         first, low = self.variables.first_literal[places], self.variables.low[places]
-        listed = self.variables.kind[places] == n.LISTED
+        listed = self.variables.kind[places] == LISTED
         counts = self.variables.end_literal[places] - first - listed
         require_room(int(counts.sum()))
         np.add.at(self.rows.constant, rows, factors * low * listed)
@@ -79,7 +81,7 @@ class Layout:
         literals.code, literals.banned = self.codes, ~allowed
         literals.banned[n.NOWHERE] = True
         variables.literal = variables.first_literal
-        fixed = (variables.kind == n.LISTED) & (np.bincount(self.owners[~literals.banned], None, len(variables)) == 1)
+        fixed = (variables.kind == LISTED) & (np.bincount(self.owners[~literals.banned], None, len(variables)) == 1)
         entries = self.entries.where(allowed[self.entries.literals])
         settled = fixed[self.owners[entries.literals]]
         np.add.at(rows.constant, entries.rows[settled], entries.amounts[settled])
@@ -87,8 +89,8 @@ class Layout:
 
         members, member_of, member_rows = self._members(entries, variables, rows)
         by_literal = np.argsort(entries.literals, kind="stable")
-        uses = _filled_by(n.USE, amount=entries.amounts, row=entries.rows, member=member_of)[by_literal]
-        literals.first_use, literals.end_use = _ranges(entries.literals, len(literals))
+        uses = filled(n.USE, amount=entries.amounts, row=entries.rows, member=member_of)[by_literal]
+        literals.first_use, literals.end_use = ranges(entries.literals, len(literals))
         _mark_calm(rows, members, member_rows)
         _mark_reach(variables, rows, members, member_rows)
 
@@ -100,10 +102,10 @@ class Layout:
             literals,
             rows,
             members,
-            _filled_by(n.ENTRY, amount=entries.amounts, literal=entries.literals),
+            filled(n.ENTRY, amount=entries.amounts, literal=entries.literals),
             uses,
             self._rivals(variables),
-            _filled_by(n.STEP_POINT, start=steps[:, 0], value=steps[:, 1]),
+            filled(STEP_POINT, start=steps[:, 0], value=steps[:, 1]),
             self.levels.copy(),
             records(max(len(rows), len(variables)), n.LISTS),
             np.zeros((len(self.levels), len(literals))),
@@ -116,8 +118,8 @@ class Layout:
         owners = self.owners[entries.literals]
         starts = _run_starts(entries.rows * len(variables) + owners)
         ends = np.append(starts, len(owners))[1:]
-        members = _filled_by(n.MEMBER, variable=owners[starts], first_entry=starts, end_entry=ends)
-        listed = variables.kind[members.variable] == n.LISTED
+        members = filled(n.MEMBER, variable=owners[starts], first_entry=starts, end_entry=ends)
+        listed = variables.kind[members.variable] == LISTED
         extremes = [entries.amounts[starts] * bound[members.variable] for bound in (variables.low, variables.high)]
         members.least = np.where(
             listed, np.minimum.reduceat(entries.amounts, starts).clip(max=0), np.minimum(*extremes)
@@ -129,7 +131,7 @@ class Layout:
         joined = records(len(order), n.MEMBER)
         joined[: len(members)] = members
         joined.variable[len(members) :] = self.pairs[:, 1:].ravel()
-        rows.first_member, rows.end_member = _ranges(member_rows, len(rows))
+        rows.first_member, rows.end_member = ranges(member_rows, len(rows))
         return (
             joined[order],
             np.repeat(np.argsort(order, kind="stable")[: len(starts)], ends - starts),
@@ -138,8 +140,8 @@ class Layout:
 
     def _rivals(self, variables: Any) -> Any:
         own, others = self.pairs[:, 1:].ravel(), self.pairs[:, :0:-1].ravel()
-        variables.first_rival, variables.end_rival = _ranges(own, len(variables))
-        rivals = _filled_by(n.RIVAL, variable=others, row=np.repeat(self.pairs[:, 0], 2))
+        variables.first_rival, variables.end_rival = ranges(own, len(variables))
+        rivals = filled(n.RIVAL, variable=others, row=np.repeat(self.pairs[:, 0], 2))
         return rivals[np.argsort(own, kind="stable")]
 
 
@@ -149,15 +151,15 @@ def _mark_calm(rows: Any, members: Any, member_rows: Array) -> None:
     np.add.at(high, member_rows, members.most)
     np.maximum.at(span, member_rows, members.most - members.least)
     straight = ((rows.lower <= low) | (rows.lower >= high)) & ((rows.upper <= low) | (rows.upper >= high))
-    rows.calm_from = np.where(straight | (rows.lower <= low), -n.UNLIMITED, rows.lower + span)
-    rows.calm_to = np.where(straight | (rows.upper >= high), n.UNLIMITED, rows.upper - span)
+    rows.calm_from = np.where(straight | (rows.lower <= low), -UNLIMITED, rows.lower + span)
+    rows.calm_to = np.where(straight | (rows.upper >= high), UNLIMITED, rows.upper - span)
     rows.swaps = (rows.kind != n.PAIR) & (rows.coefficient > 0) & (rows.end_member - rows.first_member > 1) & ~straight
 
 
 def _mark_reach(variables: Any, rows: Any, members: Any, member_rows: Array) -> None:
     """Which variables may find a partner to swap with, and from which row on they must be priced by trial."""
     variables.swaps[members.variable[rows.swaps[member_rows]]] = True
-    variables.swaps &= variables.kind == n.LISTED
+    variables.swaps &= variables.kind == LISTED
     deep = rows.kind[member_rows] == n.DEEP
     variables.first_deep_row = len(rows)
     np.minimum.at(variables.first_deep_row, members.variable[deep], member_rows[deep])
@@ -172,24 +174,11 @@ def _filled(plans: Sequence[Any], kind: np.dtype[Any]) -> Any:
     if not plans:
         return records(0, kind)
     columns = np.fromiter(chain.from_iterable(plans), np.int64).reshape(len(plans), -1).T
-    return _filled_by(kind, **dict(zip(plans[0]._fields, columns, strict=True)))
-
-
-def _filled_by(kind: np.dtype[Any], /, **columns: Array) -> Any:
-    filled = records(len(next(iter(columns.values()))), kind)
-    for name, column in columns.items():
-        filled[name] = column
-    return filled
+    return filled(kind, **dict(zip(plans[0]._fields, columns, strict=True)))
 
 
 def _run_starts(keys: Array) -> Array:
     return np.flatnonzero(np.diff(keys, prepend=-1))
-
-
-def _ranges(keys: Array, count: int) -> tuple[Array, Array]:
-    """Where each key would begin and end if they were sorted."""
-    sizes = np.bincount(keys, minlength=count)
-    return np.cumsum(sizes) - sizes, np.cumsum(sizes)
 
 
 def _means(groups: Array, sizes: Array, count: int) -> Array:

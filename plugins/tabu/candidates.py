@@ -1,7 +1,9 @@
 """Which variables are worth moving: those that can lessen a violation, directly or through derived variables."""
 
 from planloom.core.kernels import inline_routine, random_below, routine
-from planloom.plugins.tabu.network import DEEP, MAXIMUM, PAIR, WIDE, Item, Network
+from planloom.core.lowering.blueprint import MAXIMUM, WIDE
+from planloom.core.lowering.rows import Item
+from planloom.plugins.tabu.network import DEEP, PAIR, Network
 from planloom.plugins.tabu.trial import is_deep
 
 # For each level, an iteration looks at about this many values in the table; one priced by trial counts for more.

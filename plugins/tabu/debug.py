@@ -3,19 +3,19 @@
 import numpy as np
 
 from planloom.core import Model, PlanloomError
-from planloom.plugins.tabu.blueprint import Blueprint
+from planloom.plugins.tabu.listing import Listing
 from planloom.plugins.tabu.network import Network
 from planloom.plugins.tabu.scoring import recount
 from planloom.plugins.tabu.walk import Walk
 
 
-def verify(walk: Walk, blueprint: Blueprint, model: Model) -> None:
+def verify(walk: Walk, blueprint: Listing, model: Model) -> None:
     fault = _drift(walk.net, blueprint) or _disagreement(walk, blueprint, model)
     if fault:
         raise PlanloomError(f"tabu.debug, iteration {walk.control.iteration}: {fault}; please report this.")
 
 
-def _drift(net: Network, blueprint: Blueprint) -> str | None:
+def _drift(net: Network, blueprint: Listing) -> str | None:
     fresh = Network(*(array.copy() for array in net))
     recount(fresh)
     in_play = net.control[0].end_row
@@ -35,7 +35,7 @@ def _drift(net: Network, blueprint: Blueprint) -> str | None:
     return None
 
 
-def _disagreement(walk: Walk, blueprint: Blueprint, model: Model) -> str | None:
+def _disagreement(walk: Walk, blueprint: Listing, model: Model) -> str | None:
     net, codes = walk.net, model.complete(walk.current())
     violated = set(net.lists["violated"][: net.levels[0].violated].tolist()) - set(blueprint.charges)
     scored = {blueprint.sources[row] for row in violated}

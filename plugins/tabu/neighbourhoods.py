@@ -3,8 +3,10 @@
 import math
 
 from planloom.core.kernels import inline_routine, random_below, routine
+from planloom.core.lowering.blueprint import LISTED, WIDE
+from planloom.core.lowering.rows import Item
 from planloom.plugins.tabu.candidates import MOST_TRIALS
-from planloom.plugins.tabu.network import LISTED, NOBODY, NOWHERE, TOLERANCE, WIDE, Item, Network
+from planloom.plugins.tabu.network import NOBODY, NOWHERE, TOLERANCE, Network
 from planloom.plugins.tabu.tenure import aspires, is_tabu
 from planloom.plugins.tabu.trial import (
     conclude,

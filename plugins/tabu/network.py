@@ -6,19 +6,13 @@ appear in later rows. A row over listed decisions alone is *flat*, and what it m
 table; a variable that reaches any other row is priced by trial.
 """
 
-from typing import Any, NamedTuple, TypeAlias
-
-import numpy as np
+from typing import NamedTuple
 
 from planloom.core.kernels import Array
+from planloom.core.lowering.rows import record
 
-Item: TypeAlias = Any  # one record of an array
-
-# Kinds of variable. A wide decision has too many values to list, and moves by steps.
-LISTED, WIDE, MAXIMUM, STEP, ELEMENT, CIRCUIT = range(6)
 # Kinds of row. A pair is 1 when its two variables are equal.
 FLAT, PAIR, DEEP = range(3)
-UNLIMITED = 2**62
 # Literal 0 is what a variable holds before it has a value. It is in no row.
 NOWHERE = 0
 NOBODY = -1
@@ -26,40 +20,32 @@ NOBODY = -1
 TOLERANCE = 1e-7
 
 
-def _record(*whole: str, real: str = "", flag: str = "") -> np.dtype[Any]:
-    """All whole numbers have one width, so that each routine is compiled once."""
-    groups = ((" ".join(whole), "i8"), (real, "f8"), (flag, "?"))
-    return np.dtype([(name, kind) for names, kind in groups for name in names.split()], align=True)
-
-
 # Each `first_x` and `end_x` is a range of the array of x.
-VARIABLE = _record(
+VARIABLE = record(
     "code trial low high first_literal end_literal literal kind seen first_deep_row first_rival end_rival",
     "first_row end_row first_step end_step slope",  # how a derived variable follows from its rows
     "best moved_at spell moved_among refuge refuge_at",  # the search's memory
     real="score_after",
     flag="queued swaps improved",
 )
-LITERAL = _record("code first_use end_use left_at times_taken", flag="banned")
-ROW = _record(
+LITERAL = record("code first_use end_use left_at times_taken", flag="banned")
+ROW = record(
     "total shift lower upper coefficient constant kind level first_member end_member seen",
     "owner place",  # the derived variable that reads it, and its place among the violated rows
     "calm_from calm_to",  # between these totals, no change of one variable meets a bend in the penalty
     real="weight unit",
     flag="touched swaps",
 )
-MEMBER = _record("variable term least most first_entry end_entry")
+MEMBER = record("variable term least most first_entry end_entry")
 # What a literal adds to a row, filed by row and by literal. A number has one literal, and the amount is its factor.
-ENTRY = _record("literal amount")
-USE = _record("row member amount")
-RIVAL = _record("variable row")
-# A step function has `value` from `start` up to the next start.
-STEP_POINT = _record("start value")
+ENTRY = record("literal amount")
+USE = record("row member amount")
+RIVAL = record("variable row")
 # `reward` is the share of the weight that a gain below the limit still earns.
-LEVEL = _record("value constant limit target best first_row end_row violated", real="weight unit reward change")
+LEVEL = record("value constant limit target best first_row end_row violated", real="weight unit reward change")
 # Work lists, side by side. Each level keeps its violated rows from its `first_row` on.
-LISTS = _record("touched changed violated candidate suspect direction partner")
-CONTROL = _record(
+LISTS = record("touched changed violated candidate suspect direction partner")
+CONTROL = record(
     "decisions level end_row",  # what is in play
     "iteration work stamp improved_at reweighed_at raises invalid budget",  # clocks and counters
     "touched changed candidates",  # the lengths of work lists
@@ -86,7 +72,3 @@ class Network(NamedTuple):
     cost: Array
     control: Array
     random: Array
-
-
-def records(count: int, kind: np.dtype[Any]) -> Any:
-    return np.zeros(count, kind).view(np.recarray)

@@ -6,8 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from planloom.core.kernels import Array
+from planloom.core.lowering.blueprint import LISTED
 from planloom.plugins.tabu.assembly import Layout
-from planloom.plugins.tabu.network import FLAT, LISTED
+from planloom.plugins.tabu.network import FLAT
 from planloom.plugins.tabu.subgradient import Choices, Scratch, climb, relax
 
 # Each pass prices all values, then takes subgradient steps over the promising ones alone, shorter than the last.

@@ -1,8 +1,10 @@
 """Making moves, while the totals, the violated rows and the table of costs stay right."""
 
 from planloom.core.kernels import bare_kernel, inline_routine, routine
-from planloom.plugins.tabu.network import DEEP, FLAT, LISTED, PAIR, Item, Network
-from planloom.plugins.tabu.trial import derive, discard, literal_of, penalty, ripple, stage
+from planloom.core.lowering.blueprint import LISTED
+from planloom.core.lowering.rows import Item, derive
+from planloom.plugins.tabu.network import DEEP, FLAT, PAIR, Network
+from planloom.plugins.tabu.trial import discard, literal_of, penalty, ripple, stage
 
 
 @routine

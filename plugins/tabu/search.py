@@ -7,10 +7,11 @@ import numpy as np
 from planloom.core import Formulation, Model, Run
 from planloom.core.engine import narrowed_domains
 from planloom.core.kernels import Array
+from planloom.core.lowering.blueprint import LISTED
 from planloom.core.search.driver import drive
 from planloom.plugins.tabu.assembly import Layout
-from planloom.plugins.tabu.lowering import lower
-from planloom.plugins.tabu.network import LISTED, PAIR
+from planloom.plugins.tabu.listing import Listing
+from planloom.plugins.tabu.network import PAIR
 from planloom.plugins.tabu.relaxation import Relaxation, is_linear
 from planloom.plugins.tabu.walk import Walk
 from planloom.plugins.tabu.worker import Worker
@@ -26,7 +27,7 @@ def load_kernels() -> None:
     model.add(variable + model.bool_var() >= 1)
     model.minimize(variable)
     narrowed_domains(model)
-    layout = Layout(lower(model))
+    layout = Layout(Listing(model))
     Relaxation(layout, np.ones(len(layout.codes), bool), lambda: False)
     settings = dict.fromkeys(["tabu.tenure", "tabu.attribute", "tabu.swaps", "tabu.weights"])
     walk = Walk(layout, np.ones(len(layout.codes), bool), 0, settings)
@@ -37,7 +38,7 @@ def load_kernels() -> None:
 
 def search(run: Run) -> None:
     formulation = run.formulation()
-    layout = Layout(lower(formulation.model, run.should_stop))
+    layout = Layout(Listing(formulation.model, run.should_stop))
     allowed: Array | None = np.ones(len(layout.codes), bool)
     narrows = run.task.settings["tabu.narrow"]
     if narrows and _repays_propagation(layout):

@@ -1,7 +1,8 @@
 """What is tabu, when that is waived, and the tenure that adjusts itself (section 4 of the paper)."""
 
 from planloom.core.kernels import inline_routine, routine
-from planloom.plugins.tabu.network import NOBODY, TOLERANCE, Item, Network
+from planloom.core.lowering.rows import Item
+from planloom.plugins.tabu.network import NOBODY, TOLERANCE, Network
 
 
 @inline_routine

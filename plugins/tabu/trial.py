@@ -1,7 +1,9 @@
 """Pricing a move without making it: `stage` its changes, `ripple` them through derived variables, then `discard`."""
 
 from planloom.core.kernels import Array, inline_routine, routine
-from planloom.plugins.tabu.network import ELEMENT, LISTED, MAXIMUM, NOWHERE, STEP, WIDE, Item, Network
+from planloom.core.lowering.blueprint import LISTED, WIDE
+from planloom.core.lowering.rows import Item, derive
+from planloom.plugins.tabu.network import NOWHERE, Network
 
 
 @inline_routine
@@ -81,39 +83,6 @@ def stage(net: Network, index: int, literal: int, code: int) -> None:
         if other == code or other == variable.code:
             _shift_row(net, net.rivals[at].row, int(other == code) - int(other == variable.code))
     net.control[0].work += variable.end_rival - variable.first_rival
-
-
-@inline_routine
-def _staged_total(row: Item) -> int:
-    return row.total + row.shift  # type: ignore[no-any-return]
-
-
-@routine
-def derive(variable: Item, rows: Array, steps: Array) -> int:
-    """The value of a derived variable, with the staged changes."""
-    first, count = variable.first_row, variable.end_row - variable.first_row
-    value = _staged_total(rows[first])
-    if variable.kind == STEP:
-        low, high = int(variable.first_step), int(variable.end_step) - 1
-        while low < high:
-            middle = (low + high + 1) // 2
-            if steps[middle].start <= value:
-                low = middle
-            else:
-                high = middle - 1
-        return steps[low].value  # type: ignore[no-any-return]
-    if variable.kind == MAXIMUM:
-        for at in range(first + 1, first + count):
-            value = max(value, _staged_total(rows[at]))
-        return value
-    if variable.kind == ELEMENT:
-        return _staged_total(rows[first + 1 + min(max(value, 0), count - 2)])
-    # A circuit: the nodes that the round through node 0 leaves out.
-    visited = 1
-    while 0 < value < count and visited < count:
-        value = _staged_total(rows[first + value])
-        visited += 1
-    return count - visited if value == 0 else count  # type: ignore[no-any-return]
 
 
 @routine

@@ -7,9 +7,10 @@ import numpy as np
 
 from planloom.core import Stopped, Var
 from planloom.core.kernels import Array, new_random
+from planloom.core.lowering.blueprint import LISTED, UNLIMITED
 from planloom.plugins.tabu.assembly import Layout
 from planloom.plugins.tabu.loop import advance, place_greedily, try_move
-from planloom.plugins.tabu.network import LISTED, NOWHERE, UNLIMITED
+from planloom.plugins.tabu.network import NOWHERE
 from planloom.plugins.tabu.scoring import recount
 from planloom.plugins.tabu.weights import LIGHTEST
 

@@ -1,7 +1,8 @@
 """Weights that adjust themselves: of each hard row, and of the goals against them all."""
 
 from planloom.core.kernels import inline_routine, routine
-from planloom.plugins.tabu.network import Item, Network
+from planloom.core.lowering.rows import Item
+from planloom.plugins.tabu.network import Network
 from planloom.plugins.tabu.scoring import spread
 
 # The paper's rule: every WINDOW iterations, aim the share of invalid plans at this band.

@@ -9,10 +9,10 @@ import numpy as np
 
 from planloom.core import Codes, Encoding, Formulation, Found, Plan, Rule, Var
 from planloom.core.kernels import Array
+from planloom.core.lowering.blueprint import UNLIMITED
 from planloom.core.search.driver import Aim, Driver
 from planloom.plugins.tabu.assembly import Layout
 from planloom.plugins.tabu.debug import verify
-from planloom.plugins.tabu.network import UNLIMITED
 from planloom.plugins.tabu.relaxation import Relaxation
 from planloom.plugins.tabu.walk import SLICE, Walk
 

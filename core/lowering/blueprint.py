@@ -1,19 +1,19 @@
 """Rows and derived variables as they are collected, before they become arrays."""
 
 from bisect import bisect_right
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from itertools import pairwise, repeat
+from itertools import pairwise
 from typing import NamedTuple
 
 import attrs
 
-from planloom.core import Declined, Sum, Var
-from planloom.plugins.tabu.network import LISTED, STEP, UNLIMITED, WIDE
+from planloom.core.model.expressions import Sum, Var
 
+# Kinds of variable. A wide decision has too many values to list, and moves by steps.
+LISTED, WIDE, MAXIMUM, STEP, ELEMENT, CIRCUIT = range(6)
+UNLIMITED = 2**62
 MOST_LISTED = 2048
-MOST_ENTRIES = 20_000_000
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -65,17 +65,14 @@ class VariablePlan(NamedTuple):
     slope: int = 0
 
 
-class LevelPlan(NamedTuple):
-    end_row: int
-    constant: int
-    target: int
+def is_wide(decision: Var) -> bool:
+    return isinstance(decision.domain, range) and len(decision.domain) > MOST_LISTED
 
 
 class Blueprint:
     """Rows take *plain* sums: over listed decisions, and over other variables of the blueprint by factors alone.
 
     `places` gives the place of each `Var.index` among the blueprint's variables. `sources` names each row's rule.
-    `charges` are hard rows that stay switched off until the search closes them.
     """
 
     def __init__(self, decisions: Sequence[Var], model_size: int) -> None:
@@ -84,23 +81,17 @@ class Blueprint:
         self.variables: list[VariablePlan] = []
         self.codes = [0]
         self.rows: list[RowPlan] = []
+        self.terms: list[Sum] = []
         self.source = ""
         self.sources: list[str] = []
-        self.levels: list[LevelPlan] = []
-        self.charges: list[int] = []
-        self.pairs: list[tuple[int, int, int]] = []
-        self.factors: tuple[list[int], list[int], list[int]] = ([], [], [])  # row, variable, factor
-        self.amounts: tuple[list[int], list[int], list[int]] = ([], [], [])  # row, literal, amount
         self.step_points: list[tuple[int, int]] = []
         self._first_steps: dict[Steps, int] = {}
-        self._positions: dict[Sequence[int], dict[int, int]] = {}
         for variable in decisions:
             domain, first = variable.domain, len(self.codes)
-            wide = isinstance(domain, range) and len(domain) > MOST_LISTED
+            wide = is_wide(variable)
             self.codes += [0] if wide else domain
             self.places[variable.index] = len(self.variables)
             self.variables.append(VariablePlan(WIDE if wide else LISTED, domain[0], domain[-1], first, len(self.codes)))
-            require_room(len(self.codes))
 
     def is_listed(self, variable: Var) -> bool:
         place = self.places[variable.index]
@@ -116,38 +107,18 @@ class Blueprint:
     def add_row(
         self, terms: Sum, lower: int = -UNLIMITED, upper: int = UNLIMITED, coefficient: int = 1, owner: int = -1
     ) -> int:
-        row, constant = len(self.rows), terms.constant
-        rows, variables, factors = self.factors
-        rows += repeat(row, len(terms.factors))
-        variables += [self.places[variable.index] for variable in terms.factors]
-        factors += terms.factors.values()
-        for variable, table in terms.tables.items():
-            constant += self._add_table(row, variable, table)
-        self.rows.append(RowPlan(lower, upper, constant, coefficient, owner))
+        self.rows.append(RowPlan(lower, upper, terms.constant, coefficient, owner))
         self.sources.append(self.source)
-        return row
+        self._enter(terms)
+        return len(self.rows) - 1
 
-    def _add_table(self, row: int, variable: Var, table: Mapping[int, int]) -> int:
-        """List the values that differ from the commonest amount, and return that amount."""
-        domain, usual = variable.domain, 0
-        if 2 * len(table) > len(domain):
-            usual = Counter(table.get(code, 0) for code in domain).most_common(1)[0][0]
-            table = {code: amount for code in domain if (amount := table.get(code, 0) - usual)}
-        if (positions := self._positions.get(domain)) is None:
-            positions = self._positions[domain] = {code: position for position, code in enumerate(domain)}
-        first = self.variables[self.places[variable.index]].first_literal
-        rows, literals, amounts = self.amounts
-        rows += repeat(row, len(table))
-        literals += [first + positions[code] for code in table]
-        amounts += table.values()
-        require_room(len(rows))
-        return usual
+    def _enter(self, terms: Sum) -> None:
+        """Keep the terms of the newest row."""
+        self.terms.append(terms)
 
-    def add_pair(self, first: Var, second: Var) -> None:
-        """Two listed decisions differ."""
-        self.pairs.append((len(self.rows), self.places[first.index], self.places[second.index]))
-        self.rows.append(RowPlan(-UNLIMITED, 0, 0, 1, -1))
-        self.sources.append(self.source)
+    def add_pair(self, first: Var, second: Var) -> bool:
+        """Whether it has a row of its own kind for two listed decisions that differ, and has added that."""
+        return False
 
     def add_derived(self, kind: int, inputs: Sequence[Sum], bounds: tuple[int, int], **more: int) -> Sum:
         place, first_row, literal = len(self.variables), len(self.rows), len(self.codes)
@@ -180,8 +151,3 @@ class Blueprint:
             return None
         amounts = {code: n for code in variable.domain if (n := function(terms.constant + terms.term(variable, code)))}
         return Sum(tables={variable: amounts} if amounts else {})
-
-
-def require_room(entries: int) -> None:
-    if entries > MOST_ENTRIES:
-        raise Declined(f"the model's constraints list more than {MOST_ENTRIES:,} values, too many to keep prices for")

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterable, Sequence
 
-from planloom.core import AtLeast, Element, Maximum, Model, Sum, Var
-from planloom.plugins.tabu.blueprint import Blueprint, Steps
-from planloom.plugins.tabu.network import ELEMENT, MAXIMUM, UNLIMITED
+from planloom.core.lowering.blueprint import ELEMENT, MAXIMUM, UNLIMITED, Blueprint, Steps
+from planloom.core.model.constraints import Element
+from planloom.core.model.definitions import AtLeast, Maximum
+from planloom.core.model.expressions import Sum, Var
+from planloom.core.model.model import Model
 
 # A named sum of up to this many terms is written out where it is used, which keeps those rows flat.
 MOST_INLINED = 32
 
 
-class Forms:
+class PlainSums:
     def __init__(self, model: Model, blueprint: Blueprint) -> None:
         self.definitions = {definition.target.index: definition for definition in model.definitions}
         self._blueprint = blueprint

@@ -1,64 +1,37 @@
-"""Every constraint and goal of a model, stated as rows."""
+"""Constraints and sums to minimise, stated as rows."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from itertools import combinations
 
-from planloom.core import (
-    AllDifferent,
-    AtLeast,
-    Automaton,
-    Circuit,
-    Constraint,
-    Declined,
-    Element,
-    Goal,
-    Linear,
-    Maximum,
-    Model,
-    Stopped,
-    Sum,
-    Table,
-    Var,
-    tabulate,
-    total,
-)
-from planloom.plugins.tabu.automata import Chain, Transitions, chain, trie
-from planloom.plugins.tabu.blueprint import Blueprint, LevelPlan, Steps
-from planloom.plugins.tabu.forms import Forms
-from planloom.plugins.tabu.network import CIRCUIT, UNLIMITED
+from planloom.core.errors import Declined, Stopped
+from planloom.core.lowering.automata import Chain, Transitions, chain, trie
+from planloom.core.lowering.blueprint import CIRCUIT, UNLIMITED, Blueprint, Steps
+from planloom.core.lowering.plain import PlainSums
+from planloom.core.model.constraints import AllDifferent, Automaton, Circuit, Element, Table, tabulate
+from planloom.core.model.definitions import AtLeast, Maximum
+from planloom.core.model.expressions import Constraint, Linear, Sum, Var, total
+from planloom.core.model.model import Model
 
 IS_ZERO = Steps.of_table({0: 1})
-# A flag that any of this many variables can raise is a fixed charge: single moves seldom lower it.
-FEWEST_CHARGED = 5
 
 
-def lower(model: Model, should_stop: Callable[[], bool] = lambda: False) -> Blueprint:
-    return _Lowering(model, should_stop).blueprint
+class Lowering:
+    """Adds rows to a blueprint. The model must have all its derived variables by now."""
 
-
-class _Lowering:
-    def __init__(self, model: Model, should_stop: Callable[[], bool]) -> None:
-        self.blueprint = blueprint = Blueprint(model.decisions, len(model.variables))
-        self._forms, self._should_stop = Forms(model, blueprint), should_stop
+    def __init__(self, model: Model, blueprint: Blueprint, should_stop: Callable[[], bool] = lambda: False) -> None:
+        self.blueprint, self.sums, self._should_stop = blueprint, PlainSums(model, blueprint), should_stop
         self._chains: dict[object, Chain] = {}
-        for constraint, source in zip(model.constraints, model.sources, strict=True):
-            self._check_budget()
-            blueprint.source = source or "constraint"
-            self._constraint(constraint)
-        for goal in model.goals[:1]:
-            self._charges(goal)
-        blueprint.levels.append(LevelPlan(len(blueprint.rows), 0, 0))
-        for goal in model.goals:
-            self._goal(goal)
 
     def _check_budget(self) -> None:
         if self._should_stop():
             raise Stopped
 
-    def _constraint(self, constraint: Constraint) -> None:
+    def constraint(self, constraint: Constraint) -> None:
+        """Rows whose penalties are all 0 exactly when a primitive or a Python test holds."""
+        self._check_budget()
         if isinstance(constraint, Linear):
-            self._linear(constraint)
+            self.linear(constraint)
         elif isinstance(constraint, AllDifferent):
             self._all_different(constraint.variables)
         elif isinstance(constraint, Automaton):
@@ -70,27 +43,28 @@ class _Lowering:
         else:
             self._table(constraint if isinstance(constraint, Table) else tabulate(constraint))
 
-    def _linear(self, linear: Linear) -> None:
+    def linear(self, linear: Linear, coefficient: int = 1) -> None:
+        """Rows whose penalties add up to the constraint's violation."""
         lower = -UNLIMITED if linear.lower is None else linear.lower
         upper = UNLIMITED if linear.upper is None else linear.upper
         if not linear.conditions:
-            self.blueprint.add_row(self._forms.plain(linear.sum), lower, upper)
+            self.blueprint.add_row(self.sums.plain(linear.sum), lower, upper, coefficient)
             return
         # Each unmet condition takes away the most by which the limit can be missed.
         (low, high), unmet = linear.sum.bounds(), total(~condition for condition in linear.conditions)
         if max(lower - low, high - upper) * len(linear.conditions) > UNLIMITED // 4:
             raise Declined(f"a conditional sum of the rule '{self.blueprint.source}' is too large for 64 bits")
         if lower > low:
-            self.blueprint.add_row(self._forms.plain(linear.sum + (lower - low) * unmet), lower=lower)
+            self.blueprint.add_row(self.sums.plain(linear.sum + (lower - low) * unmet), lower, UNLIMITED, coefficient)
         if upper < high:
-            self.blueprint.add_row(self._forms.plain(linear.sum - (high - upper) * unmet), upper=upper)
+            self.blueprint.add_row(self.sums.plain(linear.sum - (high - upper) * unmet), -UNLIMITED, upper, coefficient)
 
     def _all_different(self, variables: Sequence[Var]) -> None:
         blueprint = self.blueprint
-        if len(variables) == 2 and variables[0] is not variables[1] and all(map(blueprint.is_listed, variables)):
-            blueprint.add_pair(*variables)
+        is_pair = len(variables) == 2 and variables[0] is not variables[1] and all(map(blueprint.is_listed, variables))
+        if is_pair and blueprint.add_pair(*variables):
             return
-        forms = [self._forms.of(variable) for variable in variables]
+        forms = [self.sums.of(variable) for variable in variables]
         if not all(len(form.variables) == 1 and blueprint.is_listed(form.variables[0]) for form in forms):
             for first, second in combinations(forms, 2):
                 self._check_budget()
@@ -107,9 +81,7 @@ class _Lowering:
 
     def _table(self, table: Table) -> None:
         if len(table.variables) == 1:
-            self.blueprint.add_row(
-                self._forms.plain(Sum(tables={table.variables[0]: {c: 1 for (c,) in table.rows}})), 1
-            )
+            self.blueprint.add_row(self.sums.plain(Sum(tables={table.variables[0]: {c: 1 for (c,) in table.rows}})), 1)
         elif len(table.variables) == 2 and all(map(self.blueprint.is_listed, table.variables)):
             self._supports(table)
         else:
@@ -135,7 +107,7 @@ class _Lowering:
             self._chains[key] = chain(transitions, accepting)
         steps, link = self._chains[key], Sum()
         for variable in variables:
-            link = blueprint.add_steps(link + blueprint.add_steps(self._forms.of(variable), steps.symbol), steps.follow)
+            link = blueprint.add_steps(link + blueprint.add_steps(self.sums.of(variable), steps.symbol), steps.follow)
             blueprint.add_row(blueprint.add_steps(link, steps.fault), upper=0)
         blueprint.add_row(blueprint.add_steps(link, steps.rejection), upper=0)
 
@@ -143,43 +115,27 @@ class _Lowering:
         if not element.items:
             self.blueprint.add_row(Sum(), lower=1)
             return
-        self.blueprint.add_row(self._forms.of(element.index), 0, len(element.items) - 1)
-        self.blueprint.add_row(self._forms.element(element.index, element.items) - self._forms.of(element.target), 0, 0)
+        self.blueprint.add_row(self.sums.of(element.index), 0, len(element.items) - 1)
+        self.blueprint.add_row(self.sums.element(element.index, element.items) - self.sums.of(element.target), 0, 0)
 
     def _circuit(self, variables: Sequence[Var]) -> None:
         if not variables:
             return
         self._all_different(variables)
-        successors = [self._forms.of(variable) for variable in variables]
+        successors = [self.sums.of(variable) for variable in variables]
         for successor in successors:
             self.blueprint.add_row(successor, 0, len(variables) - 1)
         self.blueprint.add_row(self.blueprint.add_derived(CIRCUIT, successors, (0, len(variables))), upper=0)
 
-    def _charges(self, goal: Goal) -> None:
-        """If the goal only counts fixed charges, such as colours in use, add a row that can bar each."""
-        flags = []
-        for variable in goal.sum.variables:
-            flag = self._forms.definitions.get(variable.index)
-            if not isinstance(flag, AtLeast) or _gain(goal.sum, variable) <= 0:
-                return
-            if len(flag.sum.variables) < FEWEST_CHARGED or flag.threshold >= flag.sum.bounds()[1]:
-                return
-            flags.append(flag)
-        if goal.target is None or goal.target < goal.sum.bounds()[1]:
-            self.blueprint.source = goal.name
-            for flag in flags:
-                row = self.blueprint.add_row(self._forms.plain(flag.sum), upper=flag.threshold - 1, coefficient=0)
-                self.blueprint.charges.append(row)
-
-    def _goal(self, goal: Goal) -> None:
-        """A goal is a constant plus its rows' penalties: one row for each soft constraint, and each other term."""
+    def cost(self, terms: Sum) -> int:
+        """A sum to minimise is the constant returned plus its rows' penalties: one row for each soft constraint, and
+        each other term."""
         blueprint = self.blueprint
-        blueprint.source = goal.name
-        rest = total([goal.sum])
-        for index in sorted(self._forms.definitions, reverse=True):
+        rest = total([terms])
+        for index in sorted(self.sums.definitions, reverse=True):
             self._check_budget()
-            self._peel(rest, self._forms.definitions[index])
-        rest = self._forms.plain(rest)
+            self._peel(rest, self.sums.definitions[index])
+        rest = self.sums.plain(rest)
         constant = rest.constant
         for variable in rest.variables:
             least, factor, table = rest.term_bounds(variable)[0], rest.factors.get(variable), rest.tables.get(variable)
@@ -187,8 +143,7 @@ class _Lowering:
                 Sum({variable: factor} if factor else {}, {variable: table} if table else {}), upper=least
             )
             constant += least
-        target = constant if goal.target is None else min(max(goal.target, constant), UNLIMITED - 1)
-        blueprint.levels.append(LevelPlan(len(blueprint.rows), constant, target))
+        return constant
 
     def _peel(self, rest: Sum, definition: Maximum | AtLeast | Element) -> None:
         """Take a derived variable out of a goal where a row's penalty says the same, since that row may be flat."""
@@ -199,13 +154,13 @@ class _Lowering:
         elif isinstance(definition, Maximum) and factor > 0 and len(definition.sums) == 2:
             floor, other = sorted(definition.sums, key=lambda each: len(each.factors) + len(each.tables))
             rest.gain(variable, -factor).gain(floor, factor)
-            self.blueprint.add_row(self._forms.plain(other - floor), upper=0, coefficient=factor)
-        elif isinstance(definition, AtLeast) and (gain := _gain(rest, variable)):
+            self.blueprint.add_row(self.sums.plain(other - floor), upper=0, coefficient=factor)
+        elif isinstance(definition, AtLeast) and (gain := flag_gain(rest, variable)):
             (low, high), threshold = definition.sum.bounds(), definition.threshold
             if gain > 0 and threshold >= high:
-                self.blueprint.add_row(self._forms.plain(definition.sum), upper=threshold - 1, coefficient=gain)
+                self.blueprint.add_row(self.sums.plain(definition.sum), upper=threshold - 1, coefficient=gain)
             elif gain < 0 and threshold <= low + 1:
-                self.blueprint.add_row(self._forms.plain(definition.sum), lower=threshold, coefficient=-gain)
+                self.blueprint.add_row(self.sums.plain(definition.sum), lower=threshold, coefficient=-gain)
             else:
                 return
             rest.constant += min(rest.term(variable, 0), rest.term(variable, 1))
@@ -213,6 +168,6 @@ class _Lowering:
             rest.tables.pop(variable, None)
 
 
-def _gain(terms: Sum, flag: Var) -> int:
+def flag_gain(terms: Sum, flag: Var) -> int:
     """What raising a Boolean adds to a sum."""
     return terms.term(flag, 1) - terms.term(flag, 0)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from planloom.plugins.tabu.blueprint import Steps
+from planloom.core.lowering.blueprint import Steps
 
 Transitions = Mapping[tuple[int, int], int]
 

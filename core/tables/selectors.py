@@ -1,0 +1,65 @@
+"""Cells that choose among known things: names, and weekdays."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from planloom.core.errors import suggest
+from planloom.core.tables.kinds import TEXT, list_of
+from planloom.core.tables.records import Record
+
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+JAPANESE_WEEKDAYS = "月火水木金土日"
+Value = TypeVar("Value")
+items = list_of(TEXT).parse
+
+
+class Unreadable(Exception):
+    """A cell that cannot be used. The text says what would be accepted."""
+
+
+class Rejected(Exception):
+    """A record cannot be used. The arguments are the column and the remedy."""
+
+
+def read_cell(record: Record, column: str, read: Callable[[Any], Value]) -> Value:
+    try:
+        return read(record[column])
+    except Unreadable as fault:
+        raise Rejected(column, str(fault)) from None
+
+
+def look_up(name: str, known: Mapping[str, Value], what: str) -> Value:
+    if name in known:
+        return known[name]
+    alike = [value for key, value in known.items() if key.casefold() == name.casefold()]
+    if len(alike) != 1:
+        raise Unreadable(f"there is no {what} '{name}'; {suggest(name, known)}")
+    return alike[0]
+
+
+def negated(text: str) -> tuple[bool, str]:
+    """Whether the text begins with 'not', and the rest of it."""
+    match = re.fullmatch(r"not\s+(.+)", text, re.IGNORECASE | re.DOTALL)
+    return (True, match[1]) if match else (False, text)
+
+
+def weekday_named(text: str) -> int | None:
+    """0 for Monday; None if the text is no weekday."""
+    word = text.strip().rstrip(".").casefold()
+    for number, (name, sign) in enumerate(zip(WEEKDAYS, JAPANESE_WEEKDAYS, strict=True)):
+        if (len(word) >= 2 and name.casefold().startswith(word)) or word in (sign, f"{sign}曜", f"{sign}曜日"):
+            return number
+    return None
+
+
+def weekdays(text: str) -> tuple[int, ...]:
+    """Weekdays in the order given; a range may wrap round, as Sat..Mon does."""
+    found = []
+    for item in items(text) or [text]:
+        first, _, last = item.partition("..")
+        start, end = weekday_named(first), weekday_named(last or first)
+        if start is None or end is None:
+            raise Unreadable("expected weekdays such as Sat|Sun or Mon..Fri")
+        found += [(start + offset) % 7 for offset in range((end - start) % 7 + 1)]
+    return tuple(found)
