@@ -68,4 +68,4 @@ class Ledger(NamedTuple):
 
 @inline_routine
 def penalty(row: Item, total: int) -> int:
-    return min(row.cap, max(0, row.lower - total, total - row.upper))  # type: ignore[no-any-return]
+    return min(row.cap, max(0, row.lower - total, total - row.upper))

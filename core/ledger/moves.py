@@ -48,7 +48,8 @@ def _change(ledger: Ledger, index: int, value: int) -> None:
         control.changed += 1
     for at in range(cell.first_feed, cell.end_feed):
         feed = ledger.feeds[at]
-        if amount := ledger.tables[feed.table + value] - ledger.tables[feed.table + old]:
+        amount = ledger.tables[feed.table + value] - ledger.tables[feed.table + old]
+        if amount:
             for target in range(feed.first_target, feed.end_target):
                 _shift(ledger, ledger.targets[target], amount)
     for side in range(2 * (cell.first_use < cell.end_use)):
@@ -78,7 +79,8 @@ def _rescan(ledger: Ledger, cell: Item) -> None:
             first = at if turn == 0 else earlier if turn == 1 else slot.next if turn == 2 else scan.ring
             if first != NONE:
                 row = ledger.rows[slots[first].row]
-                if amount := amount_at(variables, tables, slots, scan, first) - row.total - row.shift:
+                amount = amount_at(variables, tables, slots, scan, first) - row.total - row.shift
+                if amount:
                     _shift(ledger, slots[first].row, amount)
     cell.priced = True
 
@@ -112,7 +114,8 @@ def _ripple(ledger: Ledger) -> None:
             return
         variable = ledger.variables[ledger.lists[variables_done].changed]
         variables_done += 1
-        if rise := derived(variable, ledger.rows, ledger.steps) - variable.trial:
+        rise = derived(variable, ledger.rows, ledger.steps) - variable.trial
+        if rise:
             variable.trial += rise
             for at in range(variable.first_use, variable.end_use):
                 _shift(ledger, ledger.uses[at].row, rise * ledger.uses[at].amount)

@@ -14,10 +14,9 @@ from planloom.core.model.model import Goal, Model
 from planloom.core.planning.solving import solve
 from planloom.core.plans.plan import Plan, Row
 from planloom.core.registry.registry import default_registry
-from planloom.core.rules.domain import Problem
 from planloom.core.rules.metrics import Metric, Objective
 from planloom.core.rules.rule import Requirement, Rule, Violation
-from planloom.core.rules.task import Task
+from planloom.core.rules.task import Problem, Task
 from planloom.core.search.result import Result
 from planloom.core.tables.kinds import integer
 from planloom.core.tables.schema import Column

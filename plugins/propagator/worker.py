@@ -4,9 +4,8 @@ import contextlib
 import random
 from collections.abc import Iterator
 
-from planloom.core import ConstraintGraph, Found, Plan, Run, Stopped
+from planloom.core import Aim, ConstraintGraph, Driver, Found, Plan, Run, Stopped, drive
 from planloom.core.engine import Labelling, Window
-from planloom.core.search.driver import Aim, Driver, drive
 from planloom.plugins.propagator.improvement import Improvement
 from planloom.plugins.propagator.progress import Engines, Progress
 from planloom.plugins.propagator.sweep import Sweep

@@ -4,11 +4,10 @@ import functools
 
 import numpy as np
 
-from planloom.core import Formulation, Model, Run
+from planloom.core import Formulation, Model, Run, drive
 from planloom.core.engine import narrowed_domains
 from planloom.core.kernels import Array
 from planloom.core.lowering.blueprint import LISTED
-from planloom.core.search.driver import drive
 from planloom.plugins.tabu.assembly import Layout
 from planloom.plugins.tabu.listing import Listing
 from planloom.plugins.tabu.network import PAIR

@@ -7,10 +7,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from planloom.core import Codes, Encoding, Formulation, Found, Plan, Rule, Var
+from planloom.core import Aim, Codes, Driver, Encoding, Formulation, Found, Plan, Rule, Var
 from planloom.core.kernels import Array
 from planloom.core.lowering.blueprint import UNLIMITED
-from planloom.core.search.driver import Aim, Driver
 from planloom.plugins.tabu.assembly import Layout
 from planloom.plugins.tabu.debug import verify
 from planloom.plugins.tabu.relaxation import Relaxation

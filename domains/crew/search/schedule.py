@@ -5,9 +5,8 @@ import random
 
 import numpy as np
 
-from planloom.core import Found, Plan, Run, Task
+from planloom.core import Aim, Driver, Found, Plan, Run, Task, drive
 from planloom.core.kernels import Array
-from planloom.core.search.driver import Aim, Driver, drive
 from planloom.domains.crew.depot import SETTINGS, Group
 from planloom.domains.crew.problem import Depot
 from planloom.domains.crew.search import layout as at

@@ -3,8 +3,7 @@
 import importlib
 from types import ModuleType
 
-from planloom.core import CHANGES, Backend, Registry, Run, Task
-from planloom.core.search.driver import drive
+from planloom.core import CHANGES, Backend, Registry, Run, Task, drive
 from planloom.domains.nurse.problem import RULES
 
 

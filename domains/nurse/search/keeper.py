@@ -5,8 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from planloom.core import Found, Plan, Task
-from planloom.core.search.driver import Aim, Driver
+from planloom.core import Aim, Driver, Found, Plan, Task
 from planloom.domains.nurse.horizon import Horizon
 from planloom.domains.nurse.problem import Rostering
 from planloom.domains.nurse.search.compiling import layout_of

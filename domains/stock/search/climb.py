@@ -4,8 +4,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator
 
-from planloom.core import Declined, Found, Objective, Plan, Run
-from planloom.core.search.driver import Aim, Driver, drive
+from planloom.core import Aim, Declined, Driver, Found, Objective, Plan, Run, drive
 from planloom.domains.stock.fleet import Fleet
 from planloom.domains.stock.problem import Circulation
 from planloom.domains.stock.search.draft import Draft

@@ -2,8 +2,7 @@
 
 import math
 
-from planloom.core import CHANGES, Found, Plan, Run
-from planloom.core.search.driver import Aim, Driver, drive
+from planloom.core import CHANGES, Aim, Driver, Found, Plan, Run, drive
 from planloom.domains.timetable.common import COST
 from planloom.domains.timetable.search.ledger import HARD, levels
 from planloom.domains.timetable.search.walk import Walk

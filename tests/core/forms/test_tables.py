@@ -43,7 +43,7 @@ def amounts(table, row, text, **shape):
 
 def test_each_bound_has_its_own_weight():
     row = {"min": "16:00", "max": "16:00", "under_weight": 2, "window": 3, "step": 3}
-    assert amounts("hours", row, "E--EEE", cyclic=True) == [(480, 2), (480, None)]
+    assert amounts("hours", row, "E--EEE", cyclic=True) == [(480, None), (480, 2)]
 
 
 def test_a_window_cut_short_keeps_only_its_maximum():
