@@ -24,6 +24,21 @@ from planloom.core import (
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
+# The basic route types, and the hundreds of the extended ones.
+MODES = {
+    0: "tram", 1: "metro", 2: "rail", 3: "bus", 4: "ferry", 5: "cable tram", 6: "lift", 7: "funicular",
+    11: "trolleybus", 12: "monorail", 100: "rail", 200: "bus", 300: "rail", 400: "metro", 500: "metro", 600: "metro",
+    700: "bus", 800: "trolleybus", 900: "tram", 1000: "ferry", 1200: "ferry", 1300: "lift", 1400: "funicular",
+}  # fmt: skip
+
+
+def mode(route_type: str) -> str:
+    """The kind of vehicle that a route's type stands for."""
+    if not route_type.isdecimal():
+        return route_type
+    code = int(route_type)
+    return MODES.get(code if code < 100 else code - code % 100, f"type {code}")
+
 
 def _seconds(text: str) -> int:
     if match := re.fullmatch(r"(\d{1,3}):([0-5]\d):([0-5]\d)", text):

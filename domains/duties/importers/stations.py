@@ -18,6 +18,7 @@ class Stations:
     def __init__(self, stops: Records) -> None:
         self._stops = {stop["stop_id"]: stop for stop in stops}
         self.of: dict[str, str] = {}
+        self._first_stop: dict[str, str] = {}
         namesakes: dict[str, dict[str, str]] = defaultdict(dict)
         for stop_id, stop in self._stops.items():
             top = self._top(stop)
@@ -26,6 +27,7 @@ class Stations:
             known = namesakes[plainly(name)]
             near = next((other for other in known if self.km(other, top["stop_id"]) <= WALKING_KM), top["stop_id"])
             self.of[stop_id] = known.setdefault(near, f"{name} ({near})" if known else name)
+            self._first_stop.setdefault(self.of[stop_id], top["stop_id"])
 
     def _top(self, stop: Record) -> Record:
         """A boarding area belongs to a platform, and that to a station."""
@@ -41,6 +43,12 @@ class Stations:
         north, east, other_north, other_east = map(math.radians, degrees)
         across = math.cos(north) * math.cos(other_north) * math.sin((east - other_east) / 2) ** 2
         return 2 * EARTH_KM * math.asin(min(1, math.sqrt(math.sin((north - other_north) / 2) ** 2 + across)))
+
+    def apart(self, one: str, other: str) -> float | None:
+        """The straight distance between two stations in km; None if either has no position."""
+        stops = self._first_stop[one], self._first_stop[other]
+        placed = all(self._stops[stop][axis] is not None for stop in stops for axis in ("stop_lat", "stop_lon"))
+        return self.km(*stops) if placed else None
 
     def find(self, text: str, served: Collection[str], option: str) -> list[str]:
         """The served stations with this name, or with a stop of this id, name or code."""

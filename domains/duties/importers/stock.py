@@ -1,14 +1,13 @@
 """Journeys as input for `stock`: operations from blocks or chains of trips, and enough units to run them."""
 
-import datetime
 import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 
-from planloom.core import clock, write_csv
+from planloom.core import TIME, clock, write_csv
 from planloom.domains.duties.importers.journeys import Journey
 from planloom.domains.duties.importers.output import counted, run_command, write_rules
+from planloom.domains.duties.importers.selection import Request, Selection, option
 from planloom.domains.duties.timetable import DAY
 
 Operation = list[Journey]
@@ -26,15 +25,10 @@ turnaround = "{turnaround}"          # least time between a unit's operations
 """
 
 
-def write_stock(
-    folder: Path,
-    journeys: Sequence[Journey],
-    services: Mapping[datetime.date, frozenset[str]],
-    modes: Mapping[str, str],
-    turnaround: int,
-    force: bool,
-) -> list[str]:
-    """Dates with the same services share a pattern. `modes` gives each route's type of vehicle."""
+def write_stock(request: Request, selection: Selection) -> list[str]:
+    """Dates with the same services share a pattern."""
+    folder, force, turnaround = request.out, request.force, option("--turnaround", request.turnaround, TIME)
+    journeys, services, modes = selection.journeys, selection.services, selection.modes
     patterns = {each: f"P{number}" for number, each in enumerate(dict.fromkeys(filter(None, services.values())), 1)}
     operations = {
         each: _operations([journey for journey in journeys if journey.service_id in each], modes, turnaround)
