@@ -13,6 +13,7 @@ import typer
 
 from planloom.cli import planning, scaffold, setup
 from planloom.core import PlanloomError
+from planloom.core.storage.signals import stop_as_on_ctrl_c
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -69,6 +70,7 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(AttributeError):
             stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    stop_as_on_ctrl_c()
     status = 0
     try:
         app(prog_name="plan")

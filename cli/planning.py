@@ -1,5 +1,6 @@
 """The commands that make or score a plan: run, check, repair and explain."""
 
+import contextlib
 import json
 import sys
 import time
@@ -12,6 +13,8 @@ import typer
 
 from planloom import core
 from planloom.cli import options
+from planloom.core.planning.saving import Outputs
+from planloom.core.storage.signals import uninterrupted
 
 EXIT_CODES = {"optimal": 0, "feasible": 0, "violated": 1, "unknown": 1, "infeasible": 3}
 DEFAULT_OUT = Path("plan-out")
@@ -54,7 +57,7 @@ def check(
 ) -> None:
     """Score a plan, also one edited by hand."""
     job = _Job(domain, source, settings, None, out, formats, as_json)
-    given = job.read_plan(plan)
+    given = core.read_plan(job.task, plan)
     job.finish(core.check(job.task.with_claims(_claim_texts(claims, claims_file), given), given))
 
 
@@ -79,7 +82,7 @@ def repair(
 ) -> None:
     """Change a plan as little as possible to meet the rules and your claims."""
     job = _Job(domain, source, settings, None, out, formats, as_json, cluster)
-    task = job.task.repairing(job.read_plan(plan)).with_claims(_claim_texts(claims, claims_file))
+    task = job.task.repairing(core.read_plan(job.task, plan)).with_claims(_claim_texts(claims, claims_file))
     task = task.with_objectives(objectives) if objectives else task
     job.solve(task, pipeline, time_limit, backend=backend, seed=seed, workers=workers, iterations=iterations)
 
@@ -122,27 +125,16 @@ class _Job:
         as_json: bool,
         cluster: str | None = None,
     ) -> None:
-        registry = core.default_registry()
         self._began, self._out, self._as_json = time.monotonic(), out, as_json
         self._cluster = cluster
         overrides = options.key_values(settings) | ({"cluster.address": cluster} if cluster else {})
         self.task = core.load(domain, source, settings=overrides, objectives=objectives)
-        self._formats = None if formats is None else [name.strip() for name in formats.split(",") if name.strip()]
-        # Mistakes that would spoil the writing are reported before the search, not after it.
-        for name in self._formats or ():
-            registry.one("writer", name, domain)
+        names = None if formats is None else [name.strip() for name in formats.split(",") if name.strip()]
+        self._outputs = None if out is None else Outputs(self.task, out, names)
         if out is not None:
             core.require_writable(out)
-
-    def read_plan(self, path: Path) -> core.Plan:
-        """Read the user's plan. If the results will replace it, it is first copied aside: it may hold their edits."""
-        plan, folder = core.read_plan(self.task, path), path if path.is_dir() else path.parent
-        if self._out is not None and self._out.resolve() == folder.resolve():
-            for file in filter(Path.is_file, (folder / name for name in ("plan.csv", "plan.xlsx", "result.json"))):
-                with core.replacing(folder / "previous" / file.name) as scratch:
-                    scratch.write_bytes(file.read_bytes())
-            print(f"The plan that was in {folder} is kept in {folder / 'previous'}", file=sys.stderr)
-        return plan
+        for name in names or ():
+            core.default_registry().one("writer", name, domain)
 
     def solve(
         self, task: core.Task, pipeline: Path | None, time_limit: float | None, draw: bool = True, **search: Any
@@ -158,6 +150,7 @@ class _Job:
         if stages is None or time_limit is not None:
             limit = (core.Search() if time_limit is None else core.Search(time_limit=time_limit)).time_limit
             search["time_limit"] = max(0.0, limit - (time.monotonic() - self._began))
+        search["on_interim"] = self._outputs and self._outputs.save_interim
         with showing_progress(task) as search["on_progress"]:
             if stages is None:
                 result = core.solve(task, **search)
@@ -165,8 +158,18 @@ class _Job:
                 result = stages.run(task, folder=self._out / "stages" if self._out else None, **search).result
         self.finish(result, draw)
 
+    def _save(self, result: core.Result) -> list[Path]:
+        paths: list[Path] = []
+        if self._outputs and self._outputs.holds_plan and result.interrupted and result.status == "unknown":
+            print(f"Stopped before any plan was found; {self._out} is as it was.", file=sys.stderr)
+        elif self._outputs:
+            # A second Ctrl-C must not lose what the first one kept.
+            with contextlib.suppress(KeyboardInterrupt), uninterrupted():
+                paths = self._outputs.save(result)
+        return paths
+
     def finish(self, result: core.Result, draw: bool = True) -> NoReturn:
-        paths = [] if self._out is None else core.save(result, self._out, self._formats)
+        paths = self._save(result)
         if self._as_json:
             print(json.dumps(result.to_dict(), indent=1))
         else:

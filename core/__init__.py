@@ -9,7 +9,8 @@ from planloom.core.model.graph import ConstraintGraph
 from planloom.core.model.model import Goal, Model
 from planloom.core.pipelines.pipeline import Pipeline, PipelineResult, read_pipeline
 from planloom.core.pipelines.stages import Stage
-from planloom.core.planning.loading import declared_settings, load, read_claims, read_plan, save
+from planloom.core.planning.loading import declared_settings, load, read_claims, read_plan
+from planloom.core.planning.saving import save
 from planloom.core.planning.solving import Search, check, explain, repair, solve, usable_cores
 from planloom.core.planning.standalone import Solution, solve_model
 from planloom.core.plans.plan import Plan, Row
@@ -29,6 +30,7 @@ from planloom.core.search.driver import Aim, Driver, Searcher, drive
 from planloom.core.search.result import Explanation, Result, Step
 from planloom.core.search.run import Found, Run
 from planloom.core.storage.files import replacing, require_writable, write_csv, write_text
+from planloom.core.storage.folders import importing
 from planloom.core.tables.archives import Archive, open_zip
 from planloom.core.tables.dates import possible_dates
 from planloom.core.tables.decoding import decode_text, read_bytes, read_text
@@ -136,6 +138,7 @@ __all__ = [
     "evaluate",
     "explain",
     "hookimpl",
+    "importing",
     "integer",
     "is_editable",
     "list_of",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import logging
 from collections.abc import Sequence
 from pathlib import Path
@@ -77,6 +78,12 @@ class Pipeline:
         plan = task.baseline if candidate is None else read_plan(task, candidate)
         checkpoints = Checkpoints(folder, task, plan, stages, search.get("seed", 0))
         terms, done, left = _Terms(task, registry), [], search.pop("time_limit", None)
+
+        def save_interim(number: int, result: Result) -> None:
+            checkpoints.save(number, result)
+            if receive := search.get("on_interim"):
+                receive(result)
+
         for number, stage in enumerate(stages):
             staged = terms.enter(stage, plan)
             result = checkpoints.finished(number, staged)
@@ -85,6 +92,7 @@ class Pipeline:
                 budget = _budget(stage, left, stages[number:])
                 own = {"backend": stage.backend, "iterations": stage.iterations, "time_limit": budget}
                 options = search | {key: value for key, value in own.items() if value is not None}
+                options["on_interim"] = functools.partial(save_interim, number)
                 result = solve(staged, checkpoints.unfinished(number, staged) or plan, **options)
                 checkpoints.save(number, result)
                 left = None if left is None else max(0.0, left - result.seconds)

@@ -113,23 +113,3 @@ def read_claims(path: str | Path) -> list[str]:
         return [claim.strip() for claim in saved["standing_claims"]]
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise InputError(f"{path}: is not a result.json; give one, or a text file with a claim on each line") from None
-
-
-def save(
-    result: Result, folder: str | Path, formats: Iterable[str] | None = None, *, registry: Registry | None = None
-) -> list[Path]:
-    """Write the result in the named formats, or in all that apply. One that fails does not keep the others back."""
-    registry, domain = registry or default_registry(), result.task.domain
-    writers = (
-        registry.all("writer", domain) if formats is None else [registry.one("writer", n, domain) for n in formats]
-    )
-    paths, faults = list[Path](), []
-    # The plan itself is the part that must not be lost, so it goes first.
-    for writer in sorted(writers, key=lambda each: each.name not in ("csv", "json")):
-        try:
-            paths += writer.write(result, Path(folder)) if writer.applies_to(result) else []
-        except PlanloomError as error:
-            faults.append(str(error))
-    if faults:
-        raise PlanloomError("\n".join(faults))
-    return paths

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import os
 import threading
@@ -11,7 +12,7 @@ from typing import Any
 
 import attrs
 
-from planloom.core.errors import Declined, InputError, Stopped
+from planloom.core.errors import Declined, InputError, PlanloomError, Stopped
 from planloom.core.planning.loading import read_plan
 from planloom.core.registry.registry import Registry, default_registry
 from planloom.core.rules.evaluation import evaluate
@@ -21,10 +22,14 @@ from planloom.core.search.explanation import Explainer, obvious_conflict
 from planloom.core.search.result import Explanation, Result, Status, Step
 from planloom.core.search.run import Board, Found, Run
 
+log = logging.getLogger("planloom")
+
 # How long a backend may take to wind up before its thread is left behind.
 GRACE_SECONDS = 0.6
 # A conflict that was known at once is held up no longer than this by the search for the nearest plan.
 OBVIOUS_SECONDS = 2.0
+# Interim results are so far apart, and further if saving them would take over one part in INTERIM_RATIO of the time.
+INTERIM_SECONDS, INTERIM_RATIO = 3.0, 30
 GIVEN, RELAXATION = "given", "relaxation"
 
 
@@ -34,7 +39,10 @@ def usable_cores() -> int:
 
 @attrs.frozen(kw_only=True)
 class Search:
-    """How to search. Setting `stop` ends the search early with the best plan so far, as Ctrl-C does."""
+    """How to search. Setting `stop` ends the search early with the best plan so far, as Ctrl-C does.
+
+    `on_interim` is given the best result so far every few seconds, to save it.
+    """
 
     backend: str = "auto"
     time_limit: float = 30.0
@@ -44,6 +52,7 @@ class Search:
     on_progress: Callable[[Step], None] | None = None
     stop: threading.Event | None = None
     registry: Registry | None = None
+    on_interim: Callable[[Result], None] | None = None
 
     def __attrs_post_init__(self) -> None:
         if not 0 <= self.time_limit <= 10**7:
@@ -124,7 +133,8 @@ def solve(task: Task, candidate: Any = None, **search: Any) -> Result:
     if not (board.finished.is_set() or stop.is_set()):
         run = phase(backend.name, time.monotonic() + OBVIOUS_SECONDS / 3 if obvious else math.inf, board.finished)
         try:
-            _in_thread(lambda: backend.search(run), stop, run.should_stop)
+            interims = _Interims(options.on_interim, board, lambda: _result(board, "", options.seed, None, steps, True))
+            _in_thread(lambda: backend.search(run), stop, run.should_stop, interims.give_if_due)
         except Declined as error:
             if obvious is None:
                 raise Declined(f"The backend '{backend.name}' declines: {error}.") from None
@@ -142,6 +152,23 @@ def solve(task: Task, candidate: Any = None, **search: Any) -> Result:
         explaining.finish()
         explanation = explainer.explanation
     return _result(board, backend.name, options.seed, explanation, steps, stop.is_set())
+
+
+class _Interims:
+    def __init__(self, receive: Callable[[Result], None] | None, board: Board, result: Callable[[], Result]) -> None:
+        self._receive, self._board, self._result = receive, board, result
+        self._due, self._given = time.monotonic() + INTERIM_SECONDS, board.best
+
+    def give_if_due(self) -> None:
+        best, began = self._board.best, time.monotonic()
+        if self._receive is None or best is self._given or began < self._due:
+            return
+        try:
+            self._receive(self._result())
+        except PlanloomError as error:
+            log.warning("The best plan so far could not be saved. %s", error)
+            self._receive = None
+        self._due, self._given = began + max(INTERIM_SECONDS, INTERIM_RATIO * (time.monotonic() - began)), best
 
 
 def _result(
@@ -174,7 +201,12 @@ def _result(
     )
 
 
-def _in_thread(work: Callable[[], None], stop: threading.Event, is_late: Callable[[], bool]) -> None:
+def _in_thread(
+    work: Callable[[], None],
+    stop: threading.Event,
+    is_late: Callable[[], bool],
+    meanwhile: Callable[[], None] = lambda: None,
+) -> None:
     """Do the work while this thread stays free for Ctrl-C, and wait only briefly for work that overruns."""
     done, errors = threading.Event(), list[BaseException]()
 
@@ -193,7 +225,8 @@ def _in_thread(work: Callable[[], None], stop: threading.Event, is_late: Callabl
     while not (done.is_set() or late):
         try:
             late = is_late()
-            done.wait(GRACE_SECONDS if late else 0.02)
+            if not (done.wait(GRACE_SECONDS if late else 0.02) or late):
+                meanwhile()
         except KeyboardInterrupt:
             stop.set()
     if errors:

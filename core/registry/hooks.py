@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -26,11 +26,15 @@ _hookspec = pluggy.HookspecMarker(PROJECT)
 
 
 class Writer(ABC):
-    """An output format; `name` is its word in `--formats`. `domain` is "" when it serves every domain."""
+    """An output format; `name` is its word in `--formats`. `domain` is "" when it serves every domain.
+
+    `files` names the files and folders that it writes, so that they are cleared away once they show an older plan.
+    """
 
     name: str
     description: str = ""
     domain: str = ""
+    files: Sequence[str] = ()
 
     def applies_to(self, result: Result) -> bool:
         return True

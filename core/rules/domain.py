@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 from planloom.core.rules.task import Problem
@@ -11,11 +12,15 @@ from planloom.core.tables.source import Source
 
 
 class Domain(ABC):
-    """`example` is a bundled input, a folder or a file. `sheets` and `settings` also describe the template."""
+    """`example` is a bundled input, a folder or a file. `sheets` and `settings` also describe the template.
+
+    `examples` holds further bundled inputs by name, for `plan init --example NAME`.
+    """
 
     name: str
     description: str = ""
     example: Path
+    examples: Mapping[str, Path] = MappingProxyType({})
     sheets: Sequence[Sheet] = ()
     settings: Sequence[Setting] = ()
 

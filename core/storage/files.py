@@ -1,6 +1,7 @@
 """Writing files so that a crash never leaves half of one."""
 
 import csv
+import errno
 import io
 import os
 import re
@@ -17,11 +18,24 @@ _RUNNABLE = re.compile(f"'*[{FORMULA_SIGNS}]")
 _HARMLESS = re.compile(r"-|[-+]\d+(\.\d+)?", re.ASCII)
 
 
+class Unwritable(PlanloomError):
+    """The system refused to write."""
+
+
+@contextmanager
+def refusing_failures(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        remedy = "make room" if error.errno in (errno.ENOSPC, errno.EFBIG) else "close it in other programs"
+        raise Unwritable(f"{path}: cannot be written ({error.strerror}); {remedy}, or choose another place") from None
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A scratch path that takes the place of `path` once the block has ended well."""
     scratch = path.with_name(f".{uuid.uuid4().hex}.part")
-    try:
+    with refusing_failures(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield scratch
@@ -30,10 +44,6 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.replace(path)
         finally:
             scratch.unlink(missing_ok=True)
-    except OSError as error:
-        raise PlanloomError(
-            f"{path}: cannot be written ({error.strerror}); close it in other programs, or choose another place"
-        ) from None
 
 
 def require_writable(folder: Path) -> None:
@@ -48,11 +58,16 @@ def write_text(path: Path, text: str) -> None:
         scratch.write_bytes(text.encode())
 
 
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front, which the table reader removes."""
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]], *, guarded: bool = True) -> None:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front, which the table reader removes.
+    A file for other programs is not `guarded` so."""
+    write_text(path, csv_text(header, rows, guarded=guarded))
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]], *, guarded: bool = True) -> str:
     buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(map(_guarded, row) for row in (header, *rows))
-    write_text(path, buffer.getvalue())
+    csv.writer(buffer, lineterminator="\n").writerows(map(_guarded, row) if guarded else row for row in (header, *rows))
+    return buffer.getvalue()
 
 
 def _guarded(value: object) -> object:
