@@ -12,7 +12,9 @@ from planloom.core.plans.plan import Row
 class Cell:
     """`rows` are the plan rows shown here. `place` holds the plan columns that the position fixes, such as the day.
 
-    Cells with the same `tone` share a colour; "" is plain, and "quiet" suits days off and totals.
+    Cells with the same `tone` share a colour; "" is plain, and "quiet" suits days off and totals. `detail` is a short
+    second line that is always shown, such as the times; `note` is shown where there is room. `shade` marks one cell of
+    a calendar as a `Grid` marks a column.
     """
 
     text: str = ""
@@ -20,6 +22,8 @@ class Cell:
     place: Mapping[str, Any] = attrs.Factory(dict)
     tone: str = ""
     note: str = ""
+    detail: str = ""
+    shade: str = ""
 
 
 @attrs.frozen
@@ -34,6 +38,9 @@ class Grid:
 
     When `fills` names a plan column, a cell's text is that column's values joined by `|`. If `place` gives all other
     columns, the grids of that section together show the whole plan, and can be edited by hand and read back.
+
+    `subtitle` gives the dates. `shades` has "weekend", "holiday" or "" for each heading, or is empty. `legend` explains
+    tones, and texts that cells hold: `{"N": "Night, 21:00–7:00"}`.
     """
 
     title: str
@@ -42,6 +49,9 @@ class Grid:
     rows: Sequence[GridRow]
     section: str = ""
     fills: str = ""
+    subtitle: str = ""
+    shades: Sequence[str] = ()
+    legend: Mapping[str, str] = attrs.Factory(dict)
 
 
 @attrs.frozen
@@ -64,6 +74,8 @@ class Timeline:
     title: str
     tracks: Sequence[Track]
     section: str = ""
+    subtitle: str = ""
+    legend: Mapping[str, str] = attrs.Factory(dict)
 
 
 View: TypeAlias = Grid | Timeline

@@ -74,7 +74,8 @@ class Pattern:
 class Claim:
     """What `text` comes to: some row matches each `required` pattern, none a `forbidden` one, and `limit` is met.
 
-    `standing` says the same without reference to the old plan, for later repairs.
+    `standing` says the same without reference to the old plan, for later repairs. `words` say it to a planner, where
+    `text` does not. An everyday act knows which rows of the old plan are `past`.
     """
 
     text: str
@@ -82,25 +83,28 @@ class Claim:
     forbidden: tuple[Pattern, ...] = ()
     limit: Objective | None = None
     standing: tuple[str, ...] = attrs.Factory(lambda self: (self.text,), takes_self=True)
+    words: str = ""
+    past: frozenset[Row] | None = None
+
+    def is_met_by(self, rows: Collection[Row]) -> bool:
+        """Leaving the limit aside. Pass a set or dictionary."""
+        is_complete = all(pattern.select(rows) for pattern in self.required)
+        return is_complete and not any(pattern.select(rows) for pattern in self.forbidden)
 
 
 def parse_claim(text: str, problem: Claimable, metrics: Mapping[str, Objective], old: Plan | None) -> Claim:
-    text = text.strip()
-    try:
-        verb, terms = _split(text)
-        if verb == "limit":
-            return Claim(text, limit=_limit(terms, metrics))
-        if verb == "require":
-            return Claim(text, required=(_pattern(terms, problem),))
-        if verb == "forbid":
-            return Claim(text, forbidden=(_pattern(terms, problem),))
-        if old is None:
-            raise InputError(f"'{verb}' refers to an existing plan; use it with `plan repair`")
-        rows = _matching(terms, problem, old) if verb == "keep" else _swapped(terms, problem, old)
-        standing = tuple(claim_text("require", zip(old.columns, row, strict=True)) for row in rows)
-        return Claim(text, required=tuple(map(Pattern.exactly, rows)), standing=standing)
-    except InputError as error:
-        raise InputError(f"claim '{text}': {error}") from None
+    verb, terms = split_claim(text)
+    if verb == "limit":
+        return Claim(text, limit=_limit(terms, metrics))
+    if verb == "require":
+        return Claim(text, required=(_pattern(terms, problem),))
+    if verb == "forbid":
+        return Claim(text, forbidden=(_pattern(terms, problem),))
+    if old is None:
+        raise InputError(f"'{verb}' refers to an existing plan; use it with `plan repair`")
+    rows = _matching(terms, problem, old) if verb == "keep" else _swapped(terms, problem, old)
+    standing = tuple(claim_text("require", zip(old.columns, row, strict=True)) for row in rows)
+    return Claim(text, required=tuple(map(Pattern.exactly, rows)), standing=standing)
 
 
 def claim_text(verb: str, terms: Iterable[tuple[str, Any]]) -> str:
@@ -112,13 +116,14 @@ def claim_text(verb: str, terms: Iterable[tuple[str, Any]]) -> str:
     return " ".join([verb, *(f"{column}={quoted(str(value))}" for column, value in terms)])
 
 
-def _split(text: str) -> tuple[str, list[tuple[str, str]]]:
+def split_claim(text: str, verbs: Collection[str] = VERBS) -> tuple[str, list[tuple[str, str]]]:
+    """The first word, and each NAME=VALUE after it."""
     try:
         verb, *words = shlex.split(text) or [""]
     except ValueError:
         raise InputError("a quotation is not closed; quote as in a shell: staff='Ward 3'") from None
-    if verb.casefold() not in VERBS:
-        raise InputError(f"it starts with '{verb}'; {suggest(verb, VERBS)}")
+    if verb.casefold() not in verbs:
+        raise InputError(f"it starts with '{verb}'; {suggest(verb, verbs)}")
     terms = [(name, value) for name, _, value in (word.partition("=") for word in words)]
     if not terms or not all(name and value for name, value in terms):
         raise InputError(f"write NAME=VALUE after '{verb}', with no spaces around = and quotes around other spaces")

@@ -11,11 +11,13 @@ from typing import Any
 import attrs
 
 from planloom.core.errors import InputError, suggest
+from planloom.core.forms.lines import Line
 from planloom.core.model.encoding import Encoding
 from planloom.core.model.model import Model
 from planloom.core.plans.plan import Plan, Row
 from planloom.core.plans.views import Cell, Grid, GridRow, View
-from planloom.core.rules.claims import Claim, Pattern, parse_claim
+from planloom.core.rules.acts import Act, perform, with_past
+from planloom.core.rules.claims import VERBS, Claim, Pattern, parse_claim, split_claim
 from planloom.core.rules.metrics import CHANGES, Metric, Objective, parse_objective
 from planloom.core.rules.rule import Clause, Rule
 from planloom.core.tables.schema import Column
@@ -83,6 +85,15 @@ class Problem(ABC):
         """Further names that claims may use. Each gives a plan column, and that column's values for each of its own."""
         return {}
 
+    def acts(self) -> Sequence[Act]:
+        """What can happen to a plan in use, such as sickness. Each is a claim, and a button on the page."""
+        return ()
+
+    def cell_lines(self) -> Sequence[Line]:
+        """The lines that hold the plan's cells, as a search gives them to the ledger. With them, the page prices
+        every place for a dragged cell at once."""
+        return ()
+
     def prepare(self) -> None:  # noqa: B027
         """Load any kernels that the problem itself uses, off the clock."""
 
@@ -102,6 +113,15 @@ class Problem(ABC):
         """The main view first. The plan may be partial or broken."""
         rows = [GridRow(str(row[0]), [Cell(str(value), [row]) for value in row[1:]]) for row in plan]
         return [Grid("Plan", plan.columns[0], plan.columns[1:], rows)]
+
+    def handouts(self, plan: Plan) -> Sequence[View]:
+        """Views to print one to a page: a sheet for each person, a card for each duty, a grid for each class."""
+        return ()
+
+    def affected(self, row: Row) -> Iterable[tuple[str, str, str]]:
+        """Who has to be told if the row comes or goes, when that is, and what they do then:
+        `("Ann", "Tue 2 Mar", "Night")`. The row may name things that the input lacks."""
+        return ()
 
     def read_foreign_plan(self, path: Path) -> Plan | None:
         """A plan in one of the domain's public formats; None when the file is an ordinary table."""
@@ -208,18 +228,39 @@ class Task:
                 raise InputError(f"there is no rule '{name}' to weight or turn off; {suggest(name, known)}")
 
     def with_claims(self, texts: Iterable[str], old: Plan | None = None) -> Task:
-        """Add claims. `keep` and `swap` refer to `old`, or else to the baseline."""
-        claims, faults = list(self.claims), list[str]()
-        for text in texts:
+        """Add claims. `keep`, `swap` and the domain's acts refer to `old`, or else to the baseline."""
+        task, claims, faults = self, list(self.claims), list[str]()
+        old, acts = self.baseline if old is None else old, {act.name: act for act in self.problem.acts()}
+        for text in map(str.strip, [texts] if isinstance(texts, str) else texts):
             try:
-                claims.append(
-                    parse_claim(text, self.problem, self.known_objectives, self.baseline if old is None else old)
-                )
+                verb, terms = split_claim(text, (*VERBS, *acts))
+                if verb in acts:
+                    claim, problem = perform(acts[verb], text, terms, task.problem, old)
+                    task = task._about(problem)
+                else:
+                    claim = parse_claim(text, task.problem, task.known_objectives, old)
+                claims.append(claim)
             except InputError as error:
-                faults.extend(error.faults)
+                faults.append(f"claim '{text}': {error}")
         if faults:
             raise InputError(*faults)
-        return attrs.evolve(self, claims=tuple(claims))
+        return attrs.evolve(task, claims=with_past(claims, old))
+
+    def _about(self, problem: Problem) -> Task:
+        """The same task for an altered problem, with that problem's own rules and metrics."""
+        if problem is self.problem:
+            return self
+        problem.settings = getattr(problem, "settings", self.settings)
+        repair_metrics = () if self.baseline is None else problem.repair_metrics(self.baseline)
+        metrics = {metric.name: metric for metric in (*problem.metrics(), *repair_metrics)}
+        rules, earlier = {rule.name: rule for rule in problem.rules()}, {rule.name for rule in self.problem.rules()}
+        kept = [rules.get(rule.name, rule) for rule in self.rules if rule.name in rules or rule.name not in earlier]
+        return attrs.evolve(
+            self,
+            problem=problem,
+            rules=(*kept, *(rule for name, rule in rules.items() if name not in earlier)),
+            metrics=tuple(metrics.get(metric.name, metric) for metric in self.metrics),
+        )
 
     def repairing(self, old: Plan) -> Task:
         """The same task with the fewest changes to `old` as its first objective."""
