@@ -20,6 +20,7 @@ from planloom.core.rules.acts import Act, perform, with_past
 from planloom.core.rules.claims import VERBS, Claim, Pattern, parse_claim, split_claim
 from planloom.core.rules.metrics import CHANGES, Metric, Objective, parse_objective
 from planloom.core.rules.rule import Clause, Rule
+from planloom.core.tables.notices import Reading
 from planloom.core.tables.schema import Column
 
 
@@ -141,7 +142,8 @@ class Task:
     """`rules` leaves out those turned off. `weights` overrides the weight of whole rules (None makes one hard).
 
     With a `baseline`, the task is a repair: the metric `changes` counts the baseline's rows that a plan lacks.
-    `origin` names the input for people; `source` and `overrides` are what `load` was given.
+    `origin` names the input for people; `source` and `overrides` are what `load` was given, and `reading` tells what it
+    read of that and what it did not.
     """
 
     domain: str
@@ -155,6 +157,7 @@ class Task:
     origin: str = ""
     source: Any = None
     overrides: Mapping[str, Any] = attrs.Factory(dict)
+    reading: Reading = attrs.Factory(Reading)
 
     @property
     def settings(self) -> Mapping[str, Any]:
