@@ -4,40 +4,97 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
+from planloom.core.kernels import kernel
+
+PARTS = """
+from planloom.core.kernels import kernel, routine
+
+FACTOR = 2
+
+
+@routine
+def scaled(number):
+    return FACTOR * number
+
+
+@kernel
+def halve(number):
+    return number // 2
+"""
 PROGRAM = """
 import logging
 
-from planloom.core.kernels import kernel
+from parts import halve, scaled
+from planloom.core.kernels import compiled_aside, kernel
 
 logging.basicConfig(level=logging.INFO)
 
 
 @kernel
-def double(number):
-    return 2 * number
+def answer(number):
+    return scaled(number)
 
 
-print(double(21))
+print(answer(21))
 """
 
 
 @pytest.fixture
 def program(tmp_path):
+    (tmp_path / "parts.py").write_text(PARTS)
     (path := tmp_path / "program.py").write_text(PROGRAM)
     return path
 
 
-def compiles(program, cache):
-    env = os.environ | {"PLANLOOM_CACHE": str(cache)}
+def compiles(program, cache, printed="42\n"):
+    env = os.environ | {"PLANLOOM_CACHE": str(cache), "PYTHONPATH": str(program.parent), "PYTHONDONTWRITEBYTECODE": "1"}
     ended = subprocess.run([sys.executable, program], env=env, capture_output=True, text=True, check=True)
-    assert ended.stdout == "42\n"
+    assert ended.stdout == printed
     return "Compiling" in ended.stderr
 
 
-def test_only_the_first_run_compiles(program, tmp_path):
+def test_only_the_first_run_compiles_until_a_constant_in_another_file_changes(program, tmp_path):
     assert [compiles(program, tmp_path / "cache") for _ in range(2)] == [True, False]
+    (tmp_path / "parts.py").write_text(PARTS.replace("FACTOR = 2", "FACTOR = 3"))
+    assert compiles(program, tmp_path / "cache", "63\n")
+
+
+@pytest.mark.parametrize("ending", ["nbc", "nbi"])
+def test_a_truncated_cache_is_compiled_again(program, tmp_path, ending):
+    compiles(program, cache := tmp_path / "cache")
+    (damaged,) = cache.rglob(f"*.{ending}")
+    damaged.write_bytes(damaged.read_bytes()[:40])
+    assert compiles(program, cache)
+    assert not damaged.exists()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs a limit on the size of files")
+def test_a_kernel_runs_when_the_disk_takes_no_more(program, tmp_path):
+    program.write_text("import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))" + PROGRAM)
+    assert compiles(program, tmp_path / "cache")
+    assert not list(tmp_path.rglob("*.nbc"))
+
+
+def test_another_process_fills_the_cache_meanwhile(program, tmp_path):
+    two_cores = "import os; os.sched_getaffinity = lambda _: (0, 1)\n"
+    program.write_text(PROGRAM + two_cores + "with compiled_aside((halve, 8)):\n    pass\nprint(halve.is_cached)")
+    compiles(program, tmp_path / "cache", "42\nTrue\n")
+
+
+def test_an_error_in_a_kernel_reaches_the_caller_after_one_call():
+    calls = np.zeros(1, np.int64)
+    with pytest.raises(ValueError, match="refused"):
+        refuse(calls)
+    assert calls[0] == 1
+
+
+@kernel
+def refuse(calls):
+    calls[0] += 1
+    raise ValueError("refused")
 
 
 def test_every_run_compiles_when_no_folder_can_be_written(program, tmp_path):
