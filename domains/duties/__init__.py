@@ -5,12 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from planloom.core import Backend, Command, Domain, Problem, Source, Writer, hookimpl
-from planloom.domains.duties.columns import Columns
 from planloom.domains.duties.encoding import PoolModel
 from planloom.domains.duties.importers import import_duties, import_gtfs
-from planloom.domains.duties.problem import Railway
+from planloom.domains.duties.problem import DutiesProblem
+from planloom.domains.duties.railway import Railway
 from planloom.domains.duties.rules import DutyRule
 from planloom.domains.duties.schedule import Duty, Schedule
+from planloom.domains.duties.search import Columns
 from planloom.domains.duties.timetable import SETTINGS, TRIPS, Trip, read_agreement, read_trips
 from planloom.domains.duties.tods import RunEvents
 
@@ -26,7 +27,7 @@ class Duties(Domain):
 
     def read(self, source: Source, settings: Mapping[str, Any]) -> Problem:
         trips = read_trips(source)
-        return Railway(trips, read_agreement(settings, trips.values(), source.origin), settings)
+        return DutiesProblem(trips, read_agreement(settings, trips.values(), source.origin), settings)
 
 
 @hookimpl

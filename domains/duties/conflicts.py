@@ -1,17 +1,13 @@
 """Claims that no plan can meet, for reasons that need no search."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from itertools import combinations, product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from planloom.core import Clause, Pattern, Task
+from planloom.domains.duties.railway import Railway
 from planloom.domains.duties.rules import Connection, Cover
 from planloom.domains.duties.schedule import BASE, CLAIM, DAY_COLUMN, DAYS, DRIVE, NAME, ROLE, ROLES, TRIP
-
-if TYPE_CHECKING:
-    from planloom.domains.duties.problem import Railway
 
 # Pairs of rows are compared, and `keep` can bring hundreds.
 MOST_COMPARED = 400

@@ -1,18 +1,13 @@
 """What a rotation needs to know about each duty. It travels in result.json to `plan import duties`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 import attrs
 from attrs.validators import instance_of
 
+from planloom.domains.duties.railway import Railway
 from planloom.domains.duties.schedule import RIDE, Working
 from planloom.domains.duties.timetable import DAY
-
-if TYPE_CHECKING:
-    from planloom.domains.duties.problem import Railway
 
 NIGHT_FROM, NIGHT_UNTIL = 22 * 60, 5 * 60
 

@@ -1,18 +1,13 @@
 """The metrics. Each is a sum of an amount for each duty and an amount for each trip ridden as a passenger."""
 
-from __future__ import annotations
-
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from planloom.core import Expression, Metric, total
+from planloom.domains.duties.encoding import PoolModel
+from planloom.domains.duties.railway import Railway
 from planloom.domains.duties.schedule import RIDE, Schedule
 from planloom.domains.duties.timetable import Trip
-
-if TYPE_CHECKING:
-    from planloom.domains.duties.encoding import PoolModel
-    from planloom.domains.duties.problem import Railway
 
 FINEST = 10**6
 

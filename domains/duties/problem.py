@@ -5,31 +5,18 @@ from typing import Any
 
 import attrs
 
-from planloom.core import Clause, Metric, Model, Plan, Problem, Rule, Task, Turn, View
+from planloom.core import Clause, Metric, Model, Plan, Rule, Task, Turn, View
 from planloom.domains.duties.conflicts import impossibilities
 from planloom.domains.duties.encoding import PoolModel
 from planloom.domains.duties.handover import hand_over
 from planloom.domains.duties.metrics import Cost, DeadheadMinutes, Deadheads, WorkDays
+from planloom.domains.duties.railway import Railway
 from planloom.domains.duties.rules import RULES
-from planloom.domains.duties.schedule import DAYS, PLAN_COLUMNS, ROLES, Duty, Schedule, arrange
-from planloom.domains.duties.timetable import Agreement, Trip
+from planloom.domains.duties.schedule import DAYS, ROLES
 from planloom.domains.duties.views import views
 
 
-class Railway(Problem):
-    """`obstacles` holds, once a search has found them, the rules that keep a trip out of every duty."""
-
-    plan_columns = PLAN_COLUMNS
-    key_columns = ("trip", "role")
-
-    def __init__(self, trips: Mapping[str, Trip], agreement: Agreement, settings: Mapping[str, Any]) -> None:
-        self.trips, self.agreement, self.settings = trips, agreement, settings
-        self.obstacles: Mapping[str, Sequence[Clause]] = {}
-
-    def hours(self, duty: Duty) -> tuple[int, int]:
-        """Sign-on and sign-off, in minutes after the midnight that begins the duty's first day."""
-        return duty.departs - self.agreement.sign_on, duty.arrives + self.agreement.sign_off
-
+class DutiesProblem(Railway):
     def rules(self) -> Iterable[Rule]:
         return RULES
 
@@ -39,11 +26,8 @@ class Railway(Problem):
     def default_objectives(self) -> Sequence[str]:
         return [Cost.name] if self.agreement.deadhead_penalty else [WorkDays.name, DeadheadMinutes.name]
 
-    def arrange(self, plan: Plan) -> Schedule:
-        return arrange(plan, self.trips)
-
     def prepare(self) -> None:
-        from planloom.domains.duties.columns.warming import load_kernels
+        from planloom.domains.duties.search.warming import load_kernels
 
         load_kernels()
 
@@ -51,7 +35,7 @@ class Railway(Problem):
         return self.encode_near(model, Task("duties", self, RULES, tuple(self.metrics())), None)
 
     def encode_near(self, model: Model, task: Task, candidate: Plan | None) -> PoolModel:
-        from planloom.domains.duties.columns.pool import pool
+        from planloom.domains.duties.search.pool import pool
 
         return PoolModel(model, self.trips, pool(task, candidate))
 

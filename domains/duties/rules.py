@@ -1,22 +1,17 @@
 """The rules of a plan of duties."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import attrs
 
 from planloom.core import Requirement, Row, Rule, Violation, clock, total
+from planloom.domains.duties.encoding import PoolModel
+from planloom.domains.duties.railway import Railway
 from planloom.domains.duties.schedule import DRIVE, Duty, Schedule
 from planloom.domains.duties.timetable import DAY, Trip
-
-if TYPE_CHECKING:
-    from planloom.domains.duties.encoding import PoolModel
-    from planloom.domains.duties.problem import Railway
 
 
 def describe(trip: Trip) -> str:

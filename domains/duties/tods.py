@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from planloom.core import Result, Writer, write_csv
-from planloom.domains.duties.problem import Railway
+from planloom.domains.duties.railway import Railway
 from planloom.domains.duties.schedule import DRIVE, Leg
 from planloom.domains.duties.timetable import DAY, Trip
 
@@ -30,12 +30,13 @@ class RunEvents(Writer):
     name = "tods"
     description = "run_events.txt: the duties as TODS runs"
     domain = "duties"
+    files = ("run_events.txt",)
 
     def write(self, result: Result, folder: Path) -> Iterable[Path]:
         problem = result.task.problem
         assert isinstance(problem, Railway)
         header = ["service_id", "run_id", "event_sequence", "job_type", *Event._fields]
-        write_csv(path := folder / "run_events.txt", header, _rows(problem, result))
+        write_csv(path := folder / "run_events.txt", header, _rows(problem, result), guarded=False)
         return [path]
 
 

@@ -1,17 +1,12 @@
 """Duties as a time line for each base, and as a list."""
 
-from __future__ import annotations
-
 from collections import defaultdict
-from typing import TYPE_CHECKING
 
 from planloom.core import Bar, Cell, Grid, GridRow, Timeline, Track, View, clock
+from planloom.domains.duties.railway import Railway
 from planloom.domains.duties.rules import describe
 from planloom.domains.duties.schedule import DRIVE, RIDE, Leg, Schedule, Working
 from planloom.domains.duties.timetable import DAY, Trip
-
-if TYPE_CHECKING:
-    from planloom.domains.duties.problem import Railway
 
 
 def views(problem: Railway, schedule: Schedule) -> list[View]:

@@ -8,7 +8,7 @@ from itertools import compress
 import attrs
 import numpy as np
 
-from planloom.domains.duties.columns.network import Array
+from planloom.domains.duties.search.network import Array
 
 
 @attrs.frozen(cache_hash=True)

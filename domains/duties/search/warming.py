@@ -4,11 +4,11 @@ import functools
 
 import numpy as np
 
-from planloom.domains.duties.columns.budget import Budget
-from planloom.domains.duties.columns.matrix import Matrix
-from planloom.domains.duties.columns.network import Timetable
-from planloom.domains.duties.columns.pricing import EXACT, Pricer
-from planloom.domains.duties.columns.program import Bounds, Program
+from planloom.domains.duties.search.budget import Budget
+from planloom.domains.duties.search.matrix import Matrix
+from planloom.domains.duties.search.network import Timetable
+from planloom.domains.duties.search.pricing import EXACT, Pricer
+from planloom.domains.duties.search.program import Bounds, Program
 from planloom.domains.duties.timetable import UNLIMITED, Agreement, Terms, Trip
 
 

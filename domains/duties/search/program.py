@@ -5,10 +5,10 @@ import numpy as np
 
 from planloom.core import Stopped
 from planloom.core.master import Master, Method, Optimum
-from planloom.domains.duties.columns.budget import Budget
-from planloom.domains.duties.columns.matrix import Matrix
-from planloom.domains.duties.columns.network import Array
-from planloom.domains.duties.kernels import multipliers
+from planloom.domains.duties.search.budget import Budget
+from planloom.domains.duties.search.kernels import multipliers
+from planloom.domains.duties.search.matrix import Matrix
+from planloom.domains.duties.search.network import Array
 
 # A kernel returns after visiting about this many entries of the matrix.
 ENTRIES_PER_SLICE = 10**7

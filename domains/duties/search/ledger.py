@@ -19,13 +19,13 @@ import attrs
 import numpy as np
 
 from planloom.core import CHANGES, Clause, Pattern, Row, Task
-from planloom.domains.duties.columns.matrix import Column, Matrix
-from planloom.domains.duties.columns.network import Array, Timetable
-from planloom.domains.duties.columns.pricing import loosened
 from planloom.domains.duties.metrics import Additive, DeadheadMinutes
-from planloom.domains.duties.problem import Railway
+from planloom.domains.duties.railway import Railway
 from planloom.domains.duties.rules import LIMITS, RULES, Cover, DutyRule, MaxDuties
 from planloom.domains.duties.schedule import BASE, CLAIM, DAY_COLUMN, DAYS, DRIVE, NAME, ROLE, ROLES, TRIP, Duty
+from planloom.domains.duties.search.matrix import Column, Matrix
+from planloom.domains.duties.search.network import Array, Timetable
+from planloom.domains.duties.search.pricing import loosened
 
 # The name of duties that no claim and no old plan refers to.
 UNNAMED = ""

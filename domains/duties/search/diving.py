@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from planloom.domains.duties.columns.matrix import Column, Matrix
-from planloom.domains.duties.columns.pricing import FINE, NARROW, QUICK, WIDER
-from planloom.domains.duties.columns.relaxation import FIRMEST, Relaxation
+from planloom.domains.duties.search.matrix import Column, Matrix
+from planloom.domains.duties.search.pricing import FINE, NARROW, QUICK, WIDER
+from planloom.domains.duties.search.relaxation import FIRMEST, Relaxation
 
 # Pricing has caught up with the duals when it leaves no more than this share of the cost in doubt.
 CAUGHT_UP = 0.03

@@ -8,17 +8,17 @@ import attrs
 import numpy as np
 
 from planloom.core import CHANGES, Plan, Task
-from planloom.domains.duties.columns import goals
-from planloom.domains.duties.columns.budget import Budget
-from planloom.domains.duties.columns.diving import converge, dive
-from planloom.domains.duties.columns.ledger import UNNAMED, Ledger
-from planloom.domains.duties.columns.matrix import Column
-from planloom.domains.duties.columns.neighbourhoods import SEEKING
-from planloom.domains.duties.columns.obstacles import Coverer
-from planloom.domains.duties.columns.plans import columns_of, unclaimed_names, without_idle_rides
-from planloom.domains.duties.columns.pricing import Pricer
-from planloom.domains.duties.columns.relaxation import Relaxation
 from planloom.domains.duties.schedule import Duty
+from planloom.domains.duties.search import goals
+from planloom.domains.duties.search.budget import Budget
+from planloom.domains.duties.search.diving import converge, dive
+from planloom.domains.duties.search.ledger import UNNAMED, Ledger
+from planloom.domains.duties.search.matrix import Column
+from planloom.domains.duties.search.neighbourhoods import SEEKING
+from planloom.domains.duties.search.obstacles import Coverer
+from planloom.domains.duties.search.plans import columns_of, unclaimed_names, without_idle_rides
+from planloom.domains.duties.search.pricing import Pricer
+from planloom.domains.duties.search.relaxation import Relaxation
 
 ROUNDS = 15
 MOST_PRICED, MOST_EXCHANGED, EXCHANGES_TRIED = 60, 200, 4000

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from planloom.core import CHANGES
-from planloom.domains.duties.columns.goals import Goal
-from planloom.domains.duties.columns.ledger import UNNAMED, Ledger
-from planloom.domains.duties.columns.matrix import Column, Matrix
-from planloom.domains.duties.columns.network import Array
-from planloom.domains.duties.columns.pricing import EXACT, Effort, Priced, Pricer, loosened
-from planloom.domains.duties.columns.program import Bounds, Program
+from planloom.domains.duties.search.goals import Goal
+from planloom.domains.duties.search.ledger import UNNAMED, Ledger
+from planloom.domains.duties.search.matrix import Column, Matrix
+from planloom.domains.duties.search.network import Array
+from planloom.domains.duties.search.pricing import EXACT, Effort, Priced, Pricer, loosened
+from planloom.domains.duties.search.program import Bounds, Program
 
 # The cost of missing a hard row by one, where a duty costs about 1.
 HARD_PRICE = 1000.0

@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from planloom.core import Clause
-from planloom.domains.duties.columns.diving import GROWTH
-from planloom.domains.duties.columns.goals import Goal
-from planloom.domains.duties.columns.ledger import UNNAMED, Ledger
-from planloom.domains.duties.columns.matrix import Column
-from planloom.domains.duties.columns.network import Array
-from planloom.domains.duties.columns.pricing import EXACT, FINE, QUICK, WIDER, Pricer
-from planloom.domains.duties.columns.relaxation import FIRMEST, HARD_PRICE, SOFT, Relaxation
 from planloom.domains.duties.rules import Cover
 from planloom.domains.duties.schedule import CLAIM
+from planloom.domains.duties.search.diving import GROWTH
+from planloom.domains.duties.search.goals import Goal
+from planloom.domains.duties.search.ledger import UNNAMED, Ledger
+from planloom.domains.duties.search.matrix import Column
+from planloom.domains.duties.search.network import Array
+from planloom.domains.duties.search.pricing import EXACT, FINE, QUICK, WIDER, Pricer
+from planloom.domains.duties.search.relaxation import FIRMEST, HARD_PRICE, SOFT, Relaxation
 
 # Bounds are reported to three decimals.
 ACCURACY = 1e-4

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from planloom.core import Plan, Row
-from planloom.domains.duties.columns.ledger import UNNAMED, Ledger
-from planloom.domains.duties.columns.matrix import Column
-from planloom.domains.duties.columns.network import Array
 from planloom.domains.duties.schedule import DRIVE, NAME, RIDE, fresh_names
+from planloom.domains.duties.search.ledger import UNNAMED, Ledger
+from planloom.domains.duties.search.matrix import Column
+from planloom.domains.duties.search.network import Array
 
 
 def columns_of(ledger: Ledger, plan: Plan) -> list[Column]:

@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from planloom.core import Clause
-from planloom.domains.duties.columns.budget import Budget
-from planloom.domains.duties.columns.ledger import Ledger
-from planloom.domains.duties.columns.network import Array
-from planloom.domains.duties.columns.pricing import EXACT, QUICK, Effort, Pricer, loosened
 from planloom.domains.duties.rules import Base
+from planloom.domains.duties.search.budget import Budget
+from planloom.domains.duties.search.ledger import Ledger
+from planloom.domains.duties.search.network import Array
+from planloom.domains.duties.search.pricing import EXACT, QUICK, Effort, Pricer, loosened
 from planloom.domains.duties.timetable import Agreement, Trip
 
 MOST_PER_ROUND = 500

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planloom.domains.duties.columns.budget import Budget
-from planloom.domains.duties.columns.diving import dive
-from planloom.domains.duties.columns.goals import blended
-from planloom.domains.duties.columns.ledger import Ledger
-from planloom.domains.duties.columns.matrix import Column
-from planloom.domains.duties.columns.network import Array
-from planloom.domains.duties.columns.pricing import QUICK, Pricer, loosened
-from planloom.domains.duties.columns.relaxation import FIRM, Relaxation
 from planloom.domains.duties.schedule import NAME
+from planloom.domains.duties.search.budget import Budget
+from planloom.domains.duties.search.diving import dive
+from planloom.domains.duties.search.goals import blended
+from planloom.domains.duties.search.ledger import Ledger
+from planloom.domains.duties.search.matrix import Column
+from planloom.domains.duties.search.network import Array
+from planloom.domains.duties.search.pricing import QUICK, Pricer, loosened
+from planloom.domains.duties.search.relaxation import FIRM, Relaxation
 
 # How many duties to release: in a new plan, and beside the troubled ones in a repair.
 SIZES, REPAIR_SIZES = (5, 20), (0, 5)

@@ -2,7 +2,7 @@
 
 from planloom.core import CHANGES, Backend, Objective, Registry, Run, Setting, Task, integer
 from planloom.domains.duties.metrics import Additive
-from planloom.domains.duties.problem import Railway
+from planloom.domains.duties.railway import Railway
 from planloom.domains.duties.rules import RULES, Cover, DutyRule
 
 
@@ -25,10 +25,10 @@ class Columns(Backend):
         return task.beyond(rules, metrics, row_claims=True) or next(on_penalty, None)
 
     def prepare(self, task: Task, registry: Registry) -> None:
-        from planloom.domains.duties.columns import search  # noqa: F401
+        from planloom.domains.duties.search import course  # noqa: F401
 
     def search(self, run: Run) -> None:
-        from planloom.domains.duties.columns.search import Search
+        from planloom.domains.duties.search.course import Search
 
         task, best = run.task, run.best
         faultless = best is not None and best.plan == task.baseline and not best.evaluation.violations

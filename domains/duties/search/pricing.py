@@ -6,9 +6,9 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from planloom.domains.duties.columns.budget import Budget
-from planloom.domains.duties.columns.network import Array, Chains, Network, Timetable
-from planloom.domains.duties.kernels import labelling, pairing
+from planloom.domains.duties.search.budget import Budget
+from planloom.domains.duties.search.kernels import labelling, pairing
+from planloom.domains.duties.search.network import Array, Chains, Network, Timetable
 from planloom.domains.duties.timetable import DAY, UNLIMITED, Agreement, Terms
 
 # A smaller gain is rounding error.

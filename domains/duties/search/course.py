@@ -9,19 +9,19 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from planloom.core import CHANGES, Clause, Run, Stopped
-from planloom.domains.duties.columns import goals, proofs
-from planloom.domains.duties.columns.budget import Budget
-from planloom.domains.duties.columns.diving import converge, dive
-from planloom.domains.duties.columns.ledger import UNNAMED, Ledger, Score
-from planloom.domains.duties.columns.matrix import Column
-from planloom.domains.duties.columns.neighbourhoods import SEEKING, STRETCHES, replanned
-from planloom.domains.duties.columns.obstacles import Coverer
-from planloom.domains.duties.columns.plans import columns_of, plan_of, without_idle_rides
-from planloom.domains.duties.columns.pricing import Pricer, loosened
-from planloom.domains.duties.columns.relaxation import Relaxation
 from planloom.domains.duties.metrics import Cost, WorkDays
 from planloom.domains.duties.rules import Cover, describe
 from planloom.domains.duties.schedule import NAME
+from planloom.domains.duties.search import goals, proofs
+from planloom.domains.duties.search.budget import Budget
+from planloom.domains.duties.search.diving import converge, dive
+from planloom.domains.duties.search.ledger import UNNAMED, Ledger, Score
+from planloom.domains.duties.search.matrix import Column
+from planloom.domains.duties.search.neighbourhoods import SEEKING, STRETCHES, replanned
+from planloom.domains.duties.search.obstacles import Coverer
+from planloom.domains.duties.search.plans import columns_of, plan_of, without_idle_rides
+from planloom.domains.duties.search.pricing import Pricer, loosened
+from planloom.domains.duties.search.relaxation import Relaxation
 
 # Once the leading objective is proven, the search ends after this many neighbourhoods in a row have given nothing.
 PATIENCE = 20

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import attrs
 import numpy as np
 
-from planloom.domains.duties.columns.ledger import Ledger
-from planloom.domains.duties.columns.matrix import Column
-from planloom.domains.duties.columns.network import Array
 from planloom.domains.duties.metrics import Cost, DeadheadMinutes, WorkDays
+from planloom.domains.duties.search.ledger import Ledger
+from planloom.domains.duties.search.matrix import Column
+from planloom.domains.duties.search.network import Array
 
 
 @attrs.frozen(eq=False)

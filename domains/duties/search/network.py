@@ -7,8 +7,8 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from planloom.domains.duties.columns.budget import Budget
-from planloom.domains.duties.kernels import labelling
+from planloom.domains.duties.search.budget import Budget
+from planloom.domains.duties.search.kernels import labelling
 from planloom.domains.duties.timetable import UNLIMITED, Agreement, Trip
 
 Array: TypeAlias = NDArray[Any]
