@@ -7,12 +7,15 @@ from pathlib import Path
 from planloom.core import write_text
 
 
-def write_rules(folder: Path, text: str, force: bool) -> list[str]:
-    """Rules are edited by hand, so those that are there stay. Returns what the user should know."""
+def write_rules(folder: Path, text: str, force: bool, into: Path | None = None) -> list[str]:
+    """Rules are edited by hand, so those in the folder stay. New ones go `into` the import's scratch folder.
+
+    Returns what the user should know.
+    """
     path = folder / "rules.toml"
     if path.exists() and not force:
         return [f"Kept {path} as it was; --force replaces it."]
-    write_text(path, text)
+    write_text((into or folder) / path.name, text)
     return []
 
 
