@@ -29,6 +29,7 @@ from planloom.core.search.backend import Backend, Oracle
 from planloom.core.search.driver import Aim, Driver, Searcher, drive
 from planloom.core.search.result import Explanation, Result, Step
 from planloom.core.search.run import Found, Run
+from planloom.core.search.wording import conflict_lines, conflict_sentence
 from planloom.core.storage.files import replacing, require_writable, write_csv, write_text
 from planloom.core.storage.folders import importing
 from planloom.core.tables.archives import Archive, open_zip
@@ -131,6 +132,8 @@ __all__ = [
     "check",
     "claim_text",
     "clock",
+    "conflict_lines",
+    "conflict_sentence",
     "declared_settings",
     "decode_text",
     "default_registry",

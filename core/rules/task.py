@@ -42,11 +42,13 @@ class Problem(ABC):
 
     `key_columns` are the plan columns that say which row is which, for showing changes side by side.
     The weighted sum of soft violations is the metric named by `penalty_metric`.
+    `encodes_all_plans` is False where `encode` holds only some plans, and so can prove nothing.
     """
 
     plan_columns: Sequence[Column]
     key_columns: Sequence[str] = ()
     penalty_metric: str = "penalty"
+    encodes_all_plans: bool = True
     settings: Mapping[str, Any]
 
     @abstractmethod
@@ -137,7 +139,7 @@ class Problem(ABC):
         return ()
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, repr=False)
 class Task:
     """`rules` leaves out those turned off. `weights` overrides the weight of whole rules (None makes one hard).
 
@@ -158,6 +160,11 @@ class Task:
     source: Any = None
     overrides: Mapping[str, Any] = attrs.Factory(dict)
     reading: Reading = attrs.Factory(Reading)
+
+    def __repr__(self) -> str:
+        counts = {"rules": len(self.rules), "claims": len(self.claims), "baseline rows": len(self.baseline or ())}
+        sizes = "".join(f", {name} {count}" for name, count in counts.items() if count)
+        return f"<Task {self.domain} from {self.origin!r}{sizes}, objectives {list(map(str, self.objectives))}>"
 
     @property
     def settings(self) -> Mapping[str, Any]:

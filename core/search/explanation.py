@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -18,6 +19,7 @@ from planloom.core.rules.task import Task
 from planloom.core.search.backend import Oracle
 from planloom.core.search.result import Explanation
 from planloom.core.search.run import Run
+from planloom.core.search.wishes import refuted_wish
 
 Item = TypeVar("Item")
 
@@ -25,10 +27,15 @@ Item = TypeVar("Item")
 CONFLICT_SHARE = 0.8
 RELAXATION_SECONDS = 8
 MOST_INSTANCES_LISTED = 20
+# Most claims are met within this time, and those repairs need not pay for doubting them.
+PATIENCE_SECONDS = 0.15
 
 
-def obvious_conflict(task: Task) -> Explanation | None:
-    """A conflict that needs no search: two claims that contradict each other, or what the domain can count."""
+def obvious_conflict(task: Task, should_stop: Callable[[], bool] = lambda: False) -> Explanation | None:
+    """A conflict that needs no search: two claims that contradict each other, or what the domain can count.
+
+    A task with no objective only asks whether a plan exists, so its claims are doubted at once.
+    """
     refusals = [claim for claim in task.claims if claim.forbidden]
     for wanting in task.claims if refusals else ():
         rows = [row for pattern in wanting.required if (row := pattern.row)]
@@ -39,7 +46,44 @@ def obvious_conflict(task: Task) -> Explanation | None:
     for conflict in task.problem.impossibilities(task):
         if all(clause.rule in hard for clause in conflict):
             return Explanation(tuple(conflict), minimal=False)
-    return None
+    return None if task.objectives else refuted_wish(task, task.baseline, should_stop)
+
+
+def says_enough(task: Task, explanation: Explanation | None) -> bool:
+    """Whether it blames a claim, and nobody waits for a new plan: a search for the nearest one would only delay it."""
+    wants_plan = task.baseline is None and bool(task.objectives)
+    return not wants_plan and explanation is not None and any(each.rule == CLAIM for each in explanation.conflict)
+
+
+class Doubt:
+    """Looks once, beside a search that is slow to find a valid plan, for a claim that a single rule forbids."""
+
+    def __init__(self, run: Run) -> None:
+        self.explanation: Explanation | None = None
+        self._run = run
+        self._due = time.monotonic() + PATIENCE_SECONDS if run.task.claims and run.task.objectives else math.inf
+
+    def look_if_due(self) -> None:
+        if time.monotonic() >= self._due:
+            self._look(self._is_over)
+            if self.explanation:
+                self._run.prove_infeasible(self.explanation.conflict)
+
+    def conclude(self, should_stop: Callable[[], bool]) -> Explanation | None:
+        """For a search that proved the task impossible before the doubt was due, or settled."""
+        if self._due < math.inf:
+            self._look(should_stop)
+        return self.explanation
+
+    def _is_over(self) -> bool:
+        best = self._run.best
+        return self._run.should_stop() or (best is not None and best.evaluation.valid)
+
+    def _look(self, should_stop: Callable[[], bool]) -> None:
+        if not should_stop():
+            task = self._run.task
+            self.explanation = refuted_wish(task, task.baseline or self._run.candidate, should_stop)
+            self._due = self._due if should_stop() and not self.explanation else math.inf
 
 
 class Explainer:
@@ -60,7 +104,7 @@ class Explainer:
         return attrs.evolve(self._known, relaxation=relaxation, smallest=self._proven_nearest or len(broken) == 1)
 
     def work(self) -> None:
-        if self._known.conflict and self.explanation.smallest:
+        if says_enough(self._task, self._known) or (self._known.conflict and self.explanation.smallest):
             return
         try:
             formulation, oracle = self._consult(self._task)
