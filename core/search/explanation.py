@@ -50,9 +50,12 @@ def obvious_conflict(task: Task, should_stop: Callable[[], bool] = lambda: False
 
 
 def says_enough(task: Task, explanation: Explanation | None) -> bool:
-    """Whether it blames a claim, and nobody waits for a new plan: a search for the nearest one would only delay it."""
-    wants_plan = task.baseline is None and bool(task.objectives)
-    return not wants_plan and explanation is not None and any(each.rule == CLAIM for each in explanation.conflict)
+    """Whether it blames one claim, or claims alone, and nobody waits for a new plan. A search for the nearest one
+    would then only delay the answer."""
+    if explanation is None or (task.baseline is None and task.objectives):
+        return False
+    claims = sum(clause.rule == CLAIM for clause in explanation.conflict)
+    return claims == 1 or claims == len(explanation.conflict) > 0
 
 
 class Doubt:

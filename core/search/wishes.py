@@ -152,7 +152,7 @@ class _Refuter:
             if (enough := self._refuters(others)) is not None:
                 wishes, clauses = others, enough
         claims = [Clause(CLAIM, wish.claim.text) for wish in wishes]
-        return Explanation((*claims, *clauses), minimal=len(clauses) <= 1)
+        return Explanation((*clauses, *claims), minimal=len(clauses) <= 1)
 
 
 def _joined(parts: Sequence[Codes]) -> Codes:

@@ -26,8 +26,8 @@ def test_a_night_for_someone_who_works_only_days():
     task = load("nurse")
     day = list(task.problem.known_values("day"))[9]
     why = refuted(task, f"require staff=Sato day={day} shift=D", f"require staff=Walsh day={day} shift=N")
-    assert [clause.rule for clause in why.conflict] == ["claim", "eligibility"]
-    assert "Walsh" in why.conflict[0].message
+    assert [clause.rule for clause in why.conflict] == ["eligibility", "claim"]
+    assert "Walsh" in why.conflict[1].message
     assert why.minimal
 
 
@@ -35,7 +35,7 @@ def test_only_a_hard_rule_refutes_a_claim(tmp_path):
     rows = write_depot(tmp_path)
     task = load("crew", tmp_path, settings={"min_rest": "13:00"})
     plan, claims = task.problem.plan(rows), ("require group=A day=1 duty=D5", "require group=A day=2 duty=D2")
-    assert [clause.rule for clause in refuted(task, *claims, near=plan).conflict] == ["claim", "claim", "min_rest"]
+    assert [clause.rule for clause in refuted(task, *claims, near=plan).conflict] == ["min_rest", "claim", "claim"]
     assert refuted(task.with_weights({"min_rest": 1}), *claims, near=plan) is None
 
 
