@@ -1,6 +1,6 @@
 """Planloom's public API. Importing it loads no solver."""
 
-from planloom.core.errors import Declined, InputError, ModelError, PlanloomError, Stopped, suggest
+from planloom.core.errors import Declined, Fault, InputError, ModelError, PlanloomError, Stopped, suggest
 from planloom.core.model.constraints import AllDifferent, Automaton, Circuit, Element, Predicate, Table, tabulate
 from planloom.core.model.definitions import AtLeast, Maximum
 from planloom.core.model.encoding import Encoding
@@ -37,6 +37,8 @@ from planloom.core.tables.dates import possible_dates
 from planloom.core.tables.decoding import decode_text, read_bytes, read_text
 from planloom.core.tables.imprint import IMPRINT_SHEET, Imprint, SheetImprint, is_editable
 from planloom.core.tables.kinds import DATE, TEXT, TIME, YES_NO, Kind, clock, integer, list_of, number, one_of
+from planloom.core.tables.limits import require_at_most
+from planloom.core.tables.notices import Notice, Reading, count_rows, note, noticing, warn
 from planloom.core.tables.records import Record, Records
 from planloom.core.tables.schema import Column, Setting, Sheet
 from planloom.core.tables.single_file import Numbers, only_file
@@ -73,6 +75,7 @@ __all__ = [
     "Evaluation",
     "Explanation",
     "Expression",
+    "Fault",
     "Formulation",
     "Found",
     "Goal",
@@ -87,6 +90,7 @@ __all__ = [
     "Metric",
     "Model",
     "ModelError",
+    "Notice",
     "Numbers",
     "Objective",
     "Oracle",
@@ -97,6 +101,7 @@ __all__ = [
     "PlanloomError",
     "Predicate",
     "Problem",
+    "Reading",
     "Record",
     "Records",
     "Registry",
@@ -134,6 +139,7 @@ __all__ = [
     "clock",
     "conflict_lines",
     "conflict_sentence",
+    "count_rows",
     "declared_settings",
     "decode_text",
     "default_registry",
@@ -146,6 +152,8 @@ __all__ = [
     "is_editable",
     "list_of",
     "load",
+    "note",
+    "noticing",
     "number",
     "one_of",
     "only_file",
@@ -162,6 +170,7 @@ __all__ = [
     "read_text",
     "repair",
     "replacing",
+    "require_at_most",
     "require_writable",
     "save",
     "solve",
@@ -170,6 +179,7 @@ __all__ = [
     "tabulate",
     "total",
     "usable_cores",
+    "warn",
     "write_csv",
     "write_text",
 ]

@@ -8,6 +8,18 @@ class PlanloomError(Exception):
     """Something the user can put right. The command prints it without a traceback and exits with 2."""
 
 
+class Fault(str):
+    """A fault's message that knows its place: the table, the row as a spreadsheet counts it, and the column or key."""
+
+    table, row, column = "", 0, ""
+
+    @classmethod
+    def at(cls, message: str, table: str, row: int = 0, column: str = "") -> "Fault":
+        fault = cls(message)
+        fault.table, fault.row, fault.column = table, row, column
+        return fault
+
+
 class InputError(PlanloomError):
     """Bad input. Each fault says where it is, what was found and what would be accepted."""
 

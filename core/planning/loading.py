@@ -11,23 +11,28 @@ from planloom.core.errors import InputError, PlanloomError
 from planloom.core.plans.plan import Plan
 from planloom.core.registry.registry import Registry, default_registry
 from planloom.core.rules.domain import Domain
-from planloom.core.rules.task import Task
+from planloom.core.rules.metrics import Objective
+from planloom.core.rules.task import Problem, Task
 from planloom.core.search.result import FORMAT_VERSION, Result
-from planloom.core.tables.cells import frame_cells
 from planloom.core.tables.decoding import read_text
-from planloom.core.tables.kinds import TEXT, integer, list_of
+from planloom.core.tables.frames import frame_cells, snapshot
+from planloom.core.tables.kinds import WORD, YES_NO, integer, list_of
+from planloom.core.tables.mapping import MAPPING_SETTINGS, check_mapping
+from planloom.core.tables.notices import noticing
 from planloom.core.tables.plan_files import read_plan_file, read_plan_folder
 from planloom.core.tables.plans import plan_rows, plan_sheet
 from planloom.core.tables.schema import Setting
 from planloom.core.tables.settings import mapping_entries, resolve_settings
-from planloom.core.tables.source import open_source
+from planloom.core.tables.source import Source, open_source
 from planloom.core.tables.workbooks import WORKBOOK_SUFFIXES
 
 COMMON_SETTINGS = (
-    Setting("objectives", list_of(TEXT), note="Metrics to improve, most important first, as NAME or NAME<=TARGET"),
-    Setting("off", list_of(TEXT), note="Rules to turn off"),
-    Setting("hard", list_of(TEXT), note="Soft rules to make hard"),
+    Setting("objectives", list_of(WORD), note="Metrics to improve, most important first, as NAME or NAME<=TARGET"),
+    Setting("off", list_of(WORD), note="Rules to turn off"),
+    Setting("hard", list_of(WORD), note="Soft rules to make hard"),
     Setting("soft.*", integer(0, 10**6), note="soft.RULE = WEIGHT makes a rule soft, or changes its weight"),
+    *MAPPING_SETTINGS,
+    Setting("strict", YES_NO, "no", "Refuse an input that gives warnings"),
 )
 
 
@@ -42,7 +47,7 @@ def load(
     source: str | Path | Mapping[str, Any] | None = None,
     *,
     settings: Mapping[str, Any] | None = None,
-    objectives: Sequence[str] | None = None,
+    objectives: str | Sequence[str] | None = None,
     registry: Registry | None = None,
 ) -> Task:
     """Read an input: a path, DataFrames by table name, or None for the domain's example.
@@ -51,11 +56,16 @@ def load(
     """
     registry = registry or default_registry()
     reader = registry.domain(domain)
-    opened = open_source(reader.example if source is None else source)
-    entries = [*opened.entries(), *mapping_entries(settings or {}, "--set")]
-    values = resolve_settings(declared_settings(reader, registry), entries)
-    problem = reader.read(opened, values)
-    problem.settings = values
+    if not isinstance(settings, Mapping | None):
+        raise InputError(f"settings {settings!r:.60}: give a dictionary, such as {{'min_rest': '10:00'}}")
+    # Later stages read the input again, by when the caller may have edited it.
+    source, overrides = snapshot(source) if isinstance(source, Mapping) else source, snapshot(settings or {})
+    with noticing() as reading:
+        opened = open_source(reader.example if source is None else source)
+        problem = _read_problem(reader, opened, overrides, registry)
+    values = problem.settings
+    if values["strict"]:
+        reading.raise_warnings()
 
     added_rules = [rule for rule in registry.all("rule", domain) if rule.applies_to(problem)]
     rules = _joined("rule", problem.rules(), added_rules)
@@ -63,13 +73,43 @@ def load(
         raise InputError(*faults)
     metrics = _joined("metric", problem.metrics(), registry.all("metric", domain))
     origin = "the made-up example" if source is None else opened.origin
-    task = Task(domain, problem, rules, metrics, origin=origin, source=source, overrides=dict(settings or {}))
+    task = Task(domain, problem, rules, metrics, origin=origin, source=source, overrides=overrides, reading=reading)
     weights = {key.removeprefix("soft."): n for key, n in values.items() if key.startswith("soft.") and n is not None}
     try:
         task = task.with_weights(weights | dict.fromkeys(values["hard"] or ())).without_rules(values["off"] or ())
     except InputError as error:
         raise InputError(f"{opened.origin}, rules or --set (keys soft, hard and off): {error}") from None
-    return task.with_objectives(objectives or values["objectives"] or problem.default_objectives())
+    return task.with_objectives(
+        texts_of(objectives, "objectives") or values["objectives"] or problem.default_objectives()
+    )
+
+
+def _read_problem(domain: Domain, source: Source, overrides: Mapping[str, Any], registry: Registry) -> Problem:
+    source.expect(domain.sheets)
+    entries = [*source.entries(), *mapping_entries(overrides, "--set")]
+    settings = resolve_settings(declared_settings(domain, registry), entries)
+    source.expect(settings=settings)
+    if domain.sheets:
+        check_mapping(source.origin, settings, domain.sheets)
+    try:
+        problem = domain.read(source, settings)
+    except InputError:
+        # A sheet under another name is the likely cause of a missing table or an unknown name.
+        source.report_unused(complete=False)
+        raise
+    source.report_unused()
+    problem.settings = settings
+    return problem
+
+
+def texts_of(given: Any, what: str) -> list[str]:
+    """An argument that lists texts, of which one may stand alone."""
+    if given is None or isinstance(given, str):
+        return [given] if given else []
+    listed = list(given) if isinstance(given, Iterable) and not isinstance(given, Mapping | bytes) else [given]
+    if not all(isinstance(each, str | Objective) for each in listed):
+        raise InputError(f"{what} {given!r:.60}: give a text, or a list of texts")
+    return list(map(str, listed))
 
 
 def _joined(kind: str, own: Iterable[Any], added: Sequence[Any]) -> tuple[Any, ...]:
@@ -92,7 +132,7 @@ def read_plan(task: Task, given: str | Path | Plan | Result | Any) -> Plan:
     problem = task.problem
     sheet = plan_sheet(problem.plan_columns, problem.known_values)
     if not isinstance(given, str | Path):
-        return problem.plan(plan_rows(sheet, frame_cells(given, "the plan's DataFrame")))
+        return problem.plan(plan_rows(sheet, frame_cells(given, "the plan's DataFrame", sheet)))
     path = Path(given)
     if path.is_dir():
         return problem.plan(read_plan_folder(path, sheet))

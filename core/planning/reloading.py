@@ -9,6 +9,7 @@ from planloom.core.planning.loading import load
 from planloom.core.registry.registry import Registry
 from planloom.core.rules.metrics import CHANGES
 from planloom.core.rules.task import Task
+from planloom.core.tables.notices import noticing
 
 
 def refers_to_plan(claim: str) -> bool:
@@ -22,14 +23,16 @@ def with_settings(task: Task, settings: Mapping[str, Any], registry: Registry) -
     """
     if not settings:
         return task
-    before = load(task.domain, task.source, settings=task.overrides, registry=registry)
-    after = load(task.domain, task.source, settings={**task.overrides, **settings}, registry=registry)
+    with noticing(quiet=True):
+        before = load(task.domain, task.source, settings=task.overrides, registry=registry)
+        after = load(task.domain, task.source, settings={**task.overrides, **settings}, registry=registry)
     reweighted = {name: weight for name, weight in task.weights.items() if (name, weight) not in before.weights.items()}
     # Metrics of a repair are made anew below.
     repair_metrics = () if task.baseline is None else task.problem.repair_metrics(task.baseline)
     after = attrs.evolve(
         after,
         origin=task.origin,
+        reading=task.reading.joined(after.reading),
         rules=_carried(before.rules, task.rules, after.rules),
         metrics=_carried((*before.metrics, *repair_metrics), task.metrics, after.metrics),
         weights={**after.weights, **reweighted},

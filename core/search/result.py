@@ -126,6 +126,7 @@ class Result:
             "remarks": self.remarks,
             "claims": [claim.text for claim in self.task.claims],
             "standing_claims": [text for claim in self.task.claims for text in claim.standing],
+            **self.task.reading.to_dict(),
             "progress": [attrs.asdict(step) for step in self.progress],
         }
         if details := self.task.problem.details(self.plan):

@@ -1,75 +1,63 @@
-"""A table as it was saved: rows of text, before anything is known about its header or types."""
+"""A table as it was saved: rows of cells, before anything is known about its header."""
 
 import datetime
 from collections.abc import Collection, Sequence
-from typing import Any
 
 import attrs
 
-from planloom.core.errors import InputError
-from planloom.core.tables.decoding import composed
-from planloom.core.tables.times import spell_duration
+from planloom.core.tables.dates import SERIAL_ZERO
 
-MOST_ROWS, MOST_CELLS = 2_000_000, 20_000_000
-# Stands for a formula that no spreadsheet has worked out yet.
 UNCALCULATED = "#UNCALCULATED!"
 _BLANKS = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\x00\u200b\u200e\u200f\u2060\ufeff"
+
+
+@attrs.frozen
+class Failure:
+    """What a cell holds when its formula gave an error, or has not been worked out."""
+
+    calculated: bool = True
+
+
+class Stored(str):
+    """A cell that was not saved as text. It is the text that its author sees, and keeps the `value` behind that."""
+
+    value: float | datetime.timedelta | datetime.datetime | Failure
+
+
+def stored(text: str, value: float | datetime.timedelta | datetime.datetime | Failure) -> Stored:
+    cell = Stored(text)
+    cell.value = value
+    return cell
+
+
+def stored_number(value: float) -> Stored:
+    """Spreadsheets keep fifteen digits; any more are rounding noise."""
+    return stored(str(int(value)) if value.is_integer() and abs(value) < 2**53 else f"{value:.15g}", value)
 
 
 @attrs.frozen
 class Cells:
     """Rows may differ in length. `separator` is "" unless the table is a text file.
 
-    `exact` holds the texts of cells that were stored as numbers, whose point is therefore a decimal point.
+    `hidden` counts rows from 0, and `day_zero` is the date that the serial number 0 stands for.
     """
 
     rows: Sequence[Sequence[str]]
     origin: str
     separator: str = ""
-    exact: Collection[str] = ()
+    hidden: Collection[int] = ()
+    day_zero: datetime.date = SERIAL_ZERO
+
+    @property
+    def is_blank(self) -> bool:
+        return not any(text.strip() for row in self.rows for text in row)
 
 
 def trimmed(text: str) -> str:
     """Without blanks at its ends, and with ordinary spaces for the no-break ones of text copied from the web."""
-    return text.strip(_BLANKS).replace("\xa0", " ")
-
-
-def require_size(origin: str, rows: int, cells: int) -> None:
-    if rows > MOST_ROWS or cells > MOST_CELLS:
-        raise InputError(
-            f"{origin}: is larger than the limits of {MOST_ROWS:,} rows and {MOST_CELLS:,} cells; "
-            "delete the rows and columns that are not needed"
-        )
+    return text if type(text) is Stored else text.strip(_BLANKS).replace("\xa0", " ")
 
 
 def column_letters(index: int) -> str:
     """A, B, ... AA for the columns counted from 0."""
     return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
-
-
-def frame_cells(frame: Any, origin: str) -> Cells:
-    """A DataFrame. An index with a name counts as a column."""
-    if not hasattr(frame, "itertuples"):
-        raise InputError(f"{origin}: is a {type(frame).__name__}; give a pandas DataFrame")
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-    exact = set()
-
-    def text(value: object) -> str:
-        if isinstance(value, float):
-            exact.add(spelt := str(int(value)) if value.is_integer() else str(value))
-            return spelt
-        return spell_value(value)
-
-    filled = frame.astype(object).where(frame.notna(), "")
-    rows = [list(map(text, row)) for row in (frame.columns, *filled.itertuples(index=False))]
-    return Cells(rows, origin, exact=exact)
-
-
-def spell_value(value: object) -> str:
-    """A Python value as it would be typed in a cell."""
-    if isinstance(value, datetime.timedelta):
-        return spell_duration(value.total_seconds())
-    if isinstance(value, list | tuple):
-        return "|".join(map(spell_value, value))
-    return "" if value is None else composed(str(value))

@@ -4,10 +4,9 @@ Statistical detectors need prose, and a roster may hold a single accented name. 
 spelling of its languages instead, and a file that suits neither is refused rather than garbled.
 """
 
-import logging
 import re
 
-log = logging.getLogger(__name__)
+from planloom.core.tables.notices import note
 
 _ACCENTED = "À-ÖØ-öø-ÿŠšŽžŒœ"
 _LETTER = f"A-Za-z{_ACCENTED}"
@@ -47,7 +46,7 @@ def decode_code_page(data: bytes, origin: str) -> str | None:
     if western:
         # Central European code pages can pass for this one, so the reader gets a word to judge by.
         word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", _sample(western))
-        log.info("%s: read as Windows-1252; if '%s' is misspelt, save it as UTF-8", origin, word and word[0])
+        note(f"{origin}: read as Windows-1252; if '{word and word[0]}' is misspelt, save it as UTF-8")
     return western
 
 

@@ -65,14 +65,14 @@ def parse_date(text: str) -> str:
     return dates[0]
 
 
-def possible_dates(text: str) -> list[str]:
+def possible_dates(text: str, zero: datetime.date = SERIAL_ZERO) -> list[str]:
     """Every ISO date that the text could mean, for a caller that knows which dates make sense."""
-    return [serial] if (serial := _serial_date(text)) else sorted(set(map(str, readings(text).values())))
+    return [serial] if (serial := _serial_date(text, zero)) else sorted(set(map(str, readings(text).values())))
 
 
-def _serial_date(text: str) -> str | None:
+def _serial_date(text: str, zero: datetime.date) -> str | None:
     """A date cell that lost its format."""
-    return str(SERIAL_ZERO + datetime.timedelta(float(text))) if re.fullmatch(r"[3-7]\d{4}(\.0+)?", text) else None
+    return str(zero + datetime.timedelta(float(text))) if re.fullmatch(r"[3-7]\d{4}(\.0+)?", text) else None
 
 
 def possible_orders(texts: Iterable[str]) -> set[str]:
@@ -84,7 +84,7 @@ def possible_orders(texts: Iterable[str]) -> set[str]:
     return {order for order in orders if years[order] == min(years.values())}
 
 
-def respell_dates(texts: Collection[str], others: Collection[str]) -> dict[str, str]:
+def respell_dates(texts: Collection[str], others: Collection[str], zero: datetime.date) -> dict[str, str]:
     """ISO text for what a column settles, if need be with the input's `others`, and for serial numbers."""
     orders = possible_orders(texts)
     if len(orders) > 1:
@@ -92,7 +92,7 @@ def respell_dates(texts: Collection[str], others: Collection[str]) -> dict[str, 
     spelt = {}
     for text in texts:
         dates = readings(text)
-        if serial := _serial_date(text):
+        if serial := _serial_date(text, zero):
             spelt[text] = serial
         elif len(settled := {dates[order] for order in orders if order in dates}) == 1:
             spelt[text] = str(settled.pop())

@@ -7,8 +7,9 @@ from contextlib import suppress
 
 from planloom.core.errors import InputError
 from planloom.core.storage.files import FORMULA_SIGNS
-from planloom.core.tables.cells import Cells, require_size
+from planloom.core.tables.cells import Cells
 from planloom.core.tables.header import likeliest_header
+from planloom.core.tables.limits import require_rows, require_size
 from planloom.core.tables.schema import Sheet
 
 _HEAD = 65_536
@@ -19,6 +20,9 @@ def split_text(text: str, sheet: Sheet, origin: str) -> Cells:
     separator = _separator(text[:_HEAD], sheet)
     lines = text.count("\n")
     require_size(origin, lines, lines + text.count(separator))
+    if lines > sheet.most_rows:
+        with suppress(csv.Error):
+            require_rows(origin, sheet, map(any, csv.reader(io.StringIO(text), delimiter=separator)))
     rows = _rows(text, separator, origin)
     if "'" in text:  # undoes what `write_csv` does to text that looks like a formula
         rows = [[cell[1:] if _GUARDED.match(cell) else cell for cell in row] for row in rows]

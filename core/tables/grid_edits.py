@@ -1,6 +1,5 @@
 """Reading a grid back after hand edits. Cells are found by their labels and headings, as a reader finds them."""
 
-import logging
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -9,8 +8,7 @@ import attrs
 from planloom.core.errors import InputError
 from planloom.core.tables.cells import Cells, column_letters
 from planloom.core.tables.imprint import GridImprint, SheetImprint, Slot, comparable, texts_of
-
-log = logging.getLogger(__name__)
+from planloom.core.tables.notices import warn
 
 _MOST_NAMED = 5
 
@@ -96,7 +94,7 @@ class _EditedSheet:
                     f"undo that, and change only the cells, or add or delete rows in the table of the plan"
                 )
         if gone := [text for text in counts if not places[text]]:
-            log.warning("%s: the %s %s is gone, so its cells count as empty", self._origin, what, _listed(gone))
+            warn(f"{self._origin}: the {what} {_listed(gone)} is gone, so its cells count as empty")
         return {index: places[text].pop() for index, text in enumerate(written) if places[text]}
 
     def _report_strays(self, blocks: Sequence[range]) -> None:
@@ -117,7 +115,7 @@ class _EditedSheet:
                 f"'{text[:30]}'" + f" in {_reference(*at)}" * (text not in self._sheet.fixed)
                 for at, text in strays.items()
             ]
-            log.warning("%s: not part of the plan, and not read: %s", self._origin, _listed(list(dict.fromkeys(named))))
+            warn(f"{self._origin}: not part of the plan, and not read: {_listed(list(dict.fromkeys(named)))}")
 
     def _lost(self, what: str) -> InputError:
         return InputError(f"{self._origin}: {what} is missing, so its cells cannot be found; put it back")

@@ -14,6 +14,7 @@ from planloom.core.tables.spelling import plain
 from planloom.core.tables.times import clock as clock
 from planloom.core.tables.times import parse_time
 
+COMMAS = re.compile("[,;、，；\n]")
 _YES = ("yes", "y", "true", "1", "1.0", "ja", "wahr", "oui", "vrai", "はい", "○", "〇", "✓")
 _NO = ("no", "n", "false", "0", "0.0", "nein", "falsch", "non", "faux", "いいえ")
 
@@ -30,6 +31,7 @@ class Kind:
     show: Callable[[Any], str] = str
     form: Literal["text", "number", "date", "time"] = "text"
     choices: tuple[str, ...] = ()
+    is_list: bool = False
 
 
 def integer(least: int = 0, most: int = 10**9) -> Kind:
@@ -72,12 +74,22 @@ def split_list(text: str) -> list[str]:
 
 
 def list_of(item: Kind) -> Kind:
-    """Items joined by `|`, read as a tuple."""
-    return Kind(
-        f"a list joined by |, each {item.accepts}",
-        lambda text: tuple(map(item.parse, split_list(text))),
-        lambda values: "|".join(map(item.show, values)),
-    )
+    """Items joined by `|`, read as a tuple. Commas will do, where they cannot be part of an item."""
+
+    def parse(text: str) -> tuple[Any, ...]:
+        try:
+            return tuple(map(item.parse, split_list(text)))
+        except ValueError:
+            return tuple(map(item.parse, split_list(COMMAS.sub("|", text))))
+
+    accepts = f"a list joined by |, each {item.accepts}"
+    return Kind(accepts, parse, lambda values: "|".join(map(item.show, values)), is_list=True)
+
+
+def _word(text: str) -> str:
+    if COMMAS.search(text):
+        raise ValueError(text)
+    return text
 
 
 def _yes_or_no(text: str) -> bool:
@@ -87,6 +99,7 @@ def _yes_or_no(text: str) -> bool:
 
 
 TEXT = Kind("text", str)
+WORD = Kind("a name", _word)
 TIME = Kind("a time or length as H:MM, such as 8:30 or 25:10", parse_time, clock, "time")  # read as minutes
 DATE = Kind("a date such as 2027-03-31", parse_date, form="date")  # read as ISO text
 YES_NO = Kind("yes or no", _yes_or_no, lambda value: "yes" if value else "no", choices=("yes", "no"))

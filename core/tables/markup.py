@@ -1,5 +1,6 @@
 """The XML inside workbooks, and the rows that are collected from it."""
 
+import datetime
 import io
 from collections.abc import Collection, Iterator
 from itertools import product
@@ -8,12 +9,20 @@ from xml.etree.ElementTree import Element
 
 from planloom.core.errors import InputError
 from planloom.core.tables.archives import Archive
-from planloom.core.tables.cells import Cells, require_size
+from planloom.core.tables.cells import Cells
+from planloom.core.tables.dates import SERIAL_ZERO
+from planloom.core.tables.limits import require_size
 
+MOST_SHEETS = 1000
 # About two million cells.
 MOST_TAGS = 8_000_000
 # What a few bytes can ask for, in empty cells of the same cost in time or memory.
 _ROW_WEIGHT, _FILL_WEIGHT, _CHARACTERS_A_CELL = 4, 20, 16
+
+
+def require_sheets(origin: str, count: int) -> None:
+    if not 0 < count <= MOST_SHEETS:
+        raise InputError(f"{origin}: has {count:,} sheets; a workbook needs 1 to {MOST_SHEETS:,}")
 
 
 def local_name(name: str) -> str:
@@ -24,12 +33,22 @@ class Package(Archive):
     """A workbook's zip file. The limits hold for all of its sheets together."""
 
     tags_read = cells_made = 0
+    _last = ("", b"")
 
-    def elements(self, part: str, names: Collection[str]) -> Iterator[Element]:
-        """The elements with these names, in any namespace, each complete and then forgotten."""
+    def part(self, name: str) -> bytes:
+        """A sheet is sized up and then read, and counts once against the limits."""
+        if self._last[0] != name:
+            self._last = (name, self.read(name))
+        return self._last[1]
+
+    def elements(self, part: str, names: Collection[str], data: bytes | None = None) -> Iterator[Element]:
+        """The elements with these names, in any namespace, each complete and then forgotten.
+
+        `data` stands in for the part when only some of it is wanted.
+        """
         from defusedxml import ElementTree as Defused
 
-        data = self.read(part)
+        data = self.part(part) if data is None else data
         self.tags_read += data.count(b"<")
         if self.tags_read > MOST_TAGS:
             raise InputError(f"{self.origin}: is over the limit of about 2,000,000 cells; delete those not needed")
@@ -48,7 +67,7 @@ class Collector:
     """A sheet's cells by position. Room is counted against the limit before it is made."""
 
     def __init__(self, package: Package) -> None:
-        self.exact: set[str] = set()
+        self.hidden: set[int] = set()
         self._package, self._rows = package, list[list[str]]()
 
     def put(self, row: int, column: int, text: str) -> None:
@@ -73,8 +92,8 @@ class Collector:
     def get(self, row: int, column: int) -> str:
         return self._rows[row][column] if row < len(self._rows) and column < len(self._rows[row]) else ""
 
-    def cells(self, origin: str) -> Cells:
-        return Cells(self._rows, origin, exact=self.exact)
+    def cells(self, origin: str, day_zero: datetime.date = SERIAL_ZERO) -> Cells:
+        return Cells(self._rows, origin, hidden=self.hidden, day_zero=day_zero)
 
     def _spend(self, row: int, cells: int) -> None:
         self._package.cells_made += cells

@@ -1,6 +1,5 @@
 """Plans in files, above all in a workbook that may have been edited on any of its sheets."""
 
-import logging
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -10,17 +9,16 @@ import attrs
 from planloom.core.errors import InputError
 from planloom.core.plans.plan import Row
 from planloom.core.tables.cells import Cells, trimmed
-from planloom.core.tables.columns import parse_columns
+from planloom.core.tables.columns import Context, parse_columns
 from planloom.core.tables.decoding import read_bytes
 from planloom.core.tables.grid_edits import Edit, grid_edits
 from planloom.core.tables.imprint import IMPRINT_SHEET, Imprint, comparable, digest, texts_of, unpack_imprint
 from planloom.core.tables.kinds import split_list
+from planloom.core.tables.notices import note, warn
 from planloom.core.tables.plans import plan_rows
 from planloom.core.tables.schema import Sheet
-from planloom.core.tables.source import table_cells
+from planloom.core.tables.table_files import table_cells
 from planloom.core.tables.workbooks import Workbook, is_workbook
-
-log = logging.getLogger(__name__)
 
 
 @attrs.frozen
@@ -52,7 +50,7 @@ def read_plan_folder(folder: Path, sheet: Sheet) -> list[Row]:
         return rows
     if not _same(versions.written, rows):
         raise InputError(f"{folder}: plan.xlsx was edited, and plan.csv has changed too; name the file to read")
-    log.info("%s was edited, so it is read in place of plan.csv", book)
+    note(f"{book} was edited, so it is read in place of plan.csv")
     return versions.now
 
 
@@ -65,7 +63,7 @@ def _read_workbook(book: Workbook, sheet: Sheet) -> _Versions:
         name = book.only_table(sheet)
         rows = plan_rows(sheet, book.cells(name))
         if len(book.names) > 1:
-            log.warning("%s: the plan is read from the sheet %s, and the other sheets are not read", book.origin, name)
+            warn(f"{book.origin}: the plan is read from the sheet {name}, and the other sheets are not read")
         return _Versions(rows, rows)
     imprint = unpack_imprint(book.cells(IMPRINT_SHEET))
     columns = tuple(column.name for column in sheet.columns)
@@ -92,7 +90,7 @@ def _sheet_plan(book: Workbook, name: str, imprint: Imprint, sheet: Sheet) -> li
     ]
     if not matches:
         if first:
-            log.warning("%s: was not written with the plan, and is not read", cells.origin)
+            warn(f"{cells.origin}: was not written with the plan, and is not read")
         return None
     drawn = matches[0]
     if drawn.role == "table":
@@ -115,7 +113,7 @@ def _edited_rows(imprint: Imprint, edits: Sequence[Edit], sheet: Sheet) -> list[
         at, place = imprint.plan.columns.index(edit.fills), edit.slot.place
         is_one_name = any(row[at : at + 1] == (edit.text,) for row in imprint.plan) if "|" in edit.text else False
         values = [edit.text] if is_one_name else split_list(edit.text.replace("\n", "|"))
-        (parsed,) = parse_columns({sheet.columns[at]: values}, Cells([], ""), set()).values()
+        (parsed,) = parse_columns({sheet.columns[at]: values}, Cells([], ""), Context()).values()
         for text, remedy in parsed.remedies.items():
             raise InputError(f"{edit.where}: '{trimmed(text)[:60]}': {remedy}")
         new = [(*place[:at], value, *place[at:]) for value in values]

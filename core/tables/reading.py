@@ -1,36 +1,39 @@
 """Rows of text become records: the header is found, rows that are not data are set aside, and the cells are typed."""
 
-import logging
 import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from itertools import islice, pairwise, zip_longest
-from typing import Any
 
-from planloom.core.tables.cells import Cells, require_size, trimmed
-from planloom.core.tables.columns import Parsed, parse_columns
+from planloom.core.errors import Fault
+from planloom.core.tables.cells import Cells, trimmed
+from planloom.core.tables.columns import Context, Parsed, parse_columns
 from planloom.core.tables.header import Header, find_header, one_column
-from planloom.core.tables.margins import data_above, is_margin, is_totals
+from planloom.core.tables.limits import require_rows, require_size
+from planloom.core.tables.margins import data_above, is_margin, is_totals, without_footnotes
+from planloom.core.tables.notices import warn
 from planloom.core.tables.records import Record, Records
 from planloom.core.tables.schema import Sheet
 from planloom.core.tables.spelling import plain
 
-log = logging.getLogger(__name__)
+_MOST_NAMED = 10
 
 
-def read_records(sheet: Sheet, cells: Cells, dates: set[str] | None = None) -> Records:
-    """The readable rows of a table; the others are listed in `faults`. `dates` is as in `parse_columns`."""
+def read_records(sheet: Sheet, cells: Cells, context: Context | None = None, earlier: Records | None = None) -> Records:
+    """The readable rows of a table, after any `earlier` ones from another sheet; the others are in `faults`."""
     header = find_header(sheet, cells)
-    records = Records(cells.origin, faults=data_above(sheet, header, cells))
-    rows = _data_rows(sheet, header, cells)
+    records = Records(cells.origin, table=sheet.name) if earlier is None else earlier
+    records.faults += data_above(sheet, header, cells)
+    rows = _data_rows(sheet, header, cells, "" if earlier is None else cells.origin)
+    require_rows(cells.origin, sheet, (*records, *rows), spare=0)
     texts = {column: {row.texts.get(column.name, "") for row in rows} for column in sheet.columns}
-    parsed = parse_columns(texts, cells, set() if dates is None else dates)
+    parsed = parse_columns(texts, cells, context or Context(), sheet.key)
     overlong = _overlong_rows(cells, header)
     readers = [(name, column.values) for name, column in parsed.items()]
-    first_rows = dict[tuple[Any, ...], int]()
+    firsts = {tuple(record[name] for name in sheet.key): record for record in records}
     for record in rows:
         if record.row in overlong:
-            records.faults.append(overlong[record.row])
+            records.faults.append(Fault.at(overlong[record.row], sheet.name, record.row))
             continue
         try:
             for name, values in readers:
@@ -39,14 +42,15 @@ def read_records(sheet: Sheet, cells: Cells, dates: set[str] | None = None) -> R
             _reject_cells(records, record, parsed)
             continue
         key = tuple(record.values[name] for name in sheet.key) if sheet.key else None
-        if key is None or (first := first_rows.setdefault(key, record.row)) == record.row:
+        if key is None or (first := firsts.setdefault(key, record)) is record:
             records.rows.append(record)
         else:
-            records.reject(record, sheet.key[-1], f"row {first} has the same {' and '.join(sheet.key)}; keep one")
+            where = f"row {first.row}" + f" of {first.origin or records.origin}" * (first.origin != record.origin)
+            records.reject(record, sheet.key[-1], f"{where} has the same {' and '.join(sheet.key)}; keep one")
     return records
 
 
-def _data_rows(sheet: Sheet, header: Header, cells: Cells) -> list[Record]:
+def _data_rows(sheet: Sheet, header: Header, cells: Cells, origin: str) -> list[Record]:
     """Records that have only their texts so far. Undeclared columns go by their heading in lower case."""
     numbered = {number: row for number, row in enumerate(cells.rows, 1) if number > header.index + 1 and any(row)}
     width = len(header.texts)
@@ -57,13 +61,14 @@ def _data_rows(sheet: Sheet, header: Header, cells: Cells) -> list[Record]:
     named = {text.casefold(): column for text, column in zip(header.texts, columns, strict=True) if text} | declared
     filled = map(any, zip(*(declared or named).values(), strict=True))
     lines = zip(numbered, zip(*named.values(), strict=True), filled, strict=True)
-    rows = [Record(number, {}, dict(zip(named, line, strict=True))) for number, line, wanted in lines if wanted]
+    rows = [Record(number, {}, dict(zip(named, line, strict=True)), origin) for number, line, wanted in lines if wanted]
     if rows and (first := next(iter(declared), None)):
         # Nearly every row is cleared by its first cell, which keeps long tables quick.
         marks = ("", "-", header.texts[header.places[first][0]], first)
         suspects = (row for row in rows if (text := row.texts[first]) in marks or text[0] in "#`")
         margins = {row.row for row in suspects if is_margin(sheet, header, row, row is rows[0])}
         rows = [row for row in rows if row.row not in margins]
+    rows = without_footnotes(sheet, rows, cells)
     return rows[:-1] if rows and is_totals(sheet, rows, cells.origin) else rows
 
 
@@ -93,13 +98,23 @@ def _overlong_rows(cells: Cells, header: Header) -> dict[int, str]:
     }
 
 
+def warn_of_hidden_rows(sheet: Sheet, cells: Cells, records: Records) -> None:
+    """A filter hides rows just as its author does who means to drop them. They are read, so that none is lost."""
+    own = (each for each in records if (each.origin or records.origin) == cells.origin) if cells.hidden else ()
+    if hidden := [record for record in own if record.row - 1 in cells.hidden]:
+        named = [f"{each.row} ({each.texts.get(sheet.columns[0].name, '')[:30]})" for each in hidden[:_MOST_NAMED]]
+        more = f" and {len(hidden) - _MOST_NAMED} more" * (len(hidden) > _MOST_NAMED)
+        message = f"{cells.origin}: hidden rows are read like any other: {', '.join(named)}{more}; show or delete them"
+        warn(message, table=sheet.name)
+
+
 def warn_of_variants(sheet: Sheet, records: Records) -> None:
     """Names are kept as typed, so EMU and emu are two names. That is seldom meant."""
     for column in sheet.columns:
         if column.kind.form == "text" and not column.kind.choices and (column.name,) != sheet.key:
             for first, second, *_ in _variants({record.values[column.name]: None for record in records}):
-                message = "%s, column %s: '%s' and '%s' count as different names; if they are one, spell them alike"
-                log.warning(message, records.origin, column.name, first, second)
+                message = f"'{first}' and '{second}' count as different names; if they are one, spell them alike"
+                warn(f"{records.origin}, column {column.name}: {message}", table=sheet.name)
 
 
 def _variants(values: Collection[object]) -> list[list[str]]:

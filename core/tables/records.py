@@ -5,7 +5,8 @@ from typing import Any
 
 import attrs
 
-from planloom.core.errors import InputError, suggest
+from planloom.core.errors import Fault, InputError, suggest
+from planloom.core.tables.notices import warn
 
 MOST_FAULTS_SHOWN = 50
 
@@ -17,6 +18,8 @@ class Record:
     row: int
     values: dict[str, Any]
     texts: dict[str, str]
+    # Set when the table is joined from several sheets.
+    origin: str = ""
 
     def __getitem__(self, column: str) -> Any:
         return self.values[column]
@@ -29,6 +32,7 @@ class Records:
     origin: str
     rows: list[Record] = attrs.Factory(list)
     faults: list[str] = attrs.Factory(list)
+    table: str = ""
 
     def __iter__(self) -> Iterator[Record]:
         return iter(self.rows)
@@ -37,9 +41,16 @@ class Records:
         return len(self.rows)
 
     def reject(self, record: Record, column: str, remedy: str) -> None:
+        self.faults.append(Fault.at(self._about(record, column, remedy), self.table, record.row, column))
+
+    def warn(self, record: Record, column: str, remedy: str) -> None:
+        """The cell is accepted, but has no effect or may not mean what its author thinks."""
+        warn(self._about(record, column, remedy), table=self.table)
+
+    def _about(self, record: Record, column: str, remedy: str) -> str:
         text = record.texts.get(column, "")
         found = f"'{text if len(text) <= 60 else text[:60] + '…'}'" if text else "empty"
-        self.faults.append(f"{self.origin}, row {record.row}, column {column}: {found}: {remedy}")
+        return f"{record.origin or self.origin}, row {record.row}, column {column}: {found}: {remedy}"
 
     def require_known(self, column: str, known: Iterable[Any], what: str) -> None:
         """Reject each value of the column (or item, in a list) that is not among the known ones."""

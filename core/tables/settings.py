@@ -6,8 +6,9 @@ from typing import Any
 
 import attrs
 
-from planloom.core.errors import InputError, suggest
-from planloom.core.tables.cells import Cells, spell_value, trimmed
+from planloom.core.errors import Fault, InputError, suggest
+from planloom.core.tables.cells import Cells, trimmed
+from planloom.core.tables.frames import cell_of
 from planloom.core.tables.header import COLUMNS_SEARCHED, ROWS_SEARCHED
 from planloom.core.tables.names import folded, match_names
 from planloom.core.tables.records import MOST_FAULTS_SHOWN
@@ -16,7 +17,6 @@ from planloom.core.tables.spelling import remedy_for
 from planloom.core.tables.toml import parse_toml
 
 RULES = Sheet("rules", (Column("key"), Column("value")))
-_KEY_HEADINGS = ("key", "rule", "setting", "name", "parameter")
 _DEEPEST = 10
 
 
@@ -40,7 +40,7 @@ def mapping_entries(content: Mapping[str, Any], origin: str, prefix: str = "") -
         if isinstance(value, Mapping):
             yield from mapping_entries(value, origin, f"{prefix}{key}.")
         else:
-            yield Entry(f"{prefix}{key}", spell_value(value), origin)
+            yield Entry(f"{prefix}{key}", cell_of(value), origin)
 
 
 def sheet_entries(cells: Cells) -> list[Entry]:
@@ -57,9 +57,8 @@ def sheet_entries(cells: Cells) -> list[Entry]:
 
 def _find_columns(rows: Mapping[int, list[str]]) -> tuple[int, int, int]:
     for number, row in islice(rows.items(), ROWS_SEARCHED):
-        places = match_names(("value", *_KEY_HEADINGS), row[:COLUMNS_SEARCHED])
-        if "value" in places and (heading := next((each for each in _KEY_HEADINGS if each in places), None)):
-            return number, places[heading][0], places["value"][0]
+        if len(places := match_names(RULES.headings, row[:COLUMNS_SEARCHED], {})) == len(RULES.columns):
+            return number, places["key"][0], places["value"][0]
     first = min((next(at for at, text in enumerate(row) if text) for row in rows.values()), default=0)
     return 0, first, first + 1
 
@@ -93,14 +92,16 @@ def resolve_settings(declared: Iterable[Setting], entries: Iterable[Entry]) -> d
         family = known.get(f"{section.strip().lower()}.*") if dot else None
         key = entry.key if entry.key in known else by_folded.get(folded(entry.key), f"{section.strip().lower()}.{rest}")
         if (setting := known.get(key, family)) is None:
-            faults.append(f"{entry.origin}: unknown key '{entry.key[:60]}'; {suggest(entry.key[:60], known)}")
+            message = f"{entry.origin}: unknown key '{entry.key[:60]}'; {suggest(entry.key[:60], known)}"
+            faults.append(Fault.at(message, RULES.name, column=entry.key))
         else:
             try:
                 text = trimmed(entry.text)
                 values[key] = setting.kind.parse(text) if text else defaults.get(key)
             except ValueError as error:
                 remedy = remedy_for(error, setting.kind.accepts)
-                faults.append(f"{entry.origin}, key {entry.key}: '{entry.text[:60]}': {remedy}")
+                message = f"{entry.origin}, key {entry.key}: '{entry.text[:60]}': {remedy}"
+                faults.append(Fault.at(message, RULES.name, column=key))
         if len(faults) == MOST_FAULTS_SHOWN:
             break
     if faults:

@@ -17,6 +17,7 @@ def only_file(source: Source, what: str) -> Path:
     files = [path for path in folder.glob("[!.]*") if path.is_file() and path.name != "rules.toml"]
     if len(files) != 1:
         raise InputError(f"{source.origin}: expected {what}; name that file. `plan init` writes an example")
+    source.use(files[0].name)
     return files[0]
 
 

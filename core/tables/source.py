@@ -1,23 +1,29 @@
 """Where an input comes from: a folder of tables, a workbook, DataFrames, or one file in a domain's own format."""
 
-import logging
-from collections.abc import Iterable, Mapping, Sequence
+import functools
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from planloom.core.errors import InputError
-from planloom.core.tables.cells import Cells, frame_cells
-from planloom.core.tables.decoding import decode_text, read_bytes
-from planloom.core.tables.delimited import split_text
-from planloom.core.tables.names import match_names, report_guess, warn_of_lookalike
-from planloom.core.tables.reading import read_records, warn_of_variants
+from planloom.core.errors import Fault, InputError
+from planloom.core.tables.cells import Cells
+from planloom.core.tables.columns import Context
+from planloom.core.tables.decoding import read_bytes
+from planloom.core.tables.frames import frame_cells
+from planloom.core.tables.header import likeliest_header, report_unused_columns
+from planloom.core.tables.lists import Mentions
+from planloom.core.tables.mapping import mapped_sheets, with_headings
+from planloom.core.tables.names import folded, is_guess, is_note, match_names, nearest_name, report_guess
+from planloom.core.tables.notices import count_rows, warn
+from planloom.core.tables.reading import read_records, warn_of_hidden_rows, warn_of_variants
 from planloom.core.tables.records import Records
 from planloom.core.tables.schema import Sheet
 from planloom.core.tables.settings import RULES, Entry, mapping_entries, sheet_entries, toml_entries
-from planloom.core.tables.workbooks import WORKBOOK_SUFFIXES, Workbook, is_workbook
-
-log = logging.getLogger(__name__)
+from planloom.core.tables.table_files import table_cells
+from planloom.core.tables.workbooks import WORKBOOK_SUFFIXES, Workbook
 
 # In order of preference. Notepad adds .txt to any name.
 _TABLE_ENDINGS = (".csv", ".tsv", *WORKBOOK_SUFFIXES, ".csv.txt", ".txt")
@@ -25,74 +31,167 @@ _TOML_ENDINGS = (".toml", ".toml.txt")
 
 
 class Source:
-    """An input. `file` is set when it is a single file that the domain has to read by itself."""
+    """An input. `file` is set when it is a single file that the domain has to read by itself.
+
+    `sheets` are the tables that are known so far, and `names` the files or sheets that could hold one.
+    """
 
     file: Path | None = None
+    _endings: Sequence[str] = ("",)
+    _part = "sheet"
 
     def __init__(self, origin: str, names: Iterable[str] = ()) -> None:
-        self.origin, self._names, self._dates = origin, list(names), set[str]()
+        self.origin, self.names, self._dates = origin, list(names), set[str]()
+        self.sheets = {RULES.name: RULES}
+        self._settings: Mapping[str, Any] = {}
+        self._asked, self._used = set[str](), set[str]()
+
+    def expect(self, sheets: Iterable[Sheet] = (), settings: Mapping[str, Any] | None = None) -> None:
+        """Make tables known before any is looked for, and with them the user's own names for sheets and headings."""
+        self.sheets |= {sheet.name: sheet for sheet in sheets}
+        self._settings = self._settings if settings is None else settings
+
+    def open(self, name: str, sheet: Sheet) -> Cells:
+        """One of `names`, as it was saved."""
+        raise KeyError(name)
+
+    def parts(self, sheet: Sheet) -> dict[str, Cells]:
+        """The files or sheets that hold a table: one at most, unless several are mapped to it."""
+        own = with_headings(sheet, self._settings)
+        parts = {name: self.open(name, own) for name in self._find(sheet, self._endings)}
+        for name, cells in list(parts.items()):
+            # A word such as "demand" may also name a sheet that has nothing to do with the table.
+            guessed = is_guess(sheet.name, self._stem(name)) and not self._is_mapped(name, sheet)
+            if guessed and sheet.optional and not likeliest_header(own, cells.rows).places:
+                del parts[name]
+            else:
+                report_guess(self.origin, sheet.name, self._stem(name))
+        self._used.update(parts)
+        return parts
 
     def cells(self, sheet: Sheet) -> Cells | None:
         """A table as it was saved; None when the input lacks it."""
-        return None
+        return next(iter(self.parts(sheet).values()), None)
+
+    def use(self, name: str) -> None:
+        """Say that the domain reads this file of the folder by itself."""
+        self._used.add(name)
 
     def entries(self) -> Iterable[Entry]:
         """The settings that the input holds."""
-        cells = self.cells(RULES)
-        return sheet_entries(cells) if cells else ()
+        return [entry for cells in self.parts(RULES).values() for entry in sheet_entries(cells)]
 
     def read(self, sheet: Sheet) -> Records:
         """A table's records. Call `raise_faults` on them before trusting that all rows are there."""
-        cells = self.cells(sheet)
-        if sheet.optional and not (cells and any(text.strip() for row in cells.rows for text in row)):
-            return Records(f"{self.origin}: {sheet.name}")
-        if cells is None:
-            needed = ", ".join(sheet.needed)
-            found = f" (there is {', '.join(self._names[:12])})" if self._names else ""
-            raise InputError(
-                f"{self.origin}: the table '{sheet.name}' is missing{found}; an input is a folder with "
-                f"{sheet.name}.csv, or a workbook with a sheet of that name, with the columns {needed}. "
-                "`plan init` writes an example"
-            )
-        records = read_records(sheet, cells, self._dates)
-        warn_of_variants(sheet, records)
-        return records
+        own, records = with_headings(sheet, self._settings), None
+        context = Context(self._dates, functools.cache(lambda: Mentions.of(self._tables_beside(sheet))))
+        for cells in self.parts(sheet).values():
+            if not (sheet.optional and cells.is_blank):
+                report_unused_columns(own, cells)
+                records = read_records(own, cells, context, records)
+                warn_of_hidden_rows(sheet, cells, records)
+        if records is not None:
+            warn_of_variants(sheet, records)
+            count_rows(sheet.name, len(records))
+            return records
+        if sheet.optional:
+            return Records(f"{self.origin}: {sheet.name}", table=sheet.name)
+        found = f" (there is {', '.join(self.names[:12])})" if self.names else ""
+        message = (
+            f"{self.origin}: the table '{sheet.name}' is missing{found}; an input is a folder with {sheet.name}.csv, "
+            f"or a workbook with a sheet of that name, with the columns {', '.join(sheet.needed)}. "
+            "`plan init` writes an example"
+        )
+        raise InputError(Fault.at(message, sheet.name))
 
-    def _find(self, name: str, endings: Sequence[str] = ("",)) -> str | None:
-        """The file or sheet of that name, in any case and with any of the endings."""
-        stems: dict[str, str] = {}
-        for ending, each in product(endings, self._names):
-            if each.lower().endswith(ending):
-                stems.setdefault(each, each[: len(each) - len(ending)])
-        found = list(stems)
-        fitting = [found[at] for at in match_names([name], list(stems.values())).get(name, ())]
-        if not fitting:
-            warn_of_lookalike(self.origin, name, stems.values())
-            return None
-        chosen = name + endings[0] if name + endings[0] in fitting else fitting[0]
-        if others := [each for each in fitting if each != chosen]:
-            if stems[chosen] != name and len({stems[each] for each in fitting}) > 1:
-                raise InputError(f"{self.origin}: {' and '.join(fitting[:5])} could each be '{name}'; keep one")
-            log.warning("%s: %s is read, and %s is not", self.origin, chosen, " and ".join(others))
-        report_guess(self.origin, name, stems[chosen])
-        return chosen
+    def _tables_beside(self, sheet: Sheet) -> Iterator[tuple[Sheet, Cells]]:
+        for other in [each for each in self.sheets.values() if each.name not in (sheet.name, RULES.name)]:
+            own = with_headings(other, self._settings)
+            with suppress(InputError):  # which is reported when that table is read
+                yield from ((own, self.open(name, own)) for name in self._candidates(other, self._endings))
+
+    def unused(self) -> dict[str, str]:
+        """The files or sheets that nothing has read, each with its name less any ending."""
+        return {name: self._stem(name) for name in self.names if name not in self._used and self._holds_data(name)}
+
+    def report_unused(self, *, complete: bool = True) -> None:
+        """Warn of them. Unless reading is `complete`, those of tables that were not reached are left out."""
+        for sheet in [] if complete else [each for each in self.sheets.values() if each.name not in self._asked]:
+            self._used.update(self._candidates(sheet, self._endings))
+        known = {name: sheet.other_names for name, sheet in self.sheets.items()}
+        for name, stem in self.unused().items():
+            if not is_note(stem, mapped_sheets(self._settings)):
+                nearest = nearest_name(stem, known)
+                message = (
+                    f"{self.origin}: the {self._part} '{name}' is not used; the nearest table is {nearest}. Rename it, "
+                    f'or set sheets."{stem}" in the rules to a table, or to note'
+                )
+                warn(message, unused="table", name=stem, nearest=nearest)
+
+    def _holds_data(self, name: str) -> bool:
+        return True
+
+    def _stem(self, name: str) -> str:
+        endings = (*_TOML_ENDINGS, *self._endings) if self._endings[0] else ()
+        ending = next((each for each in endings if name.lower().endswith(each)), "")
+        return name[: len(name) - len(ending)]
+
+    def _is_mapped(self, name: str, sheet: Sheet) -> bool:
+        return mapped_sheets(self._settings).get(folded(self._stem(name))) == folded(sheet.name)
+
+    def _candidates(self, sheet: Sheet, endings: Sequence[str]) -> list[str]:
+        """The files or sheets of that name, in any case and with any of the endings, and those mapped to it."""
+        found = list({name: None for ending, name in product(endings, self.names) if name.lower().endswith(ending)})
+        stems, mapped = list(map(self._stem, found)), mapped_sheets(self._settings)
+        known = {name: each.other_names for name, each in self.sheets.items()}
+        places = match_names(known, stems, mapped).get(sheet.name, [])
+        # What is mapped to a table adds to the sheet of the table's own name.
+        namesakes = [
+            at for at, stem in enumerate(stems) if stem.casefold() == sheet.name and folded(stem) not in mapped
+        ]
+        return [found[at] for at in dict.fromkeys(namesakes + places)]
+
+    def _find(self, sheet: Sheet, endings: Sequence[str]) -> list[str]:
+        self.expect([sheet])
+        self._asked.add(sheet.name)
+        fitting = self._candidates(sheet, endings)
+        mapped = [name for name in fitting if self._is_mapped(name, sheet)]
+        rivals = sorted(
+            (name for name in fitting if name not in mapped), key=lambda name: name != sheet.name + endings[0]
+        )
+        if others := rivals[1:]:
+            if self._stem(rivals[0]) != sheet.name and len(set(map(self._stem, rivals))) > 1:
+                raise InputError(f"{self.origin}: {' and '.join(rivals[:5])} could each be '{sheet.name}'; keep one")
+            message = f"{self.origin}: {rivals[0]} is read, and {' and '.join(others)} is not"
+            warn(message, unused="table", name=others[0], nearest=sheet.name)
+            self._used.update(others)
+        return rivals[:1] + mapped
 
 
 class FolderSource(Source):
+    _endings, _part = _TABLE_ENDINGS, "file"
+
     def __init__(self, folder: Path) -> None:
         # Spreadsheet programs and macOS leave files that start with these signs beside the real ones.
         super().__init__(str(folder), sorted(path.name for path in folder.iterdir() if path.name[0] not in ".~"))
-        self._folder = folder
+        self._folder, self._has_rules = folder, False
 
-    def cells(self, sheet: Sheet) -> Cells | None:
-        name = self._find(sheet.name, _TABLE_ENDINGS)
-        return table_cells(read_bytes(self._folder / name), sheet, str(self._folder / name)) if name else None
+    def open(self, name: str, sheet: Sheet) -> Cells:
+        return table_cells(read_bytes(self._folder / name), sheet, str(self._folder / name))
 
     def entries(self) -> Iterable[Entry]:
-        name = self._find(RULES.name, _TOML_ENDINGS + _TABLE_ENDINGS)
-        if name and name.lower().endswith((".toml", ".txt")):
-            return toml_entries(read_bytes(self._folder / name), str(self._folder / name))
-        return super().entries() if name else ()
+        for name in self._find(RULES, _TOML_ENDINGS + _TABLE_ENDINGS):
+            self._has_rules = True
+            self._used.add(name)
+            if name.lower().endswith((".toml", ".txt")):
+                return toml_entries(read_bytes(self._folder / name), str(self._folder / name))
+            return sheet_entries(self.open(name, RULES))
+        return ()
+
+    def _holds_data(self, name: str) -> bool:
+        """Plans may lie beside the input, and so may pipelines, unless no rules were found."""
+        endings = (*_TABLE_ENDINGS, *(() if self._has_rules else _TOML_ENDINGS))
+        return name.lower().endswith(endings) and self._stem(name).rpartition(".")[2] != "plan"
 
 
 class WorkbookSource(Source):
@@ -100,9 +199,11 @@ class WorkbookSource(Source):
         self._book = Workbook(read_bytes(path), str(path))
         super().__init__(str(path), self._book.names)
 
-    def cells(self, sheet: Sheet) -> Cells | None:
-        name = self._find(sheet.name)
-        return self._book.cells(name) if name else None
+    def open(self, name: str, sheet: Sheet) -> Cells:
+        return self._book.cells(name, sheet)
+
+    def _holds_data(self, name: str) -> bool:
+        return not self._book.is_blank(name)
 
 
 class FileSource(Source):
@@ -120,24 +221,34 @@ class FileSource(Source):
 
 
 class FrameSource(Source):
-    """DataFrames by table name, and a dictionary of settings under `rules`."""
+    """DataFrames or lists of rows by table name, and a dictionary of settings under `rules`."""
+
+    _part = "table"
 
     def __init__(self, frames: Mapping[str, Any]) -> None:
-        super().__init__("DataFrames", frames)
+        super().__init__(
+            "DataFrames" if any(hasattr(each, "itertuples") for each in frames.values()) else "Tables", frames
+        )
         self._frames = frames
 
-    def cells(self, sheet: Sheet) -> Cells | None:
-        name = self._find(sheet.name)
-        return frame_cells(self._frames[name], f"DataFrame {name}") if name else None
+    def open(self, name: str, sheet: Sheet) -> Cells:
+        frame = self._frames[name]
+        return frame_cells(frame, f"{'Table' if isinstance(frame, list | tuple) else 'DataFrame'} {name}", sheet)
 
     def entries(self) -> Iterable[Entry]:
-        rules = self._frames.get(RULES.name)
-        return mapping_entries(rules, RULES.name) if isinstance(rules, Mapping) else super().entries()
+        if not isinstance(rules := self._frames.get(RULES.name), Mapping):
+            return super().entries()
+        self._used.add(RULES.name)
+        return mapping_entries(rules, RULES.name)
 
 
 def open_source(given: str | Path | Mapping[str, Any]) -> Source:
     if isinstance(given, Mapping):
         return FrameSource(given)
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(
+            f"the input is a {type(given).__name__}; give a path, or a dictionary of DataFrames by table name"
+        )
     path = Path(given)
     try:
         if path.is_dir():
@@ -149,17 +260,11 @@ def open_source(given: str | Path | Mapping[str, Any]) -> Source:
     raise InputError(f"{path}: no such file or folder; check the path, or write an example there with `plan init`")
 
 
-def table_cells(data: bytes, sheet: Sheet, origin: str) -> Cells:
-    """The content decides whether it is a workbook or text, whatever the file is called."""
-    if is_workbook(data):
-        book = Workbook(data, origin)
-        return book.cells(book.only_table(sheet))
-    return split_text(decode_text(data, origin), sheet, origin)
-
-
 def parse_table(data: bytes, sheet: Sheet, origin: str) -> Records:
     """One table from the content of a file. `origin` names it in messages."""
-    return read_records(sheet, table_cells(data, sheet, origin))
+    cells = table_cells(data, sheet, origin)
+    report_unused_columns(sheet, cells, only_lookalikes=True)
+    return read_records(sheet, cells)
 
 
 def read_table(path: Path, sheet: Sheet) -> Records:

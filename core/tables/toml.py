@@ -11,7 +11,7 @@ from planloom.core.tables.decoding import decode_text
 
 MOST_CHARACTERS, LONGEST_LINE = 200_000, 5_000
 _STRAIGHT = str.maketrans("“”„＂‘’＝＃［］\xa0\u3000", '""""\'\'=#[]  ')
-_ASSIGNMENT = re.compile(r"([^=#\"']+)=([^#]*)(#.*)?")
+_ASSIGNMENT = re.compile(r"([^=#\"']+|[\w .]*\"[^\"]*\" *)=([^#]*)(#.*)?")
 
 
 def parse_toml(data: bytes, origin: str) -> dict[str, Any]:
@@ -54,7 +54,8 @@ def _mended(line: str) -> str:
     match = _ASSIGNMENT.fullmatch(line)
     if not match or _is_toml(line):
         return line
-    key, value = ".".join(json.dumps(part.strip()) for part in match[1].split(".")), match[2].strip()
+    key = match[1] if '"' in match[1] else ".".join(json.dumps(part.strip()) for part in match[1].split("."))
+    value = match[2].strip()
     if bare_list := re.fullmatch(r"\[([^\"'\[\]]*)\]", value):
         value = re.sub("[,、]", "|", bare_list[1])
     is_bare = not value.startswith(("'", '"', "[", "{")) and not value.endswith('"')

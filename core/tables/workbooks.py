@@ -5,20 +5,20 @@ rather than nothing, and that 7 is shown as 007.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from xml.etree.ElementTree import ParseError
 
 from planloom.core.errors import InputError
 from planloom.core.tables.cells import Cells
 from planloom.core.tables.header import likeliest_header
-from planloom.core.tables.markup import Package
+from planloom.core.tables.limits import require_rows
+from planloom.core.tables.markup import Package, require_sheets
 from planloom.core.tables.names import match_names
 from planloom.core.tables.ods import Ods
 from planloom.core.tables.schema import Sheet
 from planloom.core.tables.xlsx import Xlsx
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".ods", ".xls")
-MOST_SHEETS = 1000
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -37,10 +37,17 @@ class Workbook:
         with self._reporting_damage():
             self._reader = Ods(package) if "content.xml" in package.names else Xlsx(package)
         self.names = self._reader.names
-        if not 0 < len(self.names) <= MOST_SHEETS:
-            raise InputError(f"{origin}: has {len(self.names):,} sheets; a workbook needs 1 to {MOST_SHEETS:,}")
+        require_sheets(origin, len(self.names))
 
-    def cells(self, name: str) -> Cells:
+    def is_blank(self, name: str) -> bool:
+        with suppress(InputError):
+            return not any(self._reader.filled_rows(name))
+        return False
+
+    def cells(self, name: str, sheet: Sheet | None = None) -> Cells:
+        """With the table that it is to hold, a sheet beyond that table's limit is refused unread."""
+        if sheet:
+            require_rows(f"{self.origin}, sheet {name}", sheet, self._reader.filled_rows(name))
         if name not in self._sheets:
             with self._reporting_damage():
                 self._sheets[name] = self._reader.cells(name, f"{self.origin}, sheet {name}")
@@ -48,9 +55,13 @@ class Workbook:
 
     def only_table(self, sheet: Sheet) -> str:
         """The name of the sheet that holds the table, in a workbook that is there for that table alone."""
-        named = [self.names[at] for at in match_names([sheet.name], self.names).get(sheet.name, ())]
+        named = [
+            self.names[at] for at in match_names({sheet.name: sheet.other_names}, self.names, {}).get(sheet.name, ())
+        ]
         for names in (named, self.names):
-            fitting = [name for name in names if not likeliest_header(sheet, self.cells(name).rows).missing(sheet)]
+            fitting = [
+                name for name in names if not likeliest_header(sheet, self.cells(name, sheet).rows).missing(sheet)
+            ]
             if len(fitting) > 1:
                 raise InputError(
                     f"{self.origin}: the sheets {' and '.join(fitting[:5])} could each be the table; "

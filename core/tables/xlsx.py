@@ -1,45 +1,43 @@
-"""Excel workbooks, with each cell as the text that its author sees."""
+"""Excel workbooks, with each cell as its author sees it and with the value behind that."""
 
-import datetime
 import functools
 import posixpath
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from xml.etree.ElementTree import Element
 
-from planloom.core.tables.cells import UNCALCULATED, Cells
+from planloom.core.tables.cells import UNCALCULATED, Cells, Failure, Stored, stored, stored_number
 from planloom.core.tables.dates import SERIAL_ZERO
 from planloom.core.tables.decoding import composed
+from planloom.core.tables.formats import BUILT_IN, ZERO_OF_1904, reader_for, stored_iso
 from planloom.core.tables.markup import Collector, Package, local_name
-from planloom.core.tables.times import spell_duration
 
-_SECONDS_A_DAY = 86_400
-# In days. A smaller number in a date format is a length or a day's number, and no date of the early 1900s.
-_LONGEST_LENGTH, _LAST_DATE = 3660, 2_900_000
-_ZERO_OF_1904 = datetime.date(1904, 1, 1)
-# The formats that have a number and no stored code, as far as they matter here. Those from 27 on are East Asian.
-_BUILT_IN = {
-    2: "0.00",
-    **dict.fromkeys((*range(14, 18), *range(27, 32), 34, 35, 36, *range(50, 59)), "yyyy-mm-dd"),
-    **dict.fromkeys((*range(18, 23), 32, 33, 45, 46, 47), "h:mm"),
-}
+_ROW_END, _VALUE = re.compile(rb"</(?:\w+:)?row>"), re.compile(rb"[^>]</(?:\w+:)?[vt]>")
 
 
 class Xlsx:
     """`names` lists the sheets. Each is read only when it is asked for."""
 
     def __init__(self, package: Package) -> None:
-        self._package, self._zero = package, SERIAL_ZERO
+        self._package, self._zero, self._stale = package, SERIAL_ZERO, False
         book = next(part for kind, part in self._links("").values() if kind == "officeDocument")
         links = self._links(book)
         self._shared_parts, self._parts = dict(links.values()), dict[str, str]()
-        for element in package.elements(book, ("sheet", "workbookPr")):
+        for element in package.elements(book, ("sheet", "workbookPr", "calcPr")):
             attributes = {local_name(name): value for name, value in element.items()}
             if attributes.get("date1904") in ("1", "true"):
-                self._zero = _ZERO_OF_1904
+                self._zero = ZERO_OF_1904
+            elif attributes.get("fullCalcOnLoad") in ("1", "true"):
+                self._stale = True
             elif "id" in attributes and (link := links[attributes["id"]])[0] == "worksheet":
                 self._parts[composed(attributes["name"])] = link[1]
         self.names = list(self._parts)
+
+    def filled_rows(self, name: str) -> Iterator[bool]:
+        """Whether each row holds anything, told from the bytes, which is far quicker than reading its cells."""
+        data, start = self._package.part(self._parts[name]), 0
+        for end in _ROW_END.finditer(data):
+            yield bool(_VALUE.search(data, start, start := end.end()))
 
     def cells(self, name: str, origin: str) -> Cells:
         sheet, row = Collector(self._package), -1
@@ -50,11 +48,13 @@ class Xlsx:
                     sheet.fill(range(top, bottom + 1), range(left, right + 1), text)
                 continue
             row, column = int(element.get("r", row + 2)) - 1, -1
+            if element.get("hidden") in ("1", "true"):
+                sheet.hidden.add(row)
             for cell in element:
                 column = _column(reference.rstrip("0123456789")) if (reference := cell.get("r")) else column + 1
-                if len(cell) and (text := self._text(cell, sheet.exact)):
+                if len(cell) and (text := self._cell(cell)):
                     sheet.put(row, column, text)
-        return sheet.cells(origin)
+        return sheet.cells(origin, self._zero)
 
     def _links(self, part: str) -> dict[str, tuple[str, str]]:
         """The kind and the path of each part that this one refers to."""
@@ -71,30 +71,36 @@ class Xlsx:
         return [_string(each) for each in self._package.elements(self._shared_parts["sharedStrings"], ("si",))]
 
     @functools.cached_property
-    def _spellers(self) -> dict[str, Callable[[float], str]]:
-        """How a number is written under each style."""
-        codes, formats = dict(_BUILT_IN), []
+    def _readers(self) -> dict[str, Callable[[float], Stored]]:
+        """What a number is under each style."""
+        codes, formats = dict(BUILT_IN), []
         part = self._shared_parts.get("styles")
         for element in self._package.elements(part, ("numFmts", "cellXfs")) if part else ():
             if local_name(element.tag) == "numFmts":
                 codes |= {int(each.attrib["numFmtId"]): each.attrib["formatCode"] for each in element}
             else:
                 formats = [int(each.get("numFmtId", 0)) for each in element]
-        spellers = {number: _speller(codes.get(number, ""), self._zero) for number in set(formats)}
-        return {str(style): spellers[number] for style, number in enumerate(formats)}
+        return {str(style): reader_for(codes.get(number, ""), self._zero) for style, number in enumerate(formats)}
 
-    def _text(self, cell: Element, exact: set[str]) -> str:
+    def _cell(self, cell: Element) -> str:
         kind, space = cell.get("t", "n"), cell.tag[:-1]
         if kind == "inlineStr":
             return "".join(map(_string, cell.iterfind(space + "is")))
         value = cell.findtext(space + "v")
+        # Programs that cannot calculate store nothing, or store 0 and ask for the workbook to be recalculated.
+        lacking = (not value and kind != "str") or (self._stale and value == "0" and kind != "b")
+        if lacking and cell.find(space + "f") is not None:
+            return stored(UNCALCULATED, Failure(calculated=False))
         if not value:
-            return UNCALCULATED if kind != "str" and cell.find(space + "f") is not None else ""
+            return ""
         if kind == "s":
             return self._strings[int(value)]
         if kind == "n":
-            exact.add(text := self._spellers.get(cell.get("s", "0"), spell_number)(float(value)))
-            return text
+            return self._readers.get(cell.get("s", "0"), stored_number)(float(value))
+        if kind == "d":
+            return stored_iso(value, self._zero)
+        if kind == "e":
+            return stored(value, Failure())
         return ("FALSE" if value == "0" else "TRUE") if kind == "b" else composed(value)
 
 
@@ -117,29 +123,3 @@ def _string(element: Element) -> str:
     if "_x" in text:
         text = re.sub("_x(00[0-9A-Fa-f]{2})_", lambda code: chr(int(code[1], 16)), text)
     return composed(text.replace("\r\n", "\n"))
-
-
-def spell_number(value: float) -> str:
-    """Spreadsheets keep fifteen digits; any more are rounding noise."""
-    return f"{value:.15g}"
-
-
-def _speller(code: str, zero: datetime.date) -> Callable[[float], str]:
-    signs = re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|am/pm', "", code[:255].lower()).partition(";")[0]
-    if re.search("[dy]|g+e|mmm", signs) and "h" not in signs:
-        return lambda days: _spell_date(zero, days) if days > _LONGEST_LENGTH else spell_number(days)
-    if re.search("[hms]", signs):  # Excel gives 25:10 a format with a date as soon as the cell is edited
-        return lambda days: _spell_date(zero, days) if days > _LONGEST_LENGTH else spell_duration(days * _SECONDS_A_DAY)
-    if padded := re.fullmatch(r"(0+)(?:\.(0+))?", signs):
-        decimals = len(padded[2] or "")
-        layout = f"0{len(signs)}.{decimals}f"
-        # An id such as 007 or 1.10 is often a number in such a format. No digit is ever rounded away.
-        return lambda value: format(value, layout) if round(value, decimals) == value else spell_number(value)
-    return spell_number
-
-
-def _spell_date(zero: datetime.date, days: float) -> str:
-    if days > _LAST_DATE:
-        return spell_number(days)
-    whole, seconds = divmod(round(days * _SECONDS_A_DAY), _SECONDS_A_DAY)
-    return f"{zero + datetime.timedelta(whole)} {spell_duration(seconds)}".removesuffix(" 0:00")

@@ -9,6 +9,7 @@ from planloom.core import Domain, Result, Writer, hookimpl
 class PlanWorkbook(Writer):
     name = "xlsx"
     description = "plan.xlsx: the plan laid out to print, and to edit by hand"
+    files = ("plan.xlsx",)
 
     def write(self, result: Result, folder: Path) -> Iterable[Path]:
         from planloom.plugins.workbook.plan_book import write_plan

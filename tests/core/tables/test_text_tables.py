@@ -29,7 +29,7 @@ SAVED = {
 }
 FAULTY = {
     "": "is empty",
-    "job,begin\nA,8:30": "row 1: no column start among 'job, begin'",
+    "job,kick-off\nA,8:30": "row 1: no column start among 'job, kick-off'",
     "job,start,km,km\nA,8:30,1,2": "columns C and D are each headed km",
     "Title\n\njob,start\nA,8:30\n\nB,late": "row 6, column start: 'late': expected a time",
     "job,start\nA,8:30:20": "whole minutes",
@@ -95,7 +95,7 @@ def test_a_title_that_names_a_column_is_not_a_row():
 
 def test_a_heading_that_only_resembles_a_column_is_pointed_out(caplog):
     assert column_of("job,start,work mins\nA,8:30,5", "work_minutes") == [None]
-    assert "'work mins' is ignored; if it is meant as work_minutes" in caplog.text
+    assert "'work mins' is not used; the nearest known one is work_minutes" in caplog.text
 
 
 @pytest.mark.parametrize(
