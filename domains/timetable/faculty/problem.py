@@ -1,6 +1,5 @@
 """The faculty problem: each lecture of each course gets a time and a room."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -21,15 +20,16 @@ from planloom.core import (
     integer,
     write_text,
 )
+from planloom.core.forms import Line
 from planloom.domains.timetable.common import Timetable, count, week_grid
-from planloom.domains.timetable.faculty.courses import Lecture, Lectures, Time
-from planloom.domains.timetable.faculty.encoding import FacultyModel
-from planloom.domains.timetable.faculty.reading import Catalogue, read_solution
+from planloom.domains.timetable.faculty.courses import Catalogue, Lecture, Lectures, Time
+from planloom.domains.timetable.faculty.encoding import CourseLine, FacultyModel
+from planloom.domains.timetable.faculty.reading import CttFile, read_solution
 from planloom.domains.timetable.faculty.rules import RULES
 
 
-class Faculty(Timetable):
-    """`groups` holds, under its name in words, the courses of each teacher and curriculum: those that clash."""
+class Faculty(Catalogue, Timetable):
+    """`lines[course]` is a course's week, for rules on forms."""
 
     plan_columns = (
         Column("course"),
@@ -40,20 +40,14 @@ class Faculty(Timetable):
     key_columns = ("course",)
 
     def __init__(self, path: Path) -> None:
-        read = Catalogue(path)
-        self.courses, self.seats, self.curricula, self.closed = read.courses, read.seats, read.curricula, read.closed
-        self.days = {day: [Time(day, period) for period in range(read.periods)] for day in range(read.days)}
-        self.times = [time for day in self.days.values() for time in day]
+        read = CttFile(path)
+        super().__init__(read.courses, read.seats, read.curricula, read.closed, (read.days, read.periods))
         self.places = len(self.courses) * len(self.seats) * len(self.times)
-        self.teachers: dict[str, list[str]] = defaultdict(list)
-        for course in self.courses.values():
-            self.teachers[course.teacher].append(course.name)
-        self.groups = {f"Curriculum {name}": courses for name, courses in self.curricula.items()}
-        self.groups |= {f"Teacher {name}": courses for name, courses in self.teachers.items()}
+        values = (None, *self.seats)
+        self.lines = {course: CourseLine(course, self.times, values) for course in self.courses}
 
-    def standing(self, course: str, room: str) -> int:
-        """The students of the course who have no seat in the room."""
-        return max(0, self.courses[course].students - self.seats[room])
+    def cell_lines(self) -> Sequence[Line]:
+        return list(self.lines.values())
 
     def rules(self) -> Iterable[Rule]:
         return RULES
@@ -145,6 +139,7 @@ class SolutionText(Writer):
     name = "sol"
     description = "solution.sol: the plan in the competition's format"
     domain = "timetable"
+    files = ("solution.sol",)
 
     def applies_to(self, result: Result) -> bool:
         return isinstance(result.task.problem, Faculty)

@@ -49,7 +49,7 @@ def _lines(path: Path) -> Iterator[_Line]:
             yield _Line(f"{path}, row {number}", words)
 
 
-class Catalogue:
+class CttFile:
     """The content of a .ctt file."""
 
     def __init__(self, path: Path) -> None:

@@ -1,18 +1,12 @@
 """The competition's four hard and four soft rules, with its weights."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from planloom.core import Requirement, Rule, Violation, total
 from planloom.domains.timetable.common import count
-from planloom.domains.timetable.faculty.courses import Lectures
+from planloom.domains.timetable.faculty.courses import Catalogue, Lectures
 from planloom.domains.timetable.faculty.encoding import FacultyModel
-
-if TYPE_CHECKING:
-    from planloom.domains.timetable.faculty.problem import Faculty
 
 
 class Rows(Rule):
@@ -20,10 +14,10 @@ class Rows(Rule):
     description = "Each row names a known course, room and time, and a course has one row for a time at most"
     structural = True
 
-    def check(self, problem: Faculty, schedule: Lectures) -> Iterator[Violation]:
+    def check(self, problem: Catalogue, schedule: Lectures) -> Iterator[Violation]:
         yield from schedule.faults
 
-    def constrain(self, problem: Faculty, encoding: FacultyModel) -> Iterator[Requirement]:
+    def constrain(self, problem: Catalogue, encoding: FacultyModel) -> Iterator[Requirement]:
         yield from ()
 
 
@@ -31,13 +25,13 @@ class LectureCount(Rule):
     name = "lectures"
     description = "A course has its number of lectures"
 
-    def check(self, problem: Faculty, schedule: Lectures) -> Iterator[Violation]:
+    def check(self, problem: Catalogue, schedule: Lectures) -> Iterator[Violation]:
         for name, held in schedule.of.items():
             if len(held) != (wanted := problem.courses[name].lectures):
                 message = f"{name} has {count(len(held), 'lecture')}, and needs {wanted}"
                 yield Violation(message, abs(len(held) - wanted), held)
 
-    def constrain(self, problem: Faculty, encoding: FacultyModel) -> Iterator[Requirement]:
+    def constrain(self, problem: Catalogue, encoding: FacultyModel) -> Iterator[Requirement]:
         for name, course in problem.courses.items():
             held = total(encoding.held[name].values())
             yield Requirement(f"{name} has {count(course.lectures, 'lecture')}", held == course.lectures)
@@ -47,14 +41,14 @@ class Clash(Rule):
     name = "clash"
     description = "A teacher or curriculum has one lecture at a time"
 
-    def check(self, problem: Faculty, schedule: Lectures) -> Iterator[Violation]:
+    def check(self, problem: Catalogue, schedule: Lectures) -> Iterator[Violation]:
         for group, courses in problem.groups.items():
             for time, held in schedule.by_time(courses).items():
                 if len(held) > 1:
                     names = " and ".join(lecture.course for lecture in held)
                     yield Violation(f"{group} has {names} on {time}", len(held) - 1, held)
 
-    def constrain(self, problem: Faculty, encoding: FacultyModel) -> Iterator[Requirement]:
+    def constrain(self, problem: Catalogue, encoding: FacultyModel) -> Iterator[Requirement]:
         for group, courses in problem.groups.items():
             if len(courses) > 1:
                 alone = (encoding.lectures(courses, time) <= 1 for time in problem.times)
@@ -65,7 +59,7 @@ class RoomClash(Rule):
     name = "room_clash"
     description = "A room has one lecture at a time"
 
-    def check(self, problem: Faculty, schedule: Lectures) -> Iterator[Violation]:
+    def check(self, problem: Catalogue, schedule: Lectures) -> Iterator[Violation]:
         places = defaultdict(list)
         for held in schedule.of.values():
             for lecture in held:
@@ -75,7 +69,7 @@ class RoomClash(Rule):
                 names = " and ".join(lecture.course for lecture in held)
                 yield Violation(f"Room {room} has {names} on {time}", len(held) - 1, held)
 
-    def constrain(self, problem: Faculty, encoding: FacultyModel) -> Iterator[Requirement]:
+    def constrain(self, problem: Catalogue, encoding: FacultyModel) -> Iterator[Requirement]:
         for room in problem.seats:
             uses = (total(rooms[time] == room for rooms in encoding.rooms.values()) for time in problem.times)
             yield Requirement(f"Room {room} has one lecture at a time", *(each <= 1 for each in uses))
@@ -85,13 +79,13 @@ class Unavailable(Rule):
     name = "unavailable"
     description = "A course does not meet at a time that is closed to it"
 
-    def check(self, problem: Faculty, schedule: Lectures) -> Iterator[Violation]:
+    def check(self, problem: Catalogue, schedule: Lectures) -> Iterator[Violation]:
         for name, held in schedule.of.items():
             for lecture in held:
                 if lecture.time in problem.closed[name]:
                     yield Violation(f"{name} cannot meet on {lecture.time}", rows=[lecture])
 
-    def constrain(self, problem: Faculty, encoding: FacultyModel) -> Iterator[Requirement]:
+    def constrain(self, problem: Catalogue, encoding: FacultyModel) -> Iterator[Requirement]:
         for name, times in problem.closed.items():
             for time in sorted(times):
                 yield Requirement(f"{name} cannot meet on {time}", ~encoding.held[name][time])
@@ -102,14 +96,14 @@ class RoomSeats(Rule):
     description = "Each student has a seat"
     weight = 1
 
-    def check(self, problem: Faculty, schedule: Lectures) -> Iterator[Violation]:
+    def check(self, problem: Catalogue, schedule: Lectures) -> Iterator[Violation]:
         for name, held in schedule.of.items():
             for lecture in held:
                 if standing := problem.standing(name, lecture.room):
                     message = f"{name} lacks {count(standing, 'seat')} in room {lecture.room} on {lecture.time}"
                     yield Violation(message, standing, [lecture])
 
-    def constrain(self, problem: Faculty, encoding: FacultyModel) -> Iterator[Requirement]:
+    def constrain(self, problem: Catalogue, encoding: FacultyModel) -> Iterator[Requirement]:
         for name, rooms in encoding.rooms.items():
             standing = {room: problem.standing(name, room) for room in problem.seats}
             if any(standing.values()):
@@ -122,13 +116,13 @@ class MinDays(Rule):
     description = "A course is spread over its least number of days"
     weight = 5
 
-    def check(self, problem: Faculty, schedule: Lectures) -> Iterator[Violation]:
+    def check(self, problem: Catalogue, schedule: Lectures) -> Iterator[Violation]:
         for name, held in schedule.of.items():
             days, wanted = len({lecture.day for lecture in held}), problem.courses[name].min_days
             if days < wanted:
                 yield Violation(f"{name} meets on {count(days, 'day')}, and should on {wanted}", wanted - days, held)
 
-    def constrain(self, problem: Faculty, encoding: FacultyModel) -> Iterator[Requirement]:
+    def constrain(self, problem: Catalogue, encoding: FacultyModel) -> Iterator[Requirement]:
         for name, course in problem.courses.items():
             days = (encoding.model.any_of(encoding.held[name][time] for time in day) for day in problem.days.values())
             yield Requirement(f"{name} meets on {count(course.min_days, 'day')}", total(days) >= course.min_days)
@@ -139,14 +133,14 @@ class Isolated(Rule):
     description = "A lecture of a curriculum is next to another of that curriculum"
     weight = 2
 
-    def check(self, problem: Faculty, schedule: Lectures) -> Iterator[Violation]:
+    def check(self, problem: Catalogue, schedule: Lectures) -> Iterator[Violation]:
         for name, courses in problem.curricula.items():
             busy = schedule.by_time(courses)
             for time, held in busy.items():
                 if busy.keys().isdisjoint(time.beside()):
                     yield Violation(f"Curriculum {name} has a lecture on its own on {time}", len(held), held)
 
-    def constrain(self, problem: Faculty, encoding: FacultyModel) -> Iterator[Requirement]:
+    def constrain(self, problem: Catalogue, encoding: FacultyModel) -> Iterator[Requirement]:
         for name, courses in problem.curricula.items():
             # One neighbour must excuse as many lectures as can meet at once.
             reach = 1 if encoding.clash_free else len(courses)
@@ -162,12 +156,12 @@ class RoomStability(Rule):
     description = "A course keeps to one room"
     weight = 1
 
-    def check(self, problem: Faculty, schedule: Lectures) -> Iterator[Violation]:
+    def check(self, problem: Catalogue, schedule: Lectures) -> Iterator[Violation]:
         for name, held in schedule.of.items():
             if len(rooms := dict.fromkeys(lecture.room for lecture in held)) > 1:
                 yield Violation(f"{name} uses {len(rooms)} rooms: {', '.join(rooms)}", len(rooms) - 1, held)
 
-    def constrain(self, problem: Faculty, encoding: FacultyModel) -> Iterator[Requirement]:
+    def constrain(self, problem: Catalogue, encoding: FacultyModel) -> Iterator[Requirement]:
         for name, rooms in encoding.rooms.items():
             used = (encoding.model.any_of(each == room for each in rooms.values()) for room in problem.seats)
             yield Requirement(f"{name} keeps to one room", total(used) <= 1)

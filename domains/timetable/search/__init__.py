@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from planloom.core import CHANGES, Backend, Registry, Run, Task
 from planloom.domains.timetable.common import COST
+from planloom.domains.timetable.faculty import search as faculty_search
 from planloom.domains.timetable.faculty.problem import Faculty
-from planloom.domains.timetable.faculty.rules import RULES
 from planloom.domains.timetable.school.limits import LimitRule, limits_in_force
 from planloom.domains.timetable.school.measures import Idle
 
@@ -16,8 +16,6 @@ if TYPE_CHECKING:
 
 # The search keeps the periods of a day as the bits of one number.
 LONGEST_DAY = 60
-# A faculty's search has one lecture for each that a course needs, and one place for each room and time.
-FACULTY_NEEDS = ("lectures", "room_clash", "clash")
 
 
 class Anneal(Backend):
@@ -28,33 +26,32 @@ class Anneal(Backend):
 
     def declines(self, task: Task) -> str | None:
         if isinstance(task.problem, Faculty):
-            known = [rule.name for rule in RULES]
-            eased = (name for name in FACULTY_NEEDS if task.rule_weights.get(name, 0) is not None)
-            unusual = (f"a task in which the rule '{name}' is not hard" for name in eased)
-        else:
-            known = [rule.name for rule in task.rules if isinstance(rule, LimitRule)]
-            unusual = (
-                f"the rule '{rule.name}' on more than {LONGEST_DAY} periods in a row"
-                for rule, limit, _ in limits_in_force(task)
-                for part in limit.parts
-                if isinstance(part.measure, Idle) and len(part.measure.periods) > LONGEST_DAY
-            )
+            return faculty_search.declines(task)
+        known = [rule.name for rule in task.rules if isinstance(rule, LimitRule)]
+        unusual = (
+            f"the rule '{rule.name}' on more than {LONGEST_DAY} periods in a row"
+            for rule, limit, _ in limits_in_force(task)
+            for part in limit.parts
+            if isinstance(part.measure, Idle) and len(part.measure.periods) > LONGEST_DAY
+        )
         return task.beyond(known, [CHANGES, COST], row_claims=True) or next(unusual, None)
 
     def prepare(self, task: Task, registry: Registry) -> None:
-        _walk_type(task).load_kernels()
+        if isinstance(task.problem, Faculty):
+            faculty_search.prepare(task)
+        else:
+            _walk_type(task).load_kernels()
 
     def search(self, run: Run) -> None:
+        if isinstance(run.task.problem, Faculty):
+            faculty_search.search(run)
+            return
         from planloom.domains.timetable.search.schedule import anneal
 
         anneal(run, _walk_type(run.task))
 
 
 def _walk_type(task: Task) -> type[Walk]:
-    if isinstance(task.problem, Faculty):
-        from planloom.domains.timetable.search.faculty_walk import FacultyWalk
-
-        return FacultyWalk
     from planloom.domains.timetable.search.school_walk import SchoolWalk
 
     return SchoolWalk

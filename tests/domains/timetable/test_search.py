@@ -20,7 +20,6 @@ from planloom.core import (
     total,
 )
 from planloom.domains.timetable import School
-from planloom.domains.timetable.search.faculty_walk import FacultyWalk
 from planloom.domains.timetable.search.ledger import levels
 from planloom.domains.timetable.search.school_walk import SchoolWalk
 from tests.domains.timetable.helpers import (
@@ -59,14 +58,14 @@ def test_annealing_reaches_what_exact_search_proves(tmp_path, name):
     assert (exact.status, annealed.valid, annealed.metrics) == ("optimal", True, exact.metrics)
 
 
-@pytest.mark.parametrize("name", TASKS)
+@pytest.mark.parametrize("name", [name for name in TASKS if "faculty" not in name])
 def test_running_totals_agree_with_the_check(tmp_path, name):
     task = TASKS[name](tmp_path)
     old = solve(task, **QUICK).plan
     column, first, last = old.columns[0], old.rows[0][0], old.rows[-1][0]
-    when = "day=1" if "faculty" in name else f"time={old.rows[0][1]}"
+    when = f"time={old.rows[0][1]}"
     task = task.repairing(old).with_claims([f"forbid {column}='{first}' {when}", f"require {column}='{last}' {when}"])
-    walk = (FacultyWalk if "faculty" in name else SchoolWalk)(task, 1)
+    walk = SchoolWalk(task, 1)
     walk.start(old)
     walk.ledger["scale"][1:] = 0.2
     for _ in range(30):

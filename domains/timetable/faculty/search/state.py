@@ -8,11 +8,12 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from planloom.core.kernels import Array, inline_routine, new_random
-from planloom.domains.timetable.search.ledger import outside, records
 
 FREE = -1
 BREACH = 2**44
 Int = np.int32
+# An energy so many temperatures uphill is as good as never accepted.
+HOPELESS = 16.0
 # Not plain numbers, for each of which Numba would compile its own copy of a routine.
 ADD, REMOVE = cast(int, np.int64(1)), cast(int, np.int64(-1))
 
@@ -25,12 +26,13 @@ class State(NamedTuple):
     """
 
     control: Array
-    ledger: Array
+    levels: Array
     random: Array
     lectures: Array
     best: Array
     courses: Array
     times: Array
+    seats: Array
     lists: Array
     holder: Array
     course_times: Array
@@ -46,31 +48,26 @@ class State(NamedTuple):
     moves: Array
 
 
+def records(size: int, **fields: type) -> Array:
+    return np.zeros(size, np.dtype(list(fields.items()), align=True)).view(np.recarray)
+
+
 def new_state(
-    ledger: Array, seed: int, *, lectures: int, courses: int, curricula: int, rooms: int, days: int, periods: int
+    levels: Array, seed: int, *, lectures: int, courses: int, curricula: int, rooms: int, days: int, periods: int
 ) -> State:
     """A state of these sizes, all zeros, with no lists and no tallies."""
     times, places = days * periods, records(lectures, course=Int, time=Int, room=Int)
     spans = ("first_lecture", "lectures", "first_time", "first_curriculum", "first_rival", "end_rival")
-    counts = (
-        "day_score",
-        "isolated_score",
-        "room_score",
-        "cost_level",
-        "change_level",
-        "moves",
-        "changes",
-        "clashes",
-        "decided",
-    )
+    counts = ("day_score", "isolated_score", "room_score", "moves", "changes", "clashes", "all_clashes", "most_clashes")
     return State(
-        records(1, **dict.fromkeys(counts, np.int64), hard_scale=float, most_clashes=np.int64),
-        ledger,
+        records(1, **dict.fromkeys(counts, np.int64), hard_scale=float, allowed=float, slack=float),
+        levels,
         new_random(seed),
         places,
         places.copy(),
-        records(courses, **dict.fromkeys((*spans, "min_days", "days", "rooms"), Int)),
+        records(courses, **dict.fromkeys((*spans, "students", "min_days", "days", "rooms"), Int)),
         records(times, day=np.int64, period=np.int64),
+        np.zeros(rooms, Int),
         np.zeros(0, Int),
         np.zeros((times, rooms), Int),
         records(courses * times, score=np.int64, rivals=Int, held=Int).reshape(courses, times),
@@ -100,6 +97,11 @@ LONELINESS = np.array([_isolated(window | 4) - _isolated(window & ~4) for window
 
 
 @inline_routine
+def _outside(count: int, least: int, most: int) -> int:
+    return max(least - count, 0) + max(count - most, 0)
+
+
+@inline_routine
 def book(state: State, course: int, time: int, room: int, change: int) -> int:
     """Add a lecture (ADD) or take it away (REMOVE), and return the change in the score, clashes aside."""
     control, own, when = state.control[0], state.courses[course], state.times[time]
@@ -125,10 +127,9 @@ def book(state: State, course: int, time: int, room: int, change: int) -> int:
         place = (course * len(state.times) + time) * state.holder.shape[1] + room
         for at in range(state.first_tallied[place], state.first_tallied[place + 1]):
             tally = state.tallies[state.tallied[at]]
-            miss = outside(tally.count + change, tally.least, tally.most) - outside(
-                tally.count, tally.least, tally.most
-            )
+            miss = -_outside(tally.count, tally.least, tally.most)
             tally.count += change
+            miss += _outside(tally.count, tally.least, tally.most)
             score += BREACH * int(miss) if tally.hard else 0
             control.changes += miss * (not tally.hard)
     return int(score)

@@ -6,26 +6,34 @@ from itertools import product
 
 import numpy as np
 
-from planloom.core import CHANGES, Pattern, Plan, Task
+from planloom.core import Pattern, Plan, Task
 from planloom.core.kernels import Array
-from planloom.domains.timetable.common import COST
+from planloom.core.ledger import HARD, PENALTY, Books, Ledger, grow
 from planloom.domains.timetable.faculty.problem import Faculty
-from planloom.domains.timetable.search.faculty_moves import advance, recount
-from planloom.domains.timetable.search.faculty_state import BREACH, FREE, Int, State, new_state, new_tallies
-from planloom.domains.timetable.search.ledger import ENTRY, HARD, LEVELS, levels, listeners, new_ledger, settle
-from planloom.domains.timetable.search.walk import Walk
+from planloom.domains.timetable.faculty.search.levels import CHANGED_ROWS, LEVEL, new_levels, settle
+from planloom.domains.timetable.faculty.search.moves import advance, recount
+from planloom.domains.timetable.faculty.search.state import BREACH, FREE, Int, State, new_state, new_tallies
 
 # The least price of a hard violation, in temperatures.
 HARD_SCALE = 8.0
 
 
-class FacultyWalk(Walk):
-    pace = 200_000
-    change_temperatures = (0.3, 0.1)
+def blank_state() -> State:
+    """Enough to load kernels with."""
+    levels = np.zeros(1, LEVEL).view(np.recarray)
+    return new_state(levels, 0, lectures=0, courses=0, curricula=0, rooms=0, days=0, periods=0)
 
-    def __init__(self, task: Task, seed: int) -> None:
+
+class Walk:
+    """One worker's state. `levels` holds the totals, and the scales that the schedule sets.
+
+    `size` counts the lectures. `temperatures` are those for `cost`: where cooling starts, where its slow part starts,
+    and where it ends. `heaviest` and `lightest` are weights of wishes.
+    """
+
+    def __init__(self, task: Task, books: Books, seed: int) -> None:
         assert isinstance(task.problem, Faculty)
-        self._task, self._faculty, self._rng = task, task.problem, random.Random(seed)
+        self._task, self._faculty, self._books, self._rng = task, task.problem, books, random.Random(seed)
         faculty = task.problem
         self._courses = {name: number for number, name in enumerate(faculty.courses)}
         self._rooms = {name: number for number, name in enumerate(faculty.seats)}
@@ -35,10 +43,10 @@ class FacultyWalk(Walk):
         for name, course in faculty.courses.items():
             self._lectures[name] = min(course.lectures, len(self._times), room)
             room -= self._lectures[name]
-        self.ledger, self.size = new_ledger(task), sum(self._lectures.values())
+        self.levels, self.size = new_levels(task, books), sum(self._lectures.values())
         self._left_out = sum(course.lectures for course in faculty.courses.values()) - self.size
         state = new_state(
-            self.ledger,
+            self.levels,
             seed,
             lectures=self.size,
             courses=len(self._courses),
@@ -48,22 +56,19 @@ class FacultyWalk(Walk):
             periods=len(faculty.days[0]),
         )
         self._fill_scores(state)
-        self._state = self._with_tallies(state._replace(lists=self._fill_courses(state)))
+        self.state = self._with_tallies(state._replace(lists=self._fill_courses(state)))
         weights = [weight for weight in task.rule_weights.values() if weight] or [1]
-        self.heaviest = max(weights)
+        self.heaviest, self.lightest = max(weights), min(weights)
         # What one move is apt to cost grows with the number of curricula that a lecture belongs to.
         curricula = state.is_member[state.lectures["course"]].sum() / max(self.size, 1)
         warm = max(0.2 * self.heaviest, 0.2 * curricula * (task.rule_weights.get("isolated") or 0), min(weights))
         self.temperatures = (3 * warm, warm, 0.13 * min(weights))
-        self.sure_changes = self._sure_changes()
 
     @staticmethod
-    def load_kernels() -> None:
-        ledger = np.zeros(LEVELS, ENTRY).view(np.recarray)
-        state = new_state(ledger, 0, lectures=0, courses=0, curricula=0, rooms=0, days=0, periods=0)
+    def load_kernels(state: State, ledger: Ledger | None) -> None:
         recount(state)
-        settle(ledger)
-        advance(state, 0)
+        settle(state.levels)
+        advance(state, ledger, 0)
 
     def _score(self, rule: str) -> int:
         weight = self._task.rule_weights.get(rule, 0)
@@ -73,7 +78,7 @@ class FacultyWalk(Walk):
         faculty, control, seat = self._faculty, state.control, self._score("room_seats")
         control["day_score"], control["isolated_score"] = self._score("min_days"), self._score("isolated")
         control["room_score"] = self._score("room_stability")
-        control["cost_level"], control["change_level"] = levels(self._task)[COST], levels(self._task)[CHANGES]
+        state.seats[:] = list(faculty.seats.values())
         state.times[:] = [tuple(time) for time in faculty.times]
         for name, course in self._courses.items():
             standing = np.array([faculty.standing(name, room) for room in self._rooms], np.int64)
@@ -97,7 +102,7 @@ class FacultyWalk(Walk):
             for chosen in (is_open if is_open.any() else ~is_open, state.is_member[number], state.are_rivals[number]):
                 lists += chosen.nonzero()[0].tolist()
                 ends.append(len(lists))
-            state.courses[number] = (first_lecture, lectures, *ends, course.min_days, 0, 0)
+            state.courses[number] = (first_lecture, lectures, *ends, course.students, course.min_days, 0, 0)
             state.lectures["course"][first_lecture : first_lecture + lectures] = number
             first_lecture += lectures
         return np.array(lists, Int)
@@ -124,11 +129,14 @@ class FacultyWalk(Walk):
             return state
         tallies, places = new_tallies(len(wanted)), [self._places(pattern) for pattern, *_ in wanted]
         tallies[:] = [(0, *bounds) for _, *bounds in wanted]
-        order, first = listeners(np.array([place for each in places for place in each], np.int64), self._faculty.places)
-        tallied = np.repeat(np.arange(len(wanted), dtype=Int), list(map(len, places)))[order]
+        listed = np.array([place for each in places for place in each], np.int64)
+        first = np.concatenate([[0], np.cumsum(np.bincount(listed, minlength=self._faculty.places))]).astype(Int)
+        tallied = np.repeat(np.arange(len(wanted), dtype=Int), list(map(len, places)))[
+            np.argsort(listed, kind="stable")
+        ]
         return state._replace(tallies=tallies, first_tallied=first, tallied=tallied)
 
-    def _sure_changes(self) -> int:
+    def sure_changes(self) -> int:
         """The old rows that mean nothing now, or are forbidden, or lie at a closed time."""
         old = self._faculty.arrange(self._task.baseline or self._faculty.plan(()))
         closed = self._faculty.closed if self._score("unavailable") == BREACH else {}
@@ -138,11 +146,34 @@ class FacultyWalk(Walk):
             for each in held
         )
 
+    def can_defer_rooms(self) -> bool:
+        """Whether times can be found first, which takes a valid plan and nothing weighty that depends on rooms."""
+        plain = self._books.ledger is None and not len(self.state.tallies) and not self.levels[HARD].best
+        return plain and self._score("room_stability") <= self.lightest
+
+    def cost_but_rooms(self) -> int:
+        further_rooms = int((self.state.courses["rooms"] - 1).clip(0).sum())
+        return int(self.levels[-1].total) - self._score("room_stability") * further_rooms
+
     def start(self, plan: Plan) -> None:
-        state, control = self._state, self._state.control[0]
-        state.lectures[:] = self._seated(plan) or self._dealt()
+        """Go on from this plan, completed at random."""
+        self.place(self._seated(plan) or self._dealt())
+
+    def place(self, lectures: list[tuple[int, int, int]]) -> None:
+        """Go on from these courses, times and rooms."""
+        state, control, books = self.state, self.state.control[0], self._books
+        state.lectures[:] = lectures
+        cells = np.zeros((len(self._courses), len(self._times)), np.int64)
+        cells[state.lectures["course"], state.lectures["time"]] = state.lectures["room"] + 1
+        books.load(cells.ravel())
         counts = [state.course_times["rivals"], state.course_times["held"], state.course_rooms["held"]]
-        counts += (state.courses["days"], state.courses["rooms"], state.tallies["count"], self.ledger["total"])
+        counts += (
+            state.courses["days"],
+            state.courses["rooms"],
+            state.tallies["count"],
+            self.levels["total"],
+            state.control["all_clashes"],
+        )
         for array in (*counts, state.course_days, state.attending, state.busy):
             array[...] = 0
         state.holder[...] = FREE
@@ -151,8 +182,10 @@ class FacultyWalk(Walk):
         empty = BREACH * (self._left_out + int(least[hard].sum()))
         empty += int(control.day_score) * int(state.courses["min_days"].sum())
         breaches, cost = divmod(empty + int(recount(state)), BREACH)
-        self.ledger["change"][[HARD, control.cost_level, control.change_level]] = breaches, cost, control.changes
-        if settle(self.ledger):
+        own = {HARD: breaches, PENALTY: cost, CHANGED_ROWS: control.changes}
+        for level in self.levels:
+            level.change = own.get(level.account, 0) + (level.account != CHANGED_ROWS and books.balance(level.account))
+        if settle(self.levels):
             state.best[:] = state.lectures
 
     def _seated(self, plan: Plan) -> list[tuple[int, int, int]]:
@@ -176,19 +209,29 @@ class FacultyWalk(Walk):
 
     def _dealt(self) -> list[tuple[int, int, int]]:
         """The lectures dealt into one room after another, which works whenever there are enough places."""
-        courses = self._state.lectures["course"].tolist()
+        courses = self.state.lectures["course"].tolist()
         return [(course, at % len(self._times), at // len(self._times)) for at, course in enumerate(courses)]
 
     def advance(self, steps: int) -> None:
-        control, broken = self._state.control[0], bool(self.ledger[HARD].total)
-        dearest = HARD_SCALE + 100 * self.heaviest * self.ledger["scale"].max()
+        """Try this many moves."""
+        control, broken, books = self.state.control[0], bool(self.levels[HARD].total), self._books
+        dearest = HARD_SCALE + 100 * self.heaviest * self.levels["scale"].max()
         control.hard_scale = min(max(control.hard_scale * (2 if broken else 0.9), HARD_SCALE), dearest)
         # Once a plan is valid, trying clashes is not worth the time; a repair needs them to get past other lectures.
         control.most_clashes = broken or self._task.baseline is not None
-        advance(self._state, steps)
+        advance(self.state, books.ledger, steps)
+        if books.balance(HARD):
+            grow(books.ledger, 0.5)
+        else:
+            books.fade(0.9)
+        if books.debug:
+            books.verify(self._plan(self.state.lectures))
 
     def best_plan(self) -> Plan:
+        return self._plan(self.state.best)
+
+    def _plan(self, lectures: Array) -> Plan:
         courses, rooms, times = list(self._courses), list(self._rooms), self._faculty.times
         return self._faculty.plan(
-            (courses[c], rooms[room], *times[time]) for c, time, room in sorted(self._state.best.tolist())
+            (courses[c], rooms[room], *times[time]) for c, time, room in sorted(lectures.tolist())
         )

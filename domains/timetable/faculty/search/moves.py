@@ -1,17 +1,21 @@
 """A faculty's moves, and the annealing loop."""
 
-from planloom.core.kernels import bare_kernel, inline_routine, random_below
-from planloom.domains.timetable.search.faculty_state import (
+import math
+
+from planloom.core.kernels import bare_kernel, inline_routine, random_below, random_fraction
+from planloom.core.ledger import HARD, PENALTY, Ledger, balance, change, difference, keep, price, undo
+from planloom.domains.timetable.faculty.search.levels import CHANGED_ROWS, objective_energy, settle
+from planloom.domains.timetable.faculty.search.state import (
     ADD,
     BREACH,
     FREE,
+    HOPELESS,
     LONELINESS,
     REMOVE,
     State,
     book,
     warn_rivals,
 )
-from planloom.domains.timetable.search.ledger import HARD, accepts, objective_energy, settle
 
 # Lots below each number, and above the one before, give: a Kempe chain; a course moved to one room; a lecture moved
 # to a new time and the same room; to a room that its course uses; to a new room only; to a new time and room.
@@ -39,21 +43,62 @@ def _price_shift(state: State, lecture: int, time: int, room: int, partner: int)
         isolated, vacated = 0, same_day * (4 << before.period)
         for at in range(own.first_curriculum, own.first_rival):
             curriculum = state.lists[at]
-            change = LONELINESS[(state.busy[curriculum, after.day] & ~vacated) >> after.period & 31]
-            change -= LONELINESS[state.busy[curriculum, before.day] >> before.period & 31]
-            isolated += change * (1 - state.is_member[partner, curriculum] * (partner != course))
+            more = LONELINESS[(state.busy[curriculum, after.day] & ~vacated) >> after.period & 31]
+            more -= LONELINESS[state.busy[curriculum, before.day] >> before.period & 31]
+            isolated += more * (1 - state.is_member[partner, curriculum] * (partner != course))
         score += control.isolated_score * isolated
     return score
 
 
 @inline_routine
 def _energy(state: State, score: int, changes: int) -> float:
-    control = state.control[0]
     breaches = (score + BREACH // 2) // BREACH
-    state.ledger[HARD].change = breaches
-    state.ledger[control.cost_level].change = score - breaches * BREACH
-    state.ledger[control.change_level].change = changes
-    return float(breaches * control.hard_scale + objective_energy(state.ledger))
+    state.levels[HARD].change = breaches
+    for at in range(1, len(state.levels)):
+        level = state.levels[at]
+        level.change = (score - breaches * BREACH) * (level.account == PENALTY) + changes * (
+            level.account == CHANGED_ROWS
+        )
+    return float(breaches * state.control[0].hard_scale + objective_energy(state.levels))
+
+
+@inline_routine
+def _allows(state: State, energy: float) -> bool:
+    """Whether the move may cost this much. One lot serves all the stages of its pricing."""
+    control = state.control[0]
+    if control.allowed == 0 and 0 < energy < HOPELESS:
+        control.allowed = -math.log(random_fraction(state.random))
+    return bool(energy <= control.allowed)
+
+
+@inline_routine
+def _ledger_energy(state: State, ledger: Ledger) -> float:
+    """What the ledger adds to the energy of the listed moves, which it then has on trial."""
+    control, times = state.control[0], len(state.times)
+    for at in range(2 * control.moves):
+        move, arrives = state.moves[at % control.moves], at >= control.moves
+        cell = state.lectures[move.lecture].course * times + (move.time if arrives else move.old_time)
+        change(ledger, cell, (move.room + 1) * arrives)
+    energy = control.hard_scale * price(ledger) - objective_energy(state.levels)
+    for at in range(len(state.levels)):
+        level = state.levels[at]
+        if level.account != CHANGED_ROWS:
+            rise = difference(ledger, level.account)
+            level.change += rise
+            if rise < 0:
+                level.relief += (-rise - level.relief) / 64
+    return float(energy + objective_energy(state.levels))
+
+
+@inline_routine
+def _slack(state: State, ledger: Ledger) -> float:
+    """The energy that the ledger may well give back. Moves that cost more than this are not put to it."""
+    slack = math.inf if balance(ledger, HARD) else 0.0
+    for at in range(1, len(state.levels)):
+        level = state.levels[at]
+        if level.account > PENALTY or (level.account == PENALTY and balance(ledger, PENALTY)):
+            slack += 2 * level.scale * max(level.relief, 1.0)
+    return slack
 
 
 @inline_routine
@@ -65,27 +110,36 @@ def _list_move(state: State, lecture: int, time: int, room: int) -> None:
 
 
 @inline_routine
-def _book_moves(state: State, change: int) -> int:
+def _book_moves(state: State, direction: int) -> int:
     """Book the listed moves (ADD) or take them back (REMOVE)."""
     score = 0
     for at in range(state.control[0].moves):
         move = state.moves[at]
         course = state.lectures[move.lecture].course
         for sign in (REMOVE, ADD):
-            time, room = (move.time, move.room) if sign == change else (move.old_time, move.old_room)
+            time, room = (move.time, move.room) if sign == direction else (move.old_time, move.old_room)
             score += book(state, course, time, room, sign)
     return score
 
 
 @inline_routine
-def _try_moves(state: State) -> None:
-    """Make the listed moves, if they are `decided` or their exact price is accepted."""
+def _try_moves(state: State, ledger: Ledger | None) -> None:
+    """Make the listed moves, if their exact price is allowed."""
     control = state.control[0]
     control.changes = 0
     energy = _energy(state, _book_moves(state, ADD) + BREACH * control.clashes, control.changes)
-    if not (control.decided or accepts(energy, state.random)):
+    allowed = _allows(state, energy - control.slack)
+    if ledger is not None and allowed:
+        allowed = _allows(state, energy + _ledger_energy(state, ledger))
+        if allowed:
+            keep(ledger)
+            control.slack = _slack(state, ledger)
+        else:
+            undo(ledger)
+    if not allowed:
         _book_moves(state, REMOVE)
         return
+    control.all_clashes += control.clashes
     for at in range(control.moves):
         state.holder[state.moves[at].old_time, state.moves[at].old_room] = FREE
     for at in range(control.moves):
@@ -95,7 +149,7 @@ def _try_moves(state: State) -> None:
             warn_rivals(state, lecture.course, move.old_time, REMOVE)
             warn_rivals(state, lecture.course, move.time, ADD)
         lecture.time, lecture.room, state.holder[move.time, move.room] = move.time, move.room, move.lecture
-    if settle(state.ledger):
+    if settle(state.levels):
         for each in range(len(state.lectures)):
             state.best[each] = state.lectures[each]
 
@@ -119,12 +173,12 @@ def _list_shift(state: State, lecture: int, time: int, room: int) -> bool:
     elif room == old.room:
         return False
     # The quick price knows nothing of claims and old rows.
-    control.clashes, control.decided = clashes, len(state.tallies) == 0
-    if control.decided:
+    control.clashes = clashes
+    if len(state.tallies) == 0:
         score = BREACH * int(clashes) + _price_shift(state, lecture, time, room, partner)
         if other != FREE:
             score += _price_shift(state, other, old.time, old.room, course)
-        if not accepts(_energy(state, score, 0), state.random):
+        if not _allows(state, _energy(state, score, 0) - control.slack):
             return False
     _list_move(state, lecture, time, room)
     if other != FREE:
@@ -184,15 +238,17 @@ def recount(state: State) -> int:
     for index in range(len(state.lectures)):
         lecture = state.lectures[index]
         score += book(state, lecture.course, lecture.time, lecture.room, ADD)
-        score += BREACH * int(state.course_times[lecture.course, lecture.time].rivals)
+        state.control[0].all_clashes += state.course_times[lecture.course, lecture.time].rivals
         warn_rivals(state, lecture.course, lecture.time, ADD)
         state.holder[lecture.time, lecture.room] = index
-    return score
+    return int(score + BREACH * state.control[0].all_clashes)
 
 
 @bare_kernel
-def advance(state: State, steps: int) -> None:
+def advance(state: State, ledger: Ledger | None, steps: int) -> None:
     control, random, rooms = state.control[0], state.random, state.holder.shape[1]
+    if ledger is not None:
+        control.slack = _slack(state, ledger)
     lecture = 0
     for _ in range(steps):
         lecture = lecture + 1 if lecture + 1 < len(state.lectures) else 0
@@ -206,13 +262,13 @@ def advance(state: State, steps: int) -> None:
                 room = state.lectures[own.first_lecture + random_below(random, own.lectures)].room
             elif lot < SAME_TIME:
                 time = old.time
-        control.moves = control.clashes = control.decided = 0
+        control.moves = control.clashes = control.allowed = 0
         if lot >= REHOUSE:
             listed = _list_shift(state, lecture, time, room)
         elif lot >= KEMPE:
             listed = _list_rehousing(state, old.course, random_below(random, rooms))
         else:
             # A chain leaves the number of clashes as it is only when there is none.
-            listed = time != old.time and state.ledger[HARD].total == 0 and _list_chain(state, lecture, time)
+            listed = time != old.time and control.all_clashes == 0 and _list_chain(state, lecture, time)
         if listed:
-            _try_moves(state)
+            _try_moves(state, ledger)
