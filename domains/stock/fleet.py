@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from typing import Protocol
 
 import attrs
 
@@ -127,6 +128,13 @@ class Fleet:
 
     def km(self, distance: int) -> str:
         return f"{distance / self.steps_per_km:,.12g} km"
+
+
+class Railway(Protocol):
+    """The problem, as rules and metrics see it."""
+
+    fleet: Fleet
+    limits: dict[str, int]
 
 
 def count(number: int, noun: str) -> str:

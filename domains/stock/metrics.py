@@ -1,31 +1,26 @@
 """What makes one valid plan better than another."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from planloom.core import Expression, Metric, total
 from planloom.domains.stock.encoding import StockModel
+from planloom.domains.stock.fleet import Railway
 from planloom.domains.stock.schedule import Schedule
-
-if TYPE_CHECKING:
-    from planloom.domains.stock.problem import Circulation
 
 
 class KmSpread(Metric):
     name = "km_spread"
     description = "The longest distance that a unit runs, less the shortest"
 
-    def measure(self, problem: Circulation, schedule: Schedule) -> float:
+    def measure(self, problem: Railway, schedule: Schedule) -> float:
         distances = [path.distance for path in schedule.paths]
         return (max(distances) - min(distances)) / self.scale(problem)
 
-    def express(self, problem: Circulation, encoding: StockModel) -> Expression:
+    def express(self, problem: Railway, encoding: StockModel) -> Expression:
         distances = [encoding.model.define(encoding.distance_of(unit)) for unit in problem.fleet.units]
         return encoding.model.max_of(distances) - encoding.model.min_of(distances)
 
-    def scale(self, problem: Circulation) -> int:
+    def scale(self, problem: Railway) -> int:
         return problem.fleet.steps_per_km
 
 
@@ -35,10 +30,10 @@ class SpareDays(Metric):
     maximise = True
     ideal = None
 
-    def measure(self, problem: Circulation, schedule: Schedule) -> float:
+    def measure(self, problem: Railway, schedule: Schedule) -> float:
         return sum(len(problem.fleet.dates) - len(path.unit.away.union(path.daily)) for path in schedule.paths)
 
-    def express(self, problem: Circulation, encoding: StockModel) -> Expression:
+    def express(self, problem: Railway, encoding: StockModel) -> Expression:
         units, days = problem.fleet.units, range(len(problem.fleet.dates))
         return total(~encoding.works(unit, day) for unit in units for day in days if day not in unit.away)
 
@@ -52,12 +47,12 @@ class ReturnDays(Metric):
     def __init__(self, base: Sequence[int | None]) -> None:
         self._base = base
 
-    def measure(self, problem: Circulation, schedule: Schedule) -> int:
+    def measure(self, problem: Railway, schedule: Schedule) -> int:
         compared = zip(problem.fleet.workings, self._base, schedule.units, strict=True)
         changed = (working for working, old, new in compared if old is not None and (new is None or new.bit != old))
         return max((working.day + 1 for working in changed), default=0)
 
-    def express(self, problem: Circulation, encoding: StockModel) -> Expression:
+    def express(self, problem: Railway, encoding: StockModel) -> Expression:
         fleet, days = problem.fleet, []
         for day, workings in enumerate(fleet.by_day):
             planned = [(working, old) for working in workings if (old := self._base[working.index]) is not None]

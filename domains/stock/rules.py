@@ -1,18 +1,12 @@
 """The rules of a rolling stock plan."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 from planloom.core import Requirement, Rule, Violation, clock, total
 from planloom.domains.stock.encoding import StockModel
-from planloom.domains.stock.fleet import Unit, Working, count
+from planloom.domains.stock.fleet import Railway, Unit, Working, count
 from planloom.domains.stock.schedule import Schedule
-
-if TYPE_CHECKING:
-    from planloom.domains.stock.problem import Circulation
 
 
 class Rows(Rule):
@@ -20,10 +14,10 @@ class Rows(Rule):
     description = "Each row gives an operation of its date to a known unit, and no operation has two rows"
     structural = True
 
-    def check(self, problem: Circulation, schedule: Schedule) -> Iterable[Violation]:
+    def check(self, problem: Railway, schedule: Schedule) -> Iterable[Violation]:
         return (Violation(message, rows=[row]) for row, message in schedule.faults)
 
-    def constrain(self, problem: Circulation, encoding: StockModel) -> Iterable[Requirement]:
+    def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
         return ()
 
 
@@ -32,7 +26,7 @@ class Connection(Rule):
     description = "Each operation starts where the unit's last one ended, at least the turnaround later"
     structural = True
 
-    def check(self, problem: Circulation, schedule: Schedule) -> Iterable[Violation]:
+    def check(self, problem: Railway, schedule: Schedule) -> Iterable[Violation]:
         for path in (each for each in schedule.paths if each.breaks):
             more = f" (and {count(len(path.breaks) - 1, 'more break')})" * (len(path.breaks) > 1)
             rows = [working.row(path.unit) for pair in path.breaks for working in pair if working]
@@ -49,7 +43,7 @@ class Connection(Rule):
             f"{working.clock(working.departs)}"
         )
 
-    def constrain(self, problem: Circulation, encoding: StockModel) -> Iterable[Requirement]:
+    def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
         for unit, connected in encoding.connections.items():
             yield Requirement(f"{unit.name} moves only by running operations", connected)
 
@@ -58,12 +52,12 @@ class Cover(Rule):
     name = "cover"
     description = "Each operation of each date has a unit"
 
-    def check(self, problem: Circulation, schedule: Schedule) -> Iterable[Violation]:
+    def check(self, problem: Railway, schedule: Schedule) -> Iterable[Violation]:
         for working, unit in zip(problem.fleet.workings, schedule.units, strict=True):
             if unit is None:
                 yield Violation(f"{self._describe(working)} has no unit")
 
-    def constrain(self, problem: Circulation, encoding: StockModel) -> Iterable[Requirement]:
+    def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
         for working, unit in zip(problem.fleet.workings, encoding.unit_of, strict=True):
             if unit.code(None) is not None:
                 yield Requirement(f"{self._describe(working)} has a unit", ~unit.among([None]))
@@ -76,7 +70,7 @@ class Restrictions(Rule):
     name = "restriction"
     description = "Units keep to restrictions.csv"
 
-    def check(self, problem: Circulation, schedule: Schedule) -> Iterable[Violation]:
+    def check(self, problem: Railway, schedule: Schedule) -> Iterable[Violation]:
         own = [{working.index for working in path.workings} for path in schedule.paths]
         for each in problem.fleet.restrictions:
             taken = own[each.unit.index]
@@ -85,7 +79,7 @@ class Restrictions(Rule):
                 found = f"{holder.name if holder else 'no unit'} runs" if each.fixed else "it runs"
                 yield Violation(f"{each.text}, but {found} {working}", rows=[working.row(holder)] if holder else [])
 
-    def constrain(self, problem: Circulation, encoding: StockModel) -> Iterable[Requirement]:
+    def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
         for each in problem.fleet.restrictions:
             taken = encoding.count(each.unit, each.workings)
             if each.fixed:
@@ -98,12 +92,12 @@ class EndPlace(Rule):
     name = "end_place"
     description = "Each unit stands at its end place after the last date"
 
-    def check(self, problem: Circulation, schedule: Schedule) -> Iterable[Violation]:
+    def check(self, problem: Railway, schedule: Schedule) -> Iterable[Violation]:
         for path in schedule.connected:
             if path.unit.end not in (None, path.end):
                 yield Violation(f"{path.unit.name} ends at {path.end}, not at {path.unit.end}", rows=path.rows()[-1:])
 
-    def constrain(self, problem: Circulation, encoding: StockModel) -> Iterable[Requirement]:
+    def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
         for unit in problem.fleet.units:
             if unit.end is not None:
                 there = (encoding.ends_at(unit, unit.end) >= 1).only_if(*encoding.if_connected(unit))
@@ -114,7 +108,7 @@ class MaxSpareDays(Rule):
     name = "max_spare_days"
     description = "No unit is spare for too many dates in a row"
 
-    def check(self, problem: Circulation, schedule: Schedule) -> Iterable[Violation]:
+    def check(self, problem: Railway, schedule: Schedule) -> Iterable[Violation]:
         dates, most = problem.fleet.dates, problem.limits.get(self.name)
         for path in schedule.paths if most is not None else ():
             for spare, run in groupby(range(len(dates)), path.is_spare):
@@ -122,7 +116,7 @@ class MaxSpareDays(Rule):
                     found = f"{path.unit.name} is spare for {count(len(days), 'day')} from {dates[days[0]]}"
                     yield Violation(f"{found}; the most is {most}", excess)
 
-    def constrain(self, problem: Circulation, encoding: StockModel) -> Iterable[Requirement]:
+    def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
         dates, most = problem.fleet.dates, problem.limits.get(self.name)
         if most is None:
             return
@@ -137,7 +131,7 @@ class MaxOperationsPerDay(Rule):
     name = "max_operations_per_day"
     description = "No unit runs too many operations on one date"
 
-    def check(self, problem: Circulation, schedule: Schedule) -> Iterable[Violation]:
+    def check(self, problem: Railway, schedule: Schedule) -> Iterable[Violation]:
         if (most := problem.limits.get(self.name)) is None:
             return
         for path in schedule.paths:
@@ -146,7 +140,7 @@ class MaxOperationsPerDay(Rule):
                     found = f"{path.unit.name} runs {count(taken, 'operation')} on {problem.fleet.dates[day]}"
                     yield Violation(f"{found}; the most is {most}", taken - most, path.rows(range(day, day + 1)))
 
-    def constrain(self, problem: Circulation, encoding: StockModel) -> Iterable[Requirement]:
+    def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
         if (most := problem.limits.get(self.name)) is None:
             return
         for unit in problem.fleet.units:
@@ -162,7 +156,7 @@ class Distance(Rule):
         self.name, self._sign, self._extreme = name, sign, "most" if sign > 0 else "least"
         self.description = f"Each unit runs at {self._extreme} this distance over the whole period"
 
-    def check(self, problem: Circulation, schedule: Schedule) -> Iterable[Violation]:
+    def check(self, problem: Railway, schedule: Schedule) -> Iterable[Violation]:
         if (limit := problem.limits.get(self.name)) is None:
             return
         for path in schedule.paths:
@@ -170,7 +164,7 @@ class Distance(Rule):
                 found = f"{path.unit.name} runs {problem.fleet.km(path.distance)}"
                 yield Violation(f"{found}; the {self._extreme} is {problem.fleet.km(limit)}", excess)
 
-    def constrain(self, problem: Circulation, encoding: StockModel) -> Iterable[Requirement]:
+    def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
         if (limit := problem.limits.get(self.name)) is None:
             return
         for unit in problem.fleet.units:
@@ -182,7 +176,7 @@ class Inspections(Rule):
     name = "inspection"
     description = "Each unit stands long enough at a suitable place before each inspection or cleaning falls due"
 
-    def check(self, problem: Circulation, schedule: Schedule) -> Iterable[Violation]:
+    def check(self, problem: Railway, schedule: Schedule) -> Iterable[Violation]:
         dates = problem.fleet.dates
         for inspection in problem.fleet.inspections:
             for path in schedule.connected:
@@ -192,7 +186,7 @@ class Inspections(Rule):
                     found = f"{path.unit.name} is overdue for {inspection.name} for {count(len(days), 'day')}"
                     yield Violation(f"{found}: it was due on {dates[days[0]]}", len(days), path.rows(days))
 
-    def constrain(self, problem: Circulation, encoding: StockModel) -> Iterable[Requirement]:
+    def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
         dates = problem.fleet.dates
         for inspection in problem.fleet.inspections:
             for unit in problem.fleet.units:
