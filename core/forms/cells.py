@@ -3,6 +3,7 @@
 Lists by position keep the history at their end, so that a negative position is also its index.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -18,11 +19,20 @@ class Reading:
         self.schedule = schedule
         self._numbers: dict[Line, list[int]] = {}
         self._amounts: dict[tuple[Line, Measure], list[int]] = {}
+        self._places: dict[Line, dict[int, list[int]]] = {}
 
     def numbers(self, line: Line) -> list[int]:
         if line not in self._numbers:
             self._numbers[line] = [*line.read(self.schedule), *line.history]
         return self._numbers[line]
+
+    def places(self, line: Line) -> dict[int, list[int]]:
+        """The positions inside the line at which each number stands."""
+        if line not in self._places:
+            self._places[line] = places = defaultdict(list)
+            for position, number in enumerate(self.numbers(line)[: line.size]):
+                places[number].append(position)
+        return self._places[line]
 
     def amounts(self, line: Line, measure: Measure) -> list[int]:
         if (amounts := self._amounts.get((line, measure))) is None:

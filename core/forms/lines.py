@@ -52,7 +52,7 @@ class Line(ABC):
 
     A cell holds one of `values`, known by its number there. Positions count from 0. A `cyclic` line wraps round; an
     open one may have `history`, the numbers at the positions just below 0. `decides` is False for a line whose cells
-    only follow from other lines' cells.
+    only follow from other lines' cells. A cyclic line that `repeats` another goes round that one's cells several times.
     """
 
     name: str
@@ -61,6 +61,7 @@ class Line(ABC):
     cyclic: bool = False
     history: Sequence[int] = ()
     decides: bool = True
+    repeats: Line | None = None
 
     @abstractmethod
     def read(self, schedule: Any) -> Sequence[int]:

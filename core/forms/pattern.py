@@ -51,11 +51,13 @@ class Pattern(Form):
         return [(offset, kind) for offset, kind in enumerate(self.steps) if kind is not None]
 
     def breaches(self, reading: Reading) -> Iterator[Breach]:
-        firsts = self.firsts
+        line, firsts, opening = self.line, self.firsts, self.steps[0]
+        if isinstance(firsts, range) and opening and len(opening.tables) == 1:
+            held = (at for number, places in reading.places(line).items() if opening.tables[0][number] for at in places)
+            firsts = sorted(at for at in (*range(firsts.start, 0), *held) if at in firsts)
+        numbers = reading.numbers(line)
         for offset, kind in self.kinds:
-            if firsts:
-                amounts = reading.amounts(self.line, kind)
-                firsts = [first for first in firsts if amounts[(first + offset) % len(amounts)]]
+            firsts = [first for first in firsts if kind.at(at := line.place(first + offset))[numbers[at]]]
         return (Breach(range(first, first + len(self.steps)), 1, 1) for first in firsts)
 
     def spots(self, terms: Terms) -> Iterator[Spot]:

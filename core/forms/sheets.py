@@ -56,6 +56,7 @@ RUNS = Sheet(
         WHO,
         *bound_columns(LENGTH, "run or day"),
         Column("edges", EDGES, "At an open edge of the plan a run may be short", optional=True),
+        Column("per_day", YES_NO, "A short run costs for each day that it lacks", optional=True, default=False),
     ),
     "The shortest and longest runs of consecutive days",
     optional=True,
@@ -63,7 +64,9 @@ RUNS = Sheet(
 PATTERNS = Sheet(
     "patterns",
     (
-        Column("pattern", note="Shifts on consecutive days, joined by >, such as N > OFF > D|E"),
+        Column(
+            "pattern", note="Shifts on consecutive days, joined by >, such as N > OFF > D|E. OFF+ is one to six days"
+        ),
         Column("starts", note="The weekdays on which it begins. Empty: all", optional=True),
         WHO,
         ONE_WEIGHT,

@@ -94,6 +94,10 @@ class Total(Windowed):
             yield self.measure.overhang, line.known(position - 1 for position in window)
 
     def _values(self, reading: Reading) -> Iterator[int]:
+        if self.windows is None and len(self.measure.tables) == 1 and not self.measure.overhang:
+            table = self.measure.tables[0]
+            yield sum(table[number] * len(at) for line in self.on for number, at in reading.places(line).items())
+            return
         for window in self.stretches:
             yield sum(
                 sum(map(reading.amounts(line, measure).__getitem__, positions))

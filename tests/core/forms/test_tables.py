@@ -69,6 +69,17 @@ def test_a_short_run_costs_once_and_a_long_one_by_the_day():
     assert amounts("runs", row, "-E-EEEEE-") == [(1, 5), (2, 1)]
 
 
+def test_a_short_run_may_cost_by_the_day():
+    assert amounts("runs", {"shift": "early", "min": 3, "under_weight": 5, "per_day": "yes"}, "-E-EE-") == [
+        (2, 5),
+        (1, 5),
+    ]
+
+
+def test_a_step_with_a_plus_lasts_one_or_more_days():
+    assert amounts("patterns", {"pattern": "night > OFF+ > early"}, "N-EN---ENE") == [(1, None)] * 2
+
+
 def test_a_pattern_is_forbidden_or_asked_for():
     weekend = {"pattern": "OFF > OFF", "starts": "Sat"}
     assert amounts("patterns", weekend, "--EEE--", cyclic=True) == [(1, None)]
