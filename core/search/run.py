@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import threading
 import time
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, Protocol, TypeVar
 
 import attrs
@@ -58,6 +59,24 @@ class Board:
         self._lock = threading.RLock()
         self._building: dict[Hashable, threading.Lock] = {}
         self._built: dict[Hashable, Any] = {}
+        # How many threads have stopped the clock, and when the first of them did.
+        self._pauses, self._paused_at = 0, 0.0
+
+    def seconds(self) -> float:
+        """The time on the search's clock."""
+        return (self._paused_at if self._pauses else time.monotonic()) - self.began
+
+    @contextlib.contextmanager
+    def pause(self) -> Iterator[None]:
+        with self._lock:
+            self._paused_at = self._paused_at if self._pauses else time.monotonic()
+            self._pauses += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self.began += (self._pauses == 1) * (time.monotonic() - self._paused_at)
+                self._pauses -= 1
 
     def offer(self, plan: Plan, backend: str) -> Evaluation:
         began = time.thread_time()
@@ -65,7 +84,7 @@ class Board:
         with self._lock:
             self.check_seconds = time.thread_time() - began
             if self.best is None or evaluation.rank < self.best.evaluation.rank:
-                self.best = Found(plan, evaluation, backend, time.monotonic() - self.began)
+                self.best = Found(plan, evaluation, backend, self.seconds())
                 self._on_improvement(self.best)
                 self._finish_if_settled()
         return evaluation
@@ -131,8 +150,16 @@ class Run:
     _deadline: float
     _finished: threading.Event
     _until_valid: bool = False
-    _began: float = attrs.field(init=False, factory=time.monotonic)
+    _began: float = attrs.field(init=False)
     _offered: float = attrs.field(init=False, default=-math.inf)
+
+    def __attrs_post_init__(self) -> None:
+        # The deadline is given as `time.monotonic` counts, and kept as the board's clock does.
+        self._began, self._deadline = self._board.seconds(), self._deadline - self._board.began
+
+    def off_the_clock(self) -> contextlib.AbstractContextManager[None]:
+        """Stops the clock, for compiling kernels that only the model shows to be needed. Do no search in it."""
+        return self._board.pause()
 
     @property
     def best(self) -> Found | None:
@@ -151,7 +178,7 @@ class Run:
 
     def remaining(self) -> float:
         """Seconds left, less the time that checking the last plan will take."""
-        return max(0.0, self._deadline - time.monotonic() - self._board.check_seconds)
+        return max(0.0, self._deadline - self._board.seconds() - self._board.check_seconds)
 
     def should_stop(self, iterations: int = 0) -> bool:
         """Ask this at least ten times a second, with the number of iterations done."""
@@ -168,7 +195,7 @@ class Run:
         """The share of the budget that is spent, from 0 to 1: what a cooling schedule should follow."""
         if self.iterations is not None:
             return min(1.0, iterations / self.iterations)
-        spent = time.monotonic() - self._began
+        spent = self._board.seconds() - self._began
         return spent / max(spent + self.remaining(), 1e-9)
 
     def due(self) -> bool:
@@ -241,7 +268,7 @@ class Run:
             workers or self.workers,
             self.iterations,
             self._board,
-            min(self._deadline, time.monotonic() + seconds),
+            self._board.began + min(self._deadline, self._board.seconds() + seconds),
             self._finished,
             until_valid or self._until_valid,
         )
