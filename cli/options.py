@@ -41,6 +41,8 @@ Out = Annotated[Path, Option(metavar="DIR", help="Where to write the results.")]
 OptionalOut = Annotated[Path | None, Option(metavar="DIR", help="Also write the results here.")]
 Formats = Annotated[str | None, Option(metavar="LIST", help="What to write, such as csv,json.  [default: all]")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Strict = Annotated[bool, Option("--strict", help="Refuse an input that gives warnings, such as an unused column.")]
+KeepEdits = Annotated[bool, Option(help="Hold on to the cells that were edited by hand in plan.xlsx.")]
 Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster, which you must trust.")]
 
 

@@ -13,6 +13,8 @@ import typer
 
 from planloom import core
 from planloom.cli import options
+from planloom.core.planning.loading import read_given
+from planloom.core.planning.repairing import Repair
 from planloom.core.planning.saving import Outputs
 from planloom.core.storage.signals import uninterrupted
 
@@ -37,9 +39,10 @@ def run(
     out: options.Out = DEFAULT_OUT,
     formats: options.Formats = None,
     as_json: options.Json = False,
+    strict: options.Strict = False,
 ) -> None:
     """Make a plan."""
-    job = _Job(domain, source, settings, objectives, out, formats, as_json, cluster)
+    job = _Job(domain, source, settings, objectives, out, formats, as_json, strict, cluster)
     task = job.task.with_claims(_claim_texts(claims, claims_file))
     job.solve(task, pipeline, time_limit, backend=backend, seed=seed, workers=workers, iterations=iterations)
 
@@ -54,11 +57,12 @@ def check(
     out: options.OptionalOut = None,
     formats: options.Formats = None,
     as_json: options.Json = False,
+    strict: options.Strict = False,
 ) -> None:
     """Score a plan, also one edited by hand."""
-    job = _Job(domain, source, settings, None, out, formats, as_json)
-    given = core.read_plan(job.task, plan)
-    job.finish(core.check(job.task.with_claims(_claim_texts(claims, claims_file), given), given))
+    job = _Job(domain, source, settings, None, out, formats, as_json, strict)
+    task, given, _ = read_given(job.task, plan)
+    job.finish(core.check(task.with_claims(_claim_texts(claims, claims_file), given), given))
 
 
 def repair(
@@ -79,12 +83,14 @@ def repair(
     out: options.Out = DEFAULT_OUT,
     formats: options.Formats = None,
     as_json: options.Json = False,
+    strict: options.Strict = False,
+    keep_edits: options.KeepEdits = True,
 ) -> None:
     """Change a plan as little as possible to meet the rules and your claims."""
-    job = _Job(domain, source, settings, None, out, formats, as_json, cluster)
-    task = job.task.repairing(core.read_plan(job.task, plan)).with_claims(_claim_texts(claims, claims_file))
-    task = task.with_objectives(objectives) if objectives else task
-    job.solve(task, pipeline, time_limit, backend=backend, seed=seed, workers=workers, iterations=iterations)
+    job = _Job(domain, source, settings, None, out, formats, as_json, strict, cluster)
+    wanted = Repair.of(job.task, plan, _claim_texts(claims, claims_file), keep_edits=keep_edits)
+    wanted = attrs.evolve(wanted, task=wanted.task.with_objectives(objectives)) if objectives else wanted
+    job.solve(wanted, pipeline, time_limit, backend=backend, seed=seed, workers=workers, iterations=iterations)
 
 
 def explain(
@@ -100,9 +106,10 @@ def explain(
     out: options.OptionalOut = None,
     formats: options.Formats = None,
     as_json: options.Json = False,
+    strict: options.Strict = False,
 ) -> None:
     """Say why no plan exists, and what to give up."""
-    job = _Job(domain, source, settings, None, out, formats, as_json)
+    job = _Job(domain, source, settings, None, out, formats, as_json, strict)
     task = attrs.evolve(job.task.with_claims(_claim_texts(claims, claims_file)), objectives=())
     job.solve(task, None, time_limit, draw=False, backend=backend, seed=seed, workers=workers)
 
@@ -123,11 +130,13 @@ class _Job:
         out: Path | None,
         formats: str | None,
         as_json: bool,
+        strict: bool,
         cluster: str | None = None,
     ) -> None:
         self._began, self._out, self._as_json = time.monotonic(), out, as_json
         self._cluster = cluster
         overrides = options.key_values(settings) | ({"cluster.address": cluster} if cluster else {})
+        overrides |= {"strict": "yes"} if strict else {}
         self.task = core.load(domain, source, settings=overrides, objectives=objectives)
         names = None if formats is None else [name.strip() for name in formats.split(",") if name.strip()]
         self._outputs = None if out is None else Outputs(self.task, out, names)
@@ -137,10 +146,16 @@ class _Job:
             core.default_registry().one("writer", name, domain)
 
     def solve(
-        self, task: core.Task, pipeline: Path | None, time_limit: float | None, draw: bool = True, **search: Any
+        self,
+        work: core.Task | Repair,
+        pipeline: Path | None,
+        time_limit: float | None,
+        draw: bool = True,
+        **search: Any,
     ) -> None:
         from planloom.cli.progress import showing_progress
 
+        task = work.with_edits if isinstance(work, Repair) else work
         stages = core.read_pipeline(pipeline) if pipeline else None
         if self._cluster:
             if search["backend"] != "auto":
@@ -153,7 +168,7 @@ class _Job:
         search["on_interim"] = self._outputs and self._outputs.save_interim
         with showing_progress(task) as search["on_progress"]:
             if stages is None:
-                result = core.solve(task, **search)
+                result = work.solve(**search) if isinstance(work, Repair) else core.solve(task, **search)
             else:
                 result = stages.run(task, folder=self._out / "stages" if self._out else None, **search).result
         self.finish(result, draw)

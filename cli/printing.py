@@ -1,9 +1,10 @@
 """A result on the terminal. Everything from the user's files goes through `Text`, so it is never read as markup."""
 
+import itertools
 import re
 import sys
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 
 from rich import box
 from rich.cells import cell_len
@@ -11,18 +12,23 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from planloom.core import CHANGES, Cell, Explanation, Grid, Result, Row, Timeline, View, clock
+from planloom.core import (
+    CHANGES,
+    Cell,
+    Explanation,
+    Grid,
+    Result,
+    Row,
+    Timeline,
+    View,
+    clock,
+    conflict_lines,
+    conflict_sentence,
+)
 
 MOST_LINES = 90
 MOST_LISTED = 20
 COLOURS = ("cyan", "magenta", "green", "yellow", "blue", "bright_cyan", "bright_magenta", "bright_green")
-VERDICTS = {
-    "optimal": "Optimal: every hard rule holds, and no better plan exists.",
-    "feasible": "Feasible: every hard rule holds.",
-    "violated": "Violated: the plan breaks hard rules.",
-    "unknown": "Unknown: no plan was found in time. Try a longer --time-limit, or `plan explain`.",
-    "infeasible": "Infeasible: no plan exists.",
-}
 
 
 def print_result(result: Result, draw: bool) -> None:
@@ -34,14 +40,38 @@ def print_result(result: Result, draw: bool) -> None:
             _print_views(console, result)
         _print_changes(console, result)
         _print_metrics(console, result)
-        for hard, title in ((True, "Hard rules broken"), (False, "Wishes not met")):
-            found = sorted((each for each in result.violations if each.hard == hard), key=lambda each: -each.cost)
-            _print_list(console, title, [(v.rule if hard else f"{v.rule}, {v.cost}", v.message) for v in found])
+        _print_violations(console, result)
         for remark in result.remarks:
-            console.print(_text(remark))
-    searched = "" if result.backend == "check" else f" ({result.backend}, {result.seconds:.1f} s)"
+            console.print(_text(remark), soft_wrap=True)
+    _print_verdict(console, result)
+
+
+def _print_verdict(console: Console, result: Result) -> None:
+    """Warnings have scrolled away by now, so they are counted beside it."""
+    reading, verdict = result.task.reading, result.verdict
+    if reading.tables:
+        console.print(_text(f"Read: {reading.summary}.", "dim"), soft_wrap=True)
+    if count := len(reading.warnings):
+        message = f"{count} warning{'s' * (count > 1)} on the input, shown above; --strict makes warnings errors."
+        console.print(_text(message, "bold yellow"))
+    advice = " Try a longer --time-limit, or `plan explain`." * (result.status == "unknown")
     stopped = " Stopped early; this is the best so far." * result.interrupted
-    console.print(_text(VERDICTS[result.status] + stopped + searched, "bold green" if result.valid else "bold red"))
+    searched = "" if result.backend == "check" else f" ({result.backend}, {result.seconds:.1f} s)"
+    line = f"{result.status.capitalize()}: {verdict[0].lower()}{verdict[1:]}{advice}{stopped}{searched}"
+    console.print(_text(line, "bold green" if result.valid else "bold red"))
+
+
+def _print_violations(console: Console, result: Result) -> None:
+    """A total for every rule, then the worst instances of each in turn, so that no rule crowds the others out."""
+    if totals := result.totals:
+        rows = [(each.rule, each.count, each.amount, "hard" if each.hard else each.cost) for each in totals]
+        console.print(_table(("Broken rule", "Times", "Amount", "Cost"), rows))
+    for hard, title in ((True, "Hard rules broken"), (False, "Wishes not met")):
+        found = sorted((each for each in result.violations if each.hard == hard), key=lambda each: -each.cost)
+        if len(found) > MOST_LISTED:
+            turns = defaultdict[str, Iterator[int]](itertools.count)
+            found.sort(key=lambda each: next(turns[each.rule]))
+        _print_list(console, title, [(v.rule if hard else f"{v.rule}, {v.cost}", v.message) for v in found])
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
@@ -77,7 +107,11 @@ def _print_list(console: Console, title: str, entries: Sequence[tuple[str, str]]
 
 def _print_explanation(console: Console, explanation: Explanation) -> None:
     title = "These cannot all hold" + ", though any fewer can" * explanation.minimal
-    _print_list(console, title, [(clause.rule, clause.message) for clause in explanation.conflict])
+    if sentence := conflict_sentence(explanation.conflict):
+        rule = next(clause.rule for clause in explanation.conflict if clause.rule != "claim")
+        console.print(_text(sentence, "bold") + _text(f"  [{rule}]", "dim"), soft_wrap=True)
+    else:
+        _print_list(console, title, [(each.rule, each.message) for each in conflict_lines(explanation.conflict)])
     if not explanation.conflict:
         console.print("There was no time left to find the rules at fault; try `plan explain` with more time.")
     title = "A plan exists if you accept" + " (no plan breaks less)" * explanation.smallest

@@ -10,8 +10,9 @@ from planloom.core.model.model import Goal, Model
 from planloom.core.pipelines.pipeline import Pipeline, PipelineResult, read_pipeline
 from planloom.core.pipelines.stages import Stage
 from planloom.core.planning.loading import declared_settings, load, read_claims, read_plan
+from planloom.core.planning.repairing import repair
 from planloom.core.planning.saving import save
-from planloom.core.planning.solving import Search, check, explain, repair, solve, usable_cores
+from planloom.core.planning.solving import Search, check, explain, solve, usable_cores
 from planloom.core.planning.standalone import Solution, solve_model
 from planloom.core.plans.plan import Plan, Row
 from planloom.core.plans.views import Bar, Cell, Grid, GridRow, Timeline, Track, View, cells_of, palette
@@ -27,7 +28,7 @@ from planloom.core.rules.rule import Clause, Requirement, Rule, Unstated, Violat
 from planloom.core.rules.task import Problem, Task, Turn
 from planloom.core.search.backend import Backend, Oracle
 from planloom.core.search.driver import Aim, Driver, Searcher, drive
-from planloom.core.search.result import Explanation, Result, Step
+from planloom.core.search.result import Explanation, HandEdit, Result, RuleTotal, Step
 from planloom.core.search.run import Found, Run
 from planloom.core.search.wording import conflict_lines, conflict_sentence
 from planloom.core.storage.files import replacing, require_writable, write_csv, write_text
@@ -81,6 +82,7 @@ __all__ = [
     "Goal",
     "Grid",
     "GridRow",
+    "HandEdit",
     "Imprint",
     "InputError",
     "Kind",
@@ -110,6 +112,7 @@ __all__ = [
     "Result",
     "Row",
     "Rule",
+    "RuleTotal",
     "Run",
     "Search",
     "Searcher",

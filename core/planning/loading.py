@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import attrs
 
 from planloom.core.errors import InputError, PlanloomError
+from planloom.core.planning.arguments import texts_of
 from planloom.core.plans.plan import Plan
 from planloom.core.registry.registry import Registry, default_registry
 from planloom.core.rules.domain import Domain
-from planloom.core.rules.metrics import Objective
 from planloom.core.rules.task import Problem, Task
 from planloom.core.search.result import FORMAT_VERSION, Result
 from planloom.core.tables.decoding import read_text
 from planloom.core.tables.frames import frame_cells, snapshot
 from planloom.core.tables.kinds import WORD, YES_NO, integer, list_of
-from planloom.core.tables.mapping import MAPPING_SETTINGS, check_mapping
+from planloom.core.tables.mapping import MAPPING_SETTINGS, check_mapping, with_headings
 from planloom.core.tables.notices import noticing
-from planloom.core.tables.plan_files import read_plan_file, read_plan_folder
-from planloom.core.tables.plans import plan_rows, plan_sheet
+from planloom.core.tables.own_grids.shape import GridShape
+from planloom.core.tables.plan_files import PlanLayout, read_plan_cells, read_plan_file, read_plan_folder
+from planloom.core.tables.plans import plan_sheet
 from planloom.core.tables.schema import Setting
 from planloom.core.tables.settings import mapping_entries, resolve_settings
 from planloom.core.tables.source import Source, open_source
@@ -102,16 +106,6 @@ def _read_problem(domain: Domain, source: Source, overrides: Mapping[str, Any], 
     return problem
 
 
-def texts_of(given: Any, what: str) -> list[str]:
-    """An argument that lists texts, of which one may stand alone."""
-    if given is None or isinstance(given, str):
-        return [given] if given else []
-    listed = list(given) if isinstance(given, Iterable) and not isinstance(given, Mapping | bytes) else [given]
-    if not all(isinstance(each, str | Objective) for each in listed):
-        raise InputError(f"{what} {given!r:.60}: give a text, or a list of texts")
-    return list(map(str, listed))
-
-
 def _joined(kind: str, own: Iterable[Any], added: Sequence[Any]) -> tuple[Any, ...]:
     own = tuple(own)
     for each in added:
@@ -125,19 +119,47 @@ def _joined(kind: str, own: Iterable[Any], added: Sequence[Any]) -> tuple[Any, .
 
 def read_plan(task: Task, given: str | Path | Plan | Result | Any) -> Plan:
     """A plan from a file, an output folder, a DataFrame or a result."""
-    if isinstance(given, Result):
-        return given.plan
-    if isinstance(given, Plan):
-        return given
-    problem = task.problem
-    sheet = plan_sheet(problem.plan_columns, problem.known_values)
-    if not isinstance(given, str | Path):
-        return problem.plan(plan_rows(sheet, frame_cells(given, "the plan's DataFrame", sheet)))
-    path = Path(given)
-    if path.is_dir():
-        return problem.plan(read_plan_folder(path, sheet))
-    foreign = None if path.suffix.lower() in WORKBOOK_SUFFIXES else problem.read_foreign_plan(path)
-    return problem.plan(read_plan_file(path, sheet)) if foreign is None else foreign
+    return read_given(task, given).plan
+
+
+class Given(NamedTuple):
+    """`task` knows what reading the plan gave notice of. `written` is the plan before any edits by hand."""
+
+    task: Task
+    plan: Plan
+    written: Plan
+
+
+def read_given(task: Task, given: Any) -> Given:
+    if isinstance(given, Result | Plan):
+        plan, wanted = given.plan if isinstance(given, Result) else given, task.problem.plan(()).columns
+        if tuple(plan.columns) != wanted:
+            raise InputError(
+                f"the plan has the columns {', '.join(plan.columns)}, and this task's plans have {', '.join(wanted)}; "
+                "give a plan for this task"
+            )
+        return Given(task, plan, plan)
+    with noticing() as reading:
+        plan, written = _read_plans(task.problem, given)
+    if task.settings.get("strict"):
+        reading.raise_warnings()
+    return Given(attrs.evolve(task, reading=task.reading.joined(reading)) if reading.notices else task, plan, written)
+
+
+def _read_plans(problem: Problem, given: Any) -> tuple[Plan, Plan]:
+    layout = PlanLayout(
+        with_headings(plan_sheet(problem.plan_columns, problem.known_values), problem.settings),
+        lambda: GridShape.of(problem.views(problem.plan(())), problem.known_values, problem.settings),
+    )
+    if not isinstance(given, str | os.PathLike):
+        versions = read_plan_cells(frame_cells(given, "the plan", layout.sheet, labelled=True), layout)
+    elif (path := Path(given)).is_dir():
+        versions = read_plan_folder(path, layout)
+    elif path.suffix.lower() not in WORKBOOK_SUFFIXES and (foreign := problem.read_foreign_plan(path)) is not None:
+        return foreign, foreign
+    else:
+        versions = read_plan_file(path, layout)
+    return problem.plan(versions.now), problem.plan(versions.written)
 
 
 def read_claims(path: str | Path) -> list[str]:

@@ -7,18 +7,19 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import attrs
 
-from planloom.core.errors import Declined, InputError, PlanloomError, Stopped
-from planloom.core.planning.loading import read_plan
+from planloom.core.errors import Declined, PlanloomError, Stopped
+from planloom.core.planning.arguments import require_keywords, seconds, texts_of, whole
+from planloom.core.planning.loading import read_given, read_plan
 from planloom.core.registry.registry import Registry, default_registry
 from planloom.core.rules.evaluation import evaluate
 from planloom.core.rules.statement import statement_of
 from planloom.core.rules.task import Task
-from planloom.core.search.explanation import Explainer, obvious_conflict
+from planloom.core.search.explanation import Doubt, Explainer, obvious_conflict, says_enough
 from planloom.core.search.result import Explanation, Result, Status, Step
 from planloom.core.search.run import Board, Found, Run
 
@@ -45,48 +46,40 @@ class Search:
     """
 
     backend: str = "auto"
-    time_limit: float = 30.0
-    seed: int = 0
-    workers: int | None = None
-    iterations: int | None = None
+    time_limit: float = attrs.field(default=30.0, converter=seconds)
+    seed: int = attrs.field(default=0, converter=whole("seed", 0, 2**31 - 1))
+    workers: int | None = attrs.field(default=None, converter=attrs.converters.optional(whole("workers", 1, 256)))
+    iterations: int | None = attrs.field(
+        default=None, converter=attrs.converters.optional(whole("iterations", 1, 10**15))
+    )
     on_progress: Callable[[Step], None] | None = None
     stop: threading.Event | None = None
     registry: Registry | None = None
     on_interim: Callable[[Result], None] | None = None
 
-    def __attrs_post_init__(self) -> None:
-        if not 0 <= self.time_limit <= 10**7:
-            raise InputError(f"time limit {self.time_limit}: give the seconds to search, such as 30")
-        if not 0 <= self.seed < 2**31:
-            raise InputError(f"seed {self.seed}: give a whole number from 0 to {2**31 - 1}")
-        if self.workers is not None and not 1 <= self.workers <= 256:
-            raise InputError(f"workers {self.workers}: give a whole number from 1 to 256")
-        if self.iterations is not None and not 1 <= self.iterations <= 10**15:
-            raise InputError(f"iterations {self.iterations}: give a positive whole number")
+    @classmethod
+    def of(cls, keywords: Mapping[str, Any]) -> Search:
+        require_keywords(keywords, attrs.fields_dict(cls))
+        return cls(**keywords)
 
 
 def check(task: Task, plan: Any) -> Result:
     """Score a plan: a path, a DataFrame, a Plan or a Result."""
-    plan = read_plan(task, plan)
+    task, plan, _ = read_given(task, plan)
     began = time.monotonic()
     found = evaluate(task, plan)
     status: Status = "feasible" if found.valid else "violated"
     return Result(task, status, plan, found.metrics, found.violations, "check", seconds=time.monotonic() - began)
 
 
-def repair(task: Task, plan: Any, claims: Iterable[str] = (), **search: Any) -> Result:
-    """The plan nearest to the given one that meets the hard rules and the claims. Keywords are those of `Search`."""
-    return solve(task.repairing(read_plan(task, plan)).with_claims(claims), **search)
-
-
 def explain(task: Task, claims: Iterable[str] = (), **search: Any) -> Result:
     """Why no plan exists; or, when one does, the first that is found."""
-    return solve(attrs.evolve(task.with_claims(claims), objectives=()), **search)
+    return solve(attrs.evolve(task.with_claims(texts_of(claims, "claims")), objectives=()), **search)
 
 
 def solve(task: Task, candidate: Any = None, **search: Any) -> Result:
     """The best plan found, starting from the candidate if there is one. Keywords are those of `Search`."""
-    options = Search(**search)
+    options = Search.of(search)
     registry, stop = options.registry or default_registry(), options.stop or threading.Event()
     backend = registry.backend(options.backend, task.domain)
     statement = statement_of(task.problem)
@@ -97,9 +90,10 @@ def solve(task: Task, candidate: Any = None, **search: Any) -> Result:
 
     _in_thread(task.problem.prepare, stop, stop.is_set)
     began, stating = time.monotonic(), statement.seconds
-    obvious = obvious_conflict(task)
+    obvious = obvious_conflict(task, lambda: stop.is_set() or time.monotonic() - began > options.time_limit / 2)
     spent = time.monotonic() - began - (statement.seconds - stating)
-    _in_thread(lambda: backend.prepare(task, registry), stop, stop.is_set)
+    if not says_enough(task, obvious):
+        _in_thread(lambda: backend.prepare(task, registry), stop, stop.is_set)
     # Stating rules is model building, and is on the clock even when it happens while a backend is chosen or loaded.
     spent += statement.seconds - stated_before
 
@@ -130,16 +124,19 @@ def solve(task: Task, candidate: Any = None, **search: Any) -> Result:
             finished,
         )
 
-    if not (board.finished.is_set() or stop.is_set()):
+    if not (board.finished.is_set() or stop.is_set() or says_enough(task, obvious)):
         run = phase(backend.name, time.monotonic() + OBVIOUS_SECONDS / 3 if obvious else math.inf, board.finished)
+        doubt = Doubt(run)
         try:
             interims = _Interims(options.on_interim, board, lambda: _result(board, "", options.seed, None, steps, True))
-            _in_thread(lambda: backend.search(run), stop, run.should_stop, interims.give_if_due)
+            _in_thread(lambda: backend.search(run), stop, run.should_stop, interims.give_if_due, doubt.look_if_due)
         except Declined as error:
             if obvious is None:
                 raise Declined(f"The backend '{backend.name}' declines: {error}.") from None
         finally:
             run.finish()
+        if board.infeasible:
+            obvious = doubt.conclude(lambda: stop.is_set() or not run.remaining()) or obvious
 
     explanation = None
     if (obvious or board.infeasible) and not (board.best and board.best.evaluation.valid):
@@ -205,7 +202,7 @@ def _in_thread(
     work: Callable[[], None],
     stop: threading.Event,
     is_late: Callable[[], bool],
-    meanwhile: Callable[[], None] = lambda: None,
+    *meanwhile: Callable[[], None],
 ) -> None:
     """Do the work while this thread stays free for Ctrl-C, and wait only briefly for work that overruns."""
     done, errors = threading.Event(), list[BaseException]()
@@ -226,7 +223,8 @@ def _in_thread(
         try:
             late = is_late()
             if not (done.wait(GRACE_SECONDS if late else 0.02) or late):
-                meanwhile()
+                for chore in meanwhile:
+                    chore()
         except KeyboardInterrupt:
             stop.set()
     if errors:

@@ -48,11 +48,14 @@ def readings(text: str) -> dict[str, datetime.date]:
     return found
 
 
+def month_named(word: str) -> int | None:
+    return next((at for at, name in enumerate(_MONTHS, 1) if len(word) >= 3 and name.startswith(word)), None)
+
+
 def _date(year: str, month: str, day: str) -> datetime.date:
-    named = [at for at, name in enumerate(_MONTHS, 1) if len(month) >= 3 and name.startswith(month)]
     if len(year) not in (2, 4) or len(day) > 2:
         raise ValueError(year)
-    return datetime.date(int(year) + 2000 * (len(year) == 2), named[0] if named else int(month), int(day))
+    return datetime.date(int(year) + 2000 * (len(year) == 2), month_named(month) or int(month), int(day))
 
 
 def parse_date(text: str) -> str:

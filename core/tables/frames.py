@@ -13,16 +13,21 @@ from planloom.core.tables.schema import Sheet
 from planloom.core.tables.times import spell_duration
 
 
-def frame_cells(frame: Any, origin: str, sheet: Sheet) -> Cells:
-    """An index with a name counts as a column. A list of rows starts with its header."""
+def frame_cells(frame: Any, origin: str, sheet: Sheet, *, labelled: bool = False) -> Cells:
+    """An index counts as a column if it has a name, or texts or dates where rows may be `labelled`.
+
+    A list of rows starts with its header.
+    """
     if isinstance(frame, list | tuple) and all(isinstance(row, list | tuple) for row in frame):
         require_rows(origin, sheet, (any(row) for row in frame))
         return Cells([list(map(cell_of, row)) for row in frame], origin)
     if not hasattr(frame, "itertuples"):
         raise InputError(f"{origin}: is a {type(frame).__name__}; give a pandas DataFrame")
     require_rows(origin, sheet, frame.notna().any(axis=1))
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
+    is_labelled = frame.index.nlevels == 1 and frame.index.dtype.kind in "OUM" and labelled
+    if is_labelled or any(name is not None and name not in frame.columns for name in frame.index.names):
+        names = [name or "#" for name in frame.index.names]
+        frame = frame.reset_index(allow_duplicates=True, names=names)
     # Taken as NumPy's own scalars, a float32 keeps its short spelling.
     columns = (frame.iloc[:, at].array for at in range(frame.shape[1]))
     return Cells([list(map(cell_of, row)) for row in (frame.columns, *zip(*columns, strict=True))], origin)

@@ -9,8 +9,7 @@ from planloom.core.errors import InputError
 from planloom.core.tables.cells import Cells, column_letters
 from planloom.core.tables.imprint import GridImprint, SheetImprint, Slot, comparable, texts_of
 from planloom.core.tables.notices import warn
-
-_MOST_NAMED = 5
+from planloom.core.tables.spelling import listed
 
 
 @attrs.frozen
@@ -94,7 +93,7 @@ class _EditedSheet:
                     f"undo that, and change only the cells, or add or delete rows in the table of the plan"
                 )
         if gone := [text for text in counts if not places[text]]:
-            warn(f"{self._origin}: the {what} {_listed(gone)} is gone, so its cells count as empty")
+            warn(f"{self._origin}: the {what} {listed(gone)} is gone, so its cells count as empty")
         return {index: places[text].pop() for index, text in enumerate(written) if places[text]}
 
     def _report_strays(self, blocks: Sequence[range]) -> None:
@@ -115,7 +114,7 @@ class _EditedSheet:
                 f"'{text[:30]}'" + f" in {_reference(*at)}" * (text not in self._sheet.fixed)
                 for at, text in strays.items()
             ]
-            warn(f"{self._origin}: not part of the plan, and not read: {_listed(list(dict.fromkeys(named)))}")
+            warn(f"{self._origin}: not part of the plan, and not read: {listed(list(dict.fromkeys(named)))}")
 
     def _lost(self, what: str) -> InputError:
         return InputError(f"{self._origin}: {what} is missing, so its cells cannot be found; put it back")
@@ -123,7 +122,3 @@ class _EditedSheet:
 
 def _reference(row: int, column: int) -> str:
     return f"{column_letters(column)}{row + 1}"
-
-
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)

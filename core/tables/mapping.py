@@ -1,4 +1,4 @@
-"""The user's own names for sheets and headings, from `[sheets]` and `[headings]` of rules.toml."""
+"""The user's own names for sheets, headings and cells, from the sections so named in rules.toml."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,10 +9,12 @@ from planloom.core.errors import InputError, suggest
 from planloom.core.tables.kinds import TEXT
 from planloom.core.tables.names import NOTE, folded
 from planloom.core.tables.schema import Setting, Sheet
+from planloom.core.tables.spelling import plain
 
 MAPPING_SETTINGS = (
     Setting("sheets.*", TEXT, note="sheets.YOURS = TABLE reads a sheet or file as that table; 'note' passes it over"),
     Setting("headings.*", TEXT, note="headings.YOURS = COLUMN reads a heading as that column; 'note' passes it over"),
+    Setting("cells.*", TEXT, note="cells.YOURS = VALUE reads a text in your own grid of a plan as that value"),
 )
 
 
@@ -22,6 +24,10 @@ def _section(settings: Mapping[str, Any], name: str) -> dict[str, str]:
 
 def mapped_sheets(settings: Mapping[str, Any]) -> dict[str, str]:
     return {folded(own.removesuffix(".csv")): folded(table) for own, table in _section(settings, "sheets").items()}
+
+
+def mapped_cells(settings: Mapping[str, Any]) -> dict[str, str]:
+    return {plain(own): value for own, value in _section(settings, "cells").items()}
 
 
 def with_headings(sheet: Sheet, settings: Mapping[str, Any]) -> Sheet:

@@ -1,7 +1,7 @@
 """Plans in files, above all in a workbook that may have been edited on any of its sheets."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 import attrs
@@ -12,9 +12,13 @@ from planloom.core.tables.cells import Cells, trimmed
 from planloom.core.tables.columns import Context, parse_columns
 from planloom.core.tables.decoding import read_bytes
 from planloom.core.tables.grid_edits import Edit, grid_edits
+from planloom.core.tables.header import find_header, likeliest_header
 from planloom.core.tables.imprint import IMPRINT_SHEET, Imprint, comparable, digest, texts_of, unpack_imprint
 from planloom.core.tables.kinds import split_list
+from planloom.core.tables.names import is_note
 from planloom.core.tables.notices import note, warn
+from planloom.core.tables.own_grids.reading import own_grid_rows
+from planloom.core.tables.own_grids.shape import GridShape
 from planloom.core.tables.plans import plan_rows
 from planloom.core.tables.schema import Sheet
 from planloom.core.tables.table_files import table_cells
@@ -22,49 +26,83 @@ from planloom.core.tables.workbooks import Workbook, is_workbook
 
 
 @attrs.frozen
-class _Versions:
+class PlanLayout:
+    """The plan's table, and the shape of its grid if it has one. That is worked out only when it is needed."""
+
+    sheet: Sheet
+    shape: Callable[[], GridShape | None]
+
+
+@attrs.frozen
+class Versions:
+    """They differ where a workbook was edited after it was written."""
+
     written: list[Row]
     now: list[Row]
 
 
-def read_plan_file(path: Path, sheet: Sheet) -> list[Row]:
+def read_plan_file(path: Path, layout: PlanLayout) -> Versions:
     data = read_bytes(path)
     if is_workbook(data):
-        return _read_workbook(Workbook(data, str(path)), sheet).now
-    return plan_rows(sheet, table_cells(data, sheet, str(path)))
+        return _read_workbook(Workbook(data, str(path)), layout)
+    return read_plan_cells(table_cells(data, layout.sheet, str(path)), layout, path.stem)
 
 
-def read_plan_folder(folder: Path, sheet: Sheet) -> list[Row]:
+def read_plan_cells(cells: Cells, layout: PlanLayout, name: str = "") -> Versions:
+    return _read_plain({name: cells}, cells, layout)
+
+
+def _read_plain(sheets: Mapping[str, Cells], likeliest: Cells, layout: PlanLayout) -> Versions:
+    """A table with the plan's columns, or else the planner's own grids."""
+    if likeliest_header(layout.sheet, likeliest.rows).missing(layout.sheet) and (shape := layout.shape()):
+        if (rows := own_grid_rows(sheets, shape, layout.sheet)) is not None:
+            return Versions(rows, rows)
+        try:
+            find_header(layout.sheet, likeliest)
+        except InputError as error:
+            days = shape.all_times
+            raise InputError(
+                *error.faults,
+                f"Nor is it a grid, which has a row for each {shape.line} and a column for each {shape.time} from "
+                f"{days[0]} to {days[-1]}, or a row for each week under the weekdays",
+            ) from None
+    rows = plan_rows(layout.sheet, likeliest)
+    for name, cells in sheets.items():
+        if cells is not likeliest and not cells.is_blank and not is_note(name, {}):
+            warn(f"{cells.origin}: is not read; the plan is read from {likeliest.origin}", unused="table", name=name)
+    return Versions(rows, rows)
+
+
+def read_plan_folder(folder: Path, layout: PlanLayout) -> Versions:
     """The plan of an output folder: plan.csv, unless plan.xlsx has been edited."""
     table, book = folder / "plan.csv", folder / "plan.xlsx"
     if not (table.exists() and book.exists()):
-        return read_plan_file(book if book.exists() else table, sheet)
-    rows = read_plan_file(table, sheet)
+        return read_plan_file(book if book.exists() else table, layout)
+    plain = read_plan_file(table, layout)
     try:
-        versions = _read_workbook(Workbook(read_bytes(book), str(book)), sheet)
+        versions = _read_workbook(Workbook(read_bytes(book), str(book)), layout)
     except InputError:
         if book.stat().st_mtime < table.stat().st_mtime:  # left over from an earlier run
-            return rows
+            return plain
         raise
-    if _same(versions.now, versions.written) or _same(versions.now, rows):
-        return rows
-    if not _same(versions.written, rows):
+    if _same(versions.now, versions.written):
+        return plain
+    if _same(versions.now, plain.now):
+        return Versions(versions.written, plain.now)
+    if not _same(versions.written, plain.now):
         raise InputError(f"{folder}: plan.xlsx was edited, and plan.csv has changed too; name the file to read")
     note(f"{book} was edited, so it is read in place of plan.csv")
-    return versions.now
+    return versions
 
 
 def _same(first: Iterable[Row], second: Iterable[Row]) -> bool:
     return Counter(first) == Counter(second)
 
 
-def _read_workbook(book: Workbook, sheet: Sheet) -> _Versions:
+def _read_workbook(book: Workbook, layout: PlanLayout) -> Versions:
+    sheet = layout.sheet
     if IMPRINT_SHEET not in book.names:
-        name = book.only_table(sheet)
-        rows = plan_rows(sheet, book.cells(name))
-        if len(book.names) > 1:
-            warn(f"{book.origin}: the plan is read from the sheet {name}, and the other sheets are not read")
-        return _Versions(rows, rows)
+        return _read_plain({name: book.cells(name) for name in book.names}, book.cells(book.only_table(sheet)), layout)
     imprint = unpack_imprint(book.cells(IMPRINT_SHEET))
     columns = tuple(column.name for column in sheet.columns)
     if imprint.plan.columns != columns:
@@ -78,7 +116,7 @@ def _read_workbook(book: Workbook, sheet: Sheet) -> _Versions:
     for name, rows in edited[1:]:
         if not _same(rows, edited[0][1]):
             raise _disagreement(book.origin, columns, edited[0], (name, rows))
-    return _Versions(written, edited[0][1] if edited else written)
+    return Versions(written, edited[0][1] if edited else written)
 
 
 def _sheet_plan(book: Workbook, name: str, imprint: Imprint, sheet: Sheet) -> list[Row] | None:

@@ -10,6 +10,7 @@ import attrs
 
 from planloom.core.plans.plan import Row
 from planloom.core.tables.cells import Cells
+from planloom.core.tables.header import report_unused_columns
 from planloom.core.tables.reading import read_records
 from planloom.core.tables.schema import Column, Sheet
 from planloom.core.tables.spelling import Unclear, plain
@@ -29,6 +30,7 @@ def plan_sheet(columns: Sequence[Column], known_values: Callable[[str], Iterable
 
 def plan_rows(sheet: Sheet, cells: Cells) -> list[Row]:
     """A row whose optional column is empty is a hole, and is left out."""
+    report_unused_columns(sheet, cells)
     records = read_records(sheet, cells)
     records.raise_faults()
     rows = (tuple(record.values.values()) for record in records)
@@ -41,7 +43,7 @@ def _parser(parse: Callable[[str], Any], known: Collection[Any]) -> Callable[[st
         names = defaultdict(list)
         for name in known:
             if isinstance(name, str):
-                names[_loosely(name)].append(name)
+                names[loosely(name)].append(name)
         return names
 
     def parse_known(text: str) -> Any:
@@ -53,12 +55,12 @@ def _parser(parse: Callable[[str], Any], known: Collection[Any]) -> Callable[[st
             return fitting[0]
         if not isinstance(value, str) or value in known:
             return value
-        return names[0] if len(names := lookalikes().get(_loosely(value), [])) == 1 else value
+        return names[0] if len(names := lookalikes().get(loosely(value), [])) == 1 else value
 
     return parse_known
 
 
-def _loosely(name: str) -> str:
+def loosely(name: str) -> str:
     """The same for off and OFF, and for 007 or 1.10 and the 7 or 1.1 that a spreadsheet makes of them."""
     text = plain(name.lstrip("'"))
     number = re.fullmatch(r"\+?0*(\d+)(?:\.(\d*?)0*)?", text)

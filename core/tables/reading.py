@@ -14,9 +14,7 @@ from planloom.core.tables.margins import data_above, is_margin, is_totals, witho
 from planloom.core.tables.notices import warn
 from planloom.core.tables.records import Record, Records
 from planloom.core.tables.schema import Sheet
-from planloom.core.tables.spelling import plain
-
-_MOST_NAMED = 10
+from planloom.core.tables.spelling import listed, plain
 
 
 def read_records(sheet: Sheet, cells: Cells, context: Context | None = None, earlier: Records | None = None) -> Records:
@@ -102,9 +100,8 @@ def warn_of_hidden_rows(sheet: Sheet, cells: Cells, records: Records) -> None:
     """A filter hides rows just as its author does who means to drop them. They are read, so that none is lost."""
     own = (each for each in records if (each.origin or records.origin) == cells.origin) if cells.hidden else ()
     if hidden := [record for record in own if record.row - 1 in cells.hidden]:
-        named = [f"{each.row} ({each.texts.get(sheet.columns[0].name, '')[:30]})" for each in hidden[:_MOST_NAMED]]
-        more = f" and {len(hidden) - _MOST_NAMED} more" * (len(hidden) > _MOST_NAMED)
-        message = f"{cells.origin}: hidden rows are read like any other: {', '.join(named)}{more}; show or delete them"
+        named = listed((f"{each.row} ({each.texts.get(sheet.columns[0].name, '')[:30]})" for each in hidden), 10)
+        message = f"{cells.origin}: hidden rows are read like any other: {named}; show or delete them"
         warn(message, table=sheet.name)
 
 

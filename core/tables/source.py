@@ -13,7 +13,7 @@ from planloom.core.tables.cells import Cells
 from planloom.core.tables.columns import Context
 from planloom.core.tables.decoding import read_bytes
 from planloom.core.tables.frames import frame_cells
-from planloom.core.tables.header import likeliest_header, report_unused_columns
+from planloom.core.tables.header import Header, likeliest_header, report_unused_columns
 from planloom.core.tables.lists import Mentions
 from planloom.core.tables.mapping import mapped_sheets, with_headings
 from planloom.core.tables.names import folded, is_guess, is_note, match_names, nearest_name, report_guess
@@ -72,6 +72,10 @@ class Source:
     def cells(self, sheet: Sheet) -> Cells | None:
         """A table as it was saved; None when the input lacks it."""
         return next(iter(self.parts(sheet).values()), None)
+
+    def header(self, sheet: Sheet, cells: Cells) -> Header:
+        """The row that heads the table, with where each of its columns stands."""
+        return likeliest_header(with_headings(sheet, self._settings), cells.rows)
 
     def use(self, name: str) -> None:
         """Say that the domain reads this file of the folder by itself."""

@@ -1,6 +1,7 @@
-"""What the readers of numbers, dates and times share."""
+"""What the readers of values and their messages share."""
 
 import unicodedata
+from collections.abc import Iterable
 
 LONGEST_VALUE = 64
 
@@ -22,6 +23,11 @@ def plain(text: str) -> str:
         narrow = (sign if unicodedata.category(sign) == "No" else unicodedata.normalize("NFKC", sign) for sign in text)
         text = "".join(narrow).translate(str.maketrans("−‐–’", "---'"))
     return text.strip().lower()
+
+
+def listed(names: Iterable[str], most: int = 5) -> str:
+    distinct = list(dict.fromkeys(names))
+    return ", ".join(distinct[:most]) + f" and {len(distinct) - most} more" * (len(distinct) > most)
 
 
 def remedy_for(error: ValueError, accepts: str) -> str:

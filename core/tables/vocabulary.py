@@ -146,6 +146,12 @@ HINTS = {
     "who": "staff, team, skill, group, name",
 }
 
+# What planners write in a grid for a day off, and for the day after an overnight duty. A name of the input comes first.
+CELLS = {
+    "OFF": "rd, rest, rest day, day off, free, r, o, x, -, /, ×, 休, 休み, 休日, 公, 公休, 週休",
+    "-": "明, 明け, 非, 非番, ー",
+}
+
 # Columns and sheets that are there for people to read.
 NOTES = "note, notes, comment, comments, remark, remarks, memo, guide, readme, 備考, メモ, 注記, 説明"
 

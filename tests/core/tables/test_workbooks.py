@@ -86,3 +86,36 @@ def test_opendocument_cells():
 def test_an_old_workbook_is_named_as_such():
     with pytest.raises(InputError, match=r"old \.xls workbook, or has a password"):
         rows_of(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600))
+
+
+def test_a_stored_zero_that_awaits_recalculation_is_no_value():
+    with pytest.raises(InputError, match=r"column km: .*no stored result"):
+        rows_of(xlsx({"jobs": [["job", "start", "km"], ["A", "8:30", "=2*9"]]}))
+
+
+@pytest.mark.parametrize(("text", "minutes"), [("14:29:59.9999999999968050", 870), ("PT25H10M0.000S", 1510)])
+def test_times_in_a_strict_workbook(text, minutes):
+    data = xlsx({"jobs": [["job", "start"], ["A", (0.5, "h:mm")]]})
+    data = patched(data, "xl/worksheets/sheet1.xml", b"><v>0.5</v>", f' t="d"><v>{text}</v>'.encode())
+    assert column_of(data, "start") == [minutes]
+
+
+@pytest.mark.parametrize("text", ["PT25H10M", "P1DT1H10M"])
+def test_short_opendocument_times(text):
+    time = ("01:10", f'office:value-type="time" office:time-value="{text}"')
+    assert column_of(ods(ods_row("job", "start"), ods_row("A", time)), "start") == [1510]
+
+
+def test_opendocument_errors_and_ruby_text():
+    ruby = "<text:ruby><text:ruby-base>山田</text:ruby-base><text:ruby-text>やまだ</text:ruby-text></text:ruby>"
+    assert column_of(ods(ods_row("job", "start"), ods_row(ruby, "8:30")), "job") == ["山田"]
+    with pytest.raises(InputError, match="'Err:502': a spreadsheet's error"):
+        rows_of(ods(ods_row("job", "start"), ods_row(("Err:502", 'office:value-type="string"'), "8:30")))
+
+
+def test_a_bare_serial_of_1904_and_a_number_shown_as_a_name():
+    serial = (datetime.date(2027, 4, 3) - datetime.date(1904, 1, 1)).days
+    data = xlsx(
+        {"jobs": [["job", "start", "date", "km"], [(7, '"D"000'), "8:30", serial, (18, '0" km"')]]}, date_1904=True
+    )
+    assert [(row["job"], row["date"], row["km"]) for row in rows_of(data)] == [("D007", "2027-04-03", 18)]

@@ -114,7 +114,7 @@ def test_without_its_hidden_sheet_the_table_is_read_and_that_is_said(desk, caplo
     swap_in_table(desk)
     del desk.book[core.IMPRINT_SHEET]
     assert desk.differences() == SWAP
-    assert "read from the sheet Table, and the other sheets are not" in caplog.text
+    assert "sheet Summary: is not read; the plan is read from" in caplog.text
 
 
 def test_a_damaged_workbook_gives_a_plan_or_a_message(desk):
