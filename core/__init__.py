@@ -32,7 +32,7 @@ from planloom.core.search.result import Explanation, HandEdit, Result, RuleTotal
 from planloom.core.search.run import Found, Run
 from planloom.core.search.wording import conflict_lines, conflict_sentence
 from planloom.core.storage.files import replacing, require_writable, write_csv, write_text
-from planloom.core.storage.folders import importing
+from planloom.core.storage.folders import changing, importing
 from planloom.core.tables.archives import Archive, open_zip
 from planloom.core.tables.dates import possible_dates
 from planloom.core.tables.decoding import decode_text, read_bytes, read_text
@@ -137,6 +137,7 @@ __all__ = [
     "Writer",
     "between",
     "cells_of",
+    "changing",
     "check",
     "claim_text",
     "clock",

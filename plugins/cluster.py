@@ -3,6 +3,7 @@
 Tasks and results travel as pickles, so everyone who can reach the cluster must be trusted.
 """
 
+import logging
 import threading
 import time
 import uuid
@@ -13,6 +14,7 @@ from typing import Any, TypeVar
 from planloom.core import (
     TEXT,
     Backend,
+    Clause,
     InputError,
     PlanloomError,
     Registry,
@@ -24,11 +26,17 @@ from planloom.core import (
 )
 from planloom.plugins.auto import Auto
 
+log = logging.getLogger("planloom")
 Job = TypeVar("Job")
+# How long to wait for the scheduler, for a first worker, and for a new one after the last has died.
 CONNECT_SECONDS = 10
 POLL_SECONDS = 0.1
 # Workers stop this much early, so that their last plans arrive in time.
 RETURN_SECONDS = 0.4
+
+
+class _Deserted(PlanloomError):
+    """No worker is left."""
 
 
 @contextmanager
@@ -54,14 +62,30 @@ def _connected(address: str) -> Iterator[Any]:
 def run_jobs(address: str, function: Callable[[Job], Any], jobs: Sequence[Job]) -> Iterator[tuple[int, Any]]:
     """(place, result or exception) for each job as it ends. Dask runs the job of a lost worker again elsewhere."""
     with _connected(address) as client:
-        from distributed import as_completed
-
         places = {client.submit(function, job, pure=False): place for place, job in enumerate(jobs)}
-        for future in as_completed(places, loop=client.loop):
-            try:
-                yield places[future], future.result()
-            except Exception as error:
-                yield places[future], error
+        for _ in _waiting(client, list(places)):
+            for future in [each for each in places if each.done()]:
+                try:
+                    outcome = future.result(timeout=CONNECT_SECONDS)
+                except Exception as error:
+                    outcome = error
+                yield places.pop(future), outcome
+
+
+def _waiting(client: Any, futures: Sequence[Any]) -> Iterator[None]:
+    """Several times a second, and once more when all are done. Dask alone would wait for ever for a worker."""
+    staffed = time.monotonic()
+    while not all(future.done() for future in futures):
+        time.sleep(POLL_SECONDS)
+        yield
+        try:
+            staffed = time.monotonic() if client.nthreads() else staffed
+        except (OSError, AttributeError):
+            raise _Deserted("the cluster's scheduler has gone; start it and its workers again") from None
+        if time.monotonic() - staffed > CONNECT_SECONDS:
+            address = client.scheduler.address
+            raise _Deserted(f"cluster '{address}': its last worker has died; start others with: dask worker {address}")
+    yield
 
 
 class Cluster(Backend):
@@ -74,13 +98,12 @@ class Cluster(Backend):
 
     def prepare(self, task: Task, registry: Registry) -> None:
         with _connected(task.settings["cluster.address"]) as client:
-            client.gather(
-                [
-                    client.submit(_prepare, task, workers=[each], allow_other_workers=True, pure=False)
-                    for each in client.nthreads()
-                ],
-                errors="skip",
-            )
+            futures = [
+                client.submit(_prepare, task, workers=[each], allow_other_workers=True, pure=False)
+                for each in client.nthreads()
+            ]
+            for _ in _waiting(client, futures):
+                pass
 
     def search(self, run: Run) -> None:
         with _connected(run.task.settings["cluster.address"]) as client:
@@ -101,16 +124,24 @@ class Cluster(Backend):
                     run.seed,
                     lane,
                     min(cores, run.workers),
+                    run.iterations,
                     workers=[worker],
                     allow_other_workers=True,
                     pure=False,
                 )
                 for lane, (worker, cores) in enumerate(client.nthreads().items())
             ]
-            while not run.should_stop() and not all(future.done() for future in futures):
-                time.sleep(POLL_SECONDS)
-                _receive(run, reports)
-                publish(run.remaining())
+            try:
+                for _ in _waiting(client, futures):
+                    _receive(run, reports)
+                    if run.should_stop():
+                        break
+                    publish(run.remaining())
+            except _Deserted as error:
+                if run.best is None:
+                    raise
+                log.warning("The search ends early, with the best plan so far: %s", error)
+                return
             publish(0.0)
             _receive(run, reports)
             failures = [future.exception() for future in futures if future.status == "error"]
@@ -124,15 +155,15 @@ def _receive(run: Run, reports: Any) -> None:
             run.branch(report["backend"]).offer(run.task.problem.plan(map(tuple, report["rows"])))
         for name, bound in report["bounds"].items():
             run.prove_bound(name, bound)
-        if report["infeasible"]:
-            run.prove_infeasible()
+        if report["conflict"] is not None:
+            run.prove_infeasible([Clause(*each) for each in report["conflict"]])
 
 
 def _prepare(task: Task) -> None:
     solve(task, time_limit=0)
 
 
-def _work(task: Task, channel: str, seed: int, lane: int, cores: int) -> None:
+def _work(task: Task, channel: str, seed: int, lane: int, cores: int, iterations: int | None) -> None:
     """One worker's part. It may start late, after another worker was lost, so it asks how much time is left."""
     from distributed import Queue, Variable, get_client
 
@@ -146,17 +177,12 @@ def _work(task: Task, channel: str, seed: int, lane: int, cores: int) -> None:
             time_limit=seconds,
             seed=(seed + 104_729 * lane) % 2**31,
             workers=cores,
+            iterations=iterations,
             registry=registry,
         )
-        rows = result.plan.rows or None
-        reports.put(
-            {
-                "rows": rows,
-                "backend": result.backend,
-                "bounds": dict(result.bounds),
-                "infeasible": result.status == "infeasible",
-            }
-        )
+        conflict = result.explanation and [(each.rule, each.message) for each in result.explanation.conflict]
+        rows, bounds = result.plan.rows or None, dict(result.bounds)
+        reports.put({"rows": rows, "backend": result.backend, "bounds": bounds, "conflict": conflict})
 
 
 class _Relay(Backend):
@@ -179,11 +205,12 @@ class _Relay(Backend):
             lanes.join(POLL_SECONDS)
             if (best := run.best) is not sent and best is not None and best.backend != self.name:
                 sent = best
-                self._reports.put({"rows": best.plan.rows, "backend": best.backend, "bounds": {}, "infeasible": False})
+                self._reports.put({"rows": best.plan.rows, "backend": best.backend, "bounds": {}, "conflict": None})
             order = self._orders.get()
             if not order["seconds"]:
                 run.finish()
-            elif order["rows"] and order["rows"] != received:
+            # With an iteration limit, a worker's course must not depend on when the others report.
+            elif run.iterations is None and order["rows"] and order["rows"] != received:
                 received = order["rows"]
                 run.offer(run.task.problem.plan(map(tuple, received)))
 

@@ -14,9 +14,11 @@ from typer import Argument, Exit, Option
 from planloom.core import (
     Command,
     InputError,
+    PlanloomError,
     Result,
     Search,
     Task,
+    changing,
     hookimpl,
     load,
     require_writable,
@@ -88,7 +90,12 @@ def sweep(
             outcomes[place] = outcome
             log.info("Run %d of %d: %s", place + 1, len(jobs), getattr(outcome, "status", outcome))
             if out is not None:
+                if len(outcomes) == 1:
+                    _clear(Path(out), sources)
                 _write(Path(out), place, outcome, _rows(jobs, outcomes))
+    except PlanloomError as error:
+        kept = f"\n{len(outcomes)} of {len(jobs)} runs had ended, and are in {out}." if outcomes and out else ""
+        raise type(error)(f"{error}{kept}") from None
     except KeyboardInterrupt:
         log.warning("Stopped after %d of %d runs.", len(outcomes), len(jobs))
     return pd.DataFrame(_rows(jobs, outcomes))
@@ -130,6 +137,13 @@ def _dominates(first: Result, second: Result) -> bool:
         for each in second.task.objectives
     ]
     return any(gain > 0 for gain in gains) and all(gain >= 0 for gain in gains)
+
+
+def _clear(out: Path, sources: Iterable[Any]) -> None:
+    """An earlier sweep goes to the history, so that its runs are not taken for this one's."""
+    inputs = [Path(each) for each in sources if isinstance(each, str | Path)]
+    with changing(out, inputs=inputs, stale=lambda _: [each.name for each in out.glob("run-[0-9]*")]) as scratch:
+        (scratch / "sweep.csv").touch()
 
 
 def _write(out: Path, place: int, outcome: Result | Exception, rows: Sequence[Mapping[str, Any]]) -> None:

@@ -14,6 +14,7 @@ from planloom.core.plans.plan import Plan
 from planloom.core.rules.task import Task
 from planloom.core.search.result import FORMAT_VERSION, Result, Step
 from planloom.core.storage.files import write_csv, write_text
+from planloom.core.storage.folders import changing
 
 
 class Checkpoints:
@@ -23,7 +24,7 @@ class Checkpoints:
     def __init__(
         self, folder: str | Path | None, task: Task, start: Plan | None, stages: Sequence[Stage], seed: int
     ) -> None:
-        self._folder, self._prints = folder, []
+        self._folder, self._prints, self._is_cleared = folder, [], False
         digest = hashlib.sha256(_input_bytes(task.source) if folder else b"")
         claims = [claim.text for claim in task.claims]
         digest.update(
@@ -38,8 +39,6 @@ class Checkpoints:
             if saved["interrupted"]:
                 return
         if self._saved and (len(self._saved) == len(stages) or self._saved[-1]["status"] == "infeasible"):
-            for number in reversed(range(len(self._saved))):
-                self._path(number).unlink()
             self._saved = []
 
     def _path(self, number: int) -> Path:
@@ -71,9 +70,20 @@ class Checkpoints:
 
     def save(self, number: int, result: Result) -> None:
         if self._folder:
+            if not self._is_cleared:
+                self._clear(Path(self._folder))
             write_csv(self._path(number).with_suffix(".csv"), result.plan.columns, result.plan.rows)
             content = result.to_dict() | {"fingerprint": self._prints[number], "rows": result.plan.rows}
             write_text(self._path(number), json.dumps(content, ensure_ascii=False))
+
+    def _clear(self, folder: Path) -> None:
+        """The stages of other runs go to the history."""
+        resumed = [self._path(number).stem for number in range(len(self._saved))]
+        others = [
+            each.name for each in folder.glob("[0-9][0-9]*.*") if each.stem.isdigit() and each.stem not in resumed
+        ]
+        with changing(folder, stale=lambda _: others):
+            self._is_cleared = True
 
 
 def _input_bytes(source: Any) -> bytes:

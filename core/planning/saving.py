@@ -14,6 +14,7 @@ from planloom.core.rules.task import Task
 from planloom.core.search.result import Result
 from planloom.core.storage.files import Unwritable, csv_text
 from planloom.core.storage.folders import changing, require_apart
+from planloom.core.storage.signals import uninterrupted
 
 PLAN_FILES = ("plan.csv", "plan.xlsx")
 # These hold all that a later command needs, and are quick to write.
@@ -51,8 +52,9 @@ class Outputs:
     def save_interim(self, result: Result) -> None:
         """The best plan so far, in case the run is killed. Later saves replace it without keeping it."""
         if self._writers:
-            paths, _ = self._write(result, self._chosen(result.task, ESSENTIAL))
-            self._interim = set(map(_stamp, paths))
+            with uninterrupted():
+                paths, _ = self._write(result, self._chosen(result.task, ESSENTIAL))
+                self._interim = set(map(_stamp, paths))
 
     def save(self, result: Result) -> list[Path]:
         """If the disk fails, the folder stays as it was and the error says where the plan is. A format that cannot

@@ -64,6 +64,18 @@ class Registry:
                 self._fail(f"The plugin '{point.name}' of package {package} was left out. {reason}")
         for plugin in plugins:
             self.add(plugin, getattr(plugin, "__name__", type(plugin).__name__))
+        if installed:
+            self._name_strays()
+
+    def _name_strays(self) -> None:
+        """What is meant for a domain that is not there would never be used."""
+        domains = [each.name for each in self.all("domain")]
+        for each in self.provided:
+            if each.domain and each.domain not in domains:
+                self._fail(
+                    f"The {each.kind} '{each.name}' of package {each.package} is for the domain '{each.domain}', "
+                    f"which is not installed; {suggest(each.domain, domains)}"
+                )
 
     def add(self, plugin: object, package: str) -> None:
         wanted = getattr(plugin, "PLANLOOM_API", API_VERSION)
@@ -73,6 +85,8 @@ class Registry:
                 "install versions of the two that match."
             )
         self._manager.register(plugin)
+        if not self._manager.get_hookcallers(plugin):
+            self._fail(f"A plugin of package {package} provides nothing: mark its register_ functions with @hookimpl.")
         try:
             self._manager.check_pending()
             offered = [entry for kind in KINDS for entry in self._offered(plugin, kind, package)]

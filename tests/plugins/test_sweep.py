@@ -8,7 +8,7 @@ import time
 import pandas as pd
 import pytest
 
-from planloom.core import InputError, load, solve
+from planloom.core import InputError, PlanloomError, load, solve
 from planloom.plugins.sweep import sweep
 from tests.domains.crew.depots import write_depot
 
@@ -101,3 +101,27 @@ def test_the_portfolio_goes_on_when_a_worker_is_killed(cluster):
     result = solve(task, backend="cluster", time_limit=6)
     assert workers[0].poll() is not None
     assert (result.valid, result.backend) == (True, "anneal")
+
+
+def test_a_cluster_explains_counts_iterations_and_says_when_its_last_worker_dies(cluster, monkeypatch):
+    client, workers = cluster
+    task = load("crew", settings={"cluster.address": client.scheduler.address}, objectives=["shortest_break"])
+    limited = solve(task, backend="cluster", time_limit=600, iterations=2000)
+    assert len(limited.plan) == 77 and limited.seconds < 300
+
+    clashing = load("colouring", settings=task.overrides).with_claims(["limit colours=2"])
+    impossible = solve(clashing, backend="cluster", time_limit=120)
+    assert impossible.status == "infeasible" and len(impossible.explanation.conflict) > 1
+
+    monkeypatch.setattr("planloom.plugins.cluster.CONNECT_SECONDS", 2)
+    workers[1].kill()
+    threading.Timer(2, workers[0].kill).start()
+    with pytest.raises(PlanloomError, match="its last worker has died"):
+        sweep("crew", objectives=["shortest_break"], cluster=client.scheduler.address, time_limit=600)
+
+
+def test_an_earlier_sweep_is_kept_apart(tmp_path):
+    for seeds in (range(2), range(1)):
+        sweep("crew", [write_depot(tmp_path / "depot")], seeds=seeds, out=tmp_path / "out", iterations=100)
+    assert {each.name for each in (tmp_path / "out").iterdir()} == {"sweep.csv", "run-1", "previous"}
+    assert {each.name for each in (tmp_path / "out/previous").iterdir()} == {"sweep.csv", "run-1", "run-2"}
