@@ -7,6 +7,8 @@ from itertools import product
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+import attrs
+
 from planloom.core.errors import InputError
 from planloom.core.tables.archives import Archive
 from planloom.core.tables.cells import Cells
@@ -29,11 +31,24 @@ def local_name(name: str) -> str:
     return name[name.find("}") + 1 :]
 
 
+@attrs.define
+class Room:
+    """How many cells have been made for a workbook's sheets together."""
+
+    origin: str
+    cells: int = 0
+
+    def spend(self, row: int, cells: int) -> None:
+        self.cells += cells
+        require_size(self.origin, row, self.cells)
+
+
 class Package(Archive):
     """A workbook's zip file. The limits hold for all of its sheets together."""
 
-    tags_read = cells_made = 0
-    _last = ("", b"")
+    def __init__(self, data: bytes, origin: str) -> None:
+        super().__init__(data, origin)
+        self.room, self.tags_read, self._last = Room(origin), 0, ("", b"")
 
     def part(self, name: str) -> bytes:
         """A sheet is sized up and then read, and counts once against the limits."""
@@ -66,26 +81,26 @@ class Package(Archive):
 class Collector:
     """A sheet's cells by position. Room is counted against the limit before it is made."""
 
-    def __init__(self, package: Package) -> None:
+    def __init__(self, room: Room) -> None:
         self.hidden: set[int] = set()
-        self._package, self._rows = package, list[list[str]]()
+        self._room, self._rows = room, list[list[str]]()
 
     def put(self, row: int, column: int, text: str) -> None:
         if row < 0 or column < 0:
             raise ValueError("a cell lies outside the sheet")
         if (lacking := row + 1 - len(self._rows)) > 0:
-            self._spend(row, _ROW_WEIGHT * lacking)
+            self._room.spend(row, _ROW_WEIGHT * lacking)
             self._rows.extend([] for _ in range(lacking))
         line = self._rows[row]
         gap = max(0, column - len(line))
         # One long text can be referred to by a great many cells.
-        self._spend(row, 1 + gap + len(text) // _CHARACTERS_A_CELL)
+        self._room.spend(row, 1 + gap + len(text) // _CHARACTERS_A_CELL)
         line += [""] * gap
         line[column : column + 1] = [text]
 
     def fill(self, rows: range, columns: range, text: str) -> None:
         """One text in many cells. That is how a merged cell reads: as if each of its cells held the text."""
-        self._spend(rows.stop, _FILL_WEIGHT * len(rows) * len(columns))
+        self._room.spend(rows.stop, _FILL_WEIGHT * len(rows) * len(columns))
         for row, column in product(rows, columns) if rows and columns else ():
             self.put(row, column, text)
 
@@ -94,7 +109,3 @@ class Collector:
 
     def cells(self, origin: str, day_zero: datetime.date = SERIAL_ZERO) -> Cells:
         return Cells(self._rows, origin, hidden=self.hidden, day_zero=day_zero)
-
-    def _spend(self, row: int, cells: int) -> None:
-        self._package.cells_made += cells
-        require_size(self._package.origin, row, self._package.cells_made)

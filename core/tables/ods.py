@@ -49,7 +49,7 @@ class Ods:
             yield bool(_TEXT_START.search(data, start, start := end.end()))
 
     def cells(self, name: str, origin: str) -> Cells:
-        sheet, row = Collector(self._package), 0
+        sheet, row = Collector(self._package.room), 0
         for element in self._package.elements(_CONTENT, ("table-row",), self._head + self._sheets[name] + self._tail):
             repeats = _count(element, "number-rows-repeated")
             if (

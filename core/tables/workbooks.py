@@ -1,11 +1,12 @@
-"""A workbook of either kind, as sheets of text cells.
+"""A workbook of any kind, as sheets of cells.
 
-The readers are the project's own because a table's meaning hangs on what general ones drop: that a cell holds #N/A
-rather than nothing, and that 7 is shown as 007.
+The readers of .xlsx and .ods are the project's own because a table's meaning hangs on what general ones drop: that a
+cell holds #N/A rather than nothing, that a formula's 0 was never calculated, and that 7 is shown as D007.
 """
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import Protocol
 from xml.etree.ElementTree import ParseError
 
 from planloom.core.errors import InputError
@@ -26,31 +27,45 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _COMPOUND_FILE))
 
 
+class _Reader(Protocol):
+    names: list[str]
+
+    def filled_rows(self, name: str) -> Iterator[bool]: ...
+    def cells(self, name: str, origin: str) -> Cells: ...
+
+
+def _reader(data: bytes, origin: str) -> _Reader:
+    if data.startswith(_COMPOUND_FILE):
+        from planloom.core.tables.xls import Xls
+
+        return Xls(data, origin)
+    package = Package(data, origin) if is_workbook(data) else None
+    if package is None or not {"content.xml", "_rels/.rels"} & set(package.names):
+        raise InputError(f"{origin}: is not a workbook; open it in a spreadsheet program and save it as .xlsx")
+    return Ods(package) if "content.xml" in package.names else Xlsx(package)
+
+
 class Workbook:
     def __init__(self, data: bytes, origin: str) -> None:
         self.origin, self._sheets = origin, dict[str, Cells]()
-        if data.startswith(_COMPOUND_FILE):
-            raise InputError(f"{origin}: is an old .xls workbook, or has a password; save it as .xlsx without one")
-        package = Package(data, origin) if is_workbook(data) else None
-        if package is None or not {"content.xml", "_rels/.rels"} & set(package.names):
-            raise InputError(f"{origin}: is not a workbook; open it in a spreadsheet program and save it as .xlsx")
         with self._reporting_damage():
-            self._reader = Ods(package) if "content.xml" in package.names else Xlsx(package)
+            self._reader = _reader(data, origin)
         self.names = self._reader.names
         require_sheets(origin, len(self.names))
 
     def is_blank(self, name: str) -> bool:
-        with suppress(InputError):
+        with suppress(InputError), self._reporting_damage():
             return not any(self._reader.filled_rows(name))
         return False
 
     def cells(self, name: str, sheet: Sheet | None = None) -> Cells:
         """With the table that it is to hold, a sheet beyond that table's limit is refused unread."""
-        if sheet:
-            require_rows(f"{self.origin}, sheet {name}", sheet, self._reader.filled_rows(name))
+        origin = f"{self.origin}, sheet {name}"
         if name not in self._sheets:
             with self._reporting_damage():
-                self._sheets[name] = self._reader.cells(name, f"{self.origin}, sheet {name}")
+                if sheet:
+                    require_rows(origin, sheet, self._reader.filled_rows(name))
+                self._sheets[name] = self._reader.cells(name, origin)
         return self._sheets[name]
 
     def only_table(self, sheet: Sheet) -> str:

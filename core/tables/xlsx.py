@@ -40,7 +40,7 @@ class Xlsx:
             yield bool(_VALUE.search(data, start, start := end.end()))
 
     def cells(self, name: str, origin: str) -> Cells:
-        sheet, row = Collector(self._package), -1
+        sheet, row = Collector(self._package.room), -1
         for element in self._package.elements(self._parts[name], ("row", "mergeCell")):
             if merged := element.get("ref"):
                 (top, left), (bottom, right) = _position(merged.split(":")[0]), _position(merged.split(":")[-1])

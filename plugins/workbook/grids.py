@@ -2,13 +2,26 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import chain, repeat, zip_longest
+from operator import attrgetter
 
 import attrs
 
 from planloom.core import Cell, Grid, GridRow, is_editable
-from planloom.plugins.workbook.marks import Marks
-from planloom.plugins.workbook.pages import AS_TYPED, BOX, HEADING, LABEL, SUBTITLE, Page, Style, pixels, wrapped_height
+from planloom.plugins.workbook.marks import SHADED_HEADINGS, Marks
+from planloom.plugins.workbook.pages import (
+    AS_TYPED,
+    BOX,
+    HEADING,
+    LABEL,
+    REMARK,
+    SUBTITLE,
+    Page,
+    Style,
+    pixels,
+    wrapped_height,
+)
 
 _CENTRED: Style = {"align": "center", "text_wrap": True}
 _NOTE: Style = {"align": "center", "font_size": 8, "shrink": True, "bold": False, "underline": 0, "top": 0}
@@ -21,8 +34,8 @@ _NUMBER = re.compile(r"(0|-?[1-9]\d{0,8})(\.\d{0,2}[1-9])?", re.ASCII)
 def draw_grids(page: Page, top: int, grids: Sequence[Grid], marks: Marks, columns: Sequence[str]) -> list[Grid]:
     """Returns the grids as they were drawn, with the titles and labels by which their cells can be found again."""
     grids = _findable(grids, page.texts.get((0, 0), ""))
-    with_notes = _notes_fit(grids)
-    widths = _widths(grids, with_notes)
+    under = _second_line(grids)
+    widths = _widths(grids, under)
     page.set_widths(widths)
     shared = all(grid.headings == grids[0].headings for grid in grids)
     drawing = _Drawing(page, top, widths, marks, columns)
@@ -34,11 +47,13 @@ def draw_grids(page: Page, top: int, grids: Sequence[Grid], marks: Marks, column
         first = drawing.row
         if grid.title:
             page.write(drawing.next_row(30), 0, grid.title, SUBTITLE)
+        if grid.subtitle:
+            page.write(drawing.next_row(16), 0, grid.subtitle, REMARK)
         if not shared:
             drawing.headings(grid)
-        has_notes = with_notes and any(cell.note for line in grid.rows for cell in line.cells)
+        has_second = any(under(cell) for line in grid.rows for cell in line.cells)
         for line in grid.rows:
-            drawing.line(grid, line, has_notes)
+            drawing.line(grid, line, under if has_second else None)
         blocks.append(range(first, drawing.row))
     marks.write_legend(page, drawing.row + 1, grids)
     page.finish(top + shared, 1, blocks)
@@ -62,6 +77,12 @@ def _findable(grids: Sequence[Grid], sheet_title: str) -> list[Grid]:
     return drawn
 
 
+def _second_line(grids: Sequence[Grid]) -> Callable[[Cell], str]:
+    """What stands under a cell: its detail, or where no cell has one, its note."""
+    has_details = any(cell.detail for grid in grids for line in grid.rows for cell in line.cells)
+    return attrgetter("note" if not has_details and _notes_fit(grids) else "detail")
+
+
 def _notes_fit(grids: Sequence[Grid]) -> bool:
     if any(len(grid.headings) > _MOST_COLUMNS_WITH_NOTES for grid in grids):
         return False
@@ -69,7 +90,7 @@ def _notes_fit(grids: Sequence[Grid]) -> bool:
     return sum(pixels(note) > _WIDEST_NOTE for note in notes) < len(notes) / 10
 
 
-def _widths(grids: Sequence[Grid], with_notes: bool) -> list[int]:
+def _widths(grids: Sequence[Grid], under: Callable[[Cell], str]) -> list[int]:
     labels = {text for grid in grids for text in (grid.corner, *(line.label for line in grid.rows))}
     count = max(len(cells) for grid in grids for cells in (grid.headings, *(line.cells for line in grid.rows)))
     texts, notes = [set[str]() for _ in range(count)], [set[str]() for _ in range(count)]
@@ -79,7 +100,7 @@ def _widths(grids: Sequence[Grid], with_notes: bool) -> list[int]:
         for line in grid.rows:
             for column, cell in enumerate(line.cells):
                 texts[column].add(cell.text)
-                notes[column].add(cell.note if with_notes else "")
+                notes[column].add(under(cell))
     widths = [
         max(
             _NARROWEST,
@@ -116,19 +137,21 @@ class _Drawing:
         if max(self.widths[1:]) < _NARROW:
             texts[1:] = [heading.replace(" ", "\n", 1) for heading in grid.headings]
         row = self._row_for(texts)
-        for column, text in enumerate(texts):
-            self.page.write(row, column, text, {**HEADING, **_CENTRED, **AS_TYPED})
+        for column, (text, shade) in enumerate(zip_longest(texts, ["", *grid.shades][: len(texts)], fillvalue="")):
+            self.page.write(row, column, text, {**HEADING, **_CENTRED, **AS_TYPED, **SHADED_HEADINGS.get(shade, {})})
 
-    def line(self, grid: Grid, line: GridRow, with_notes: bool) -> None:
+    def line(self, grid: Grid, line: GridRow, under: Callable[[Cell], str] | None) -> None:
         row = self._row_for([line.label, *(cell.text for cell in line.cells)])
-        box = {**BOX, "bottom": int(not with_notes)}
+        box = {**BOX, "bottom": int(under is None)}
         self.page.write(row, 0, line.label, {**LABEL, **box, **AS_TYPED, "text_wrap": True})
-        for column, cell in enumerate(line.cells, 1):
-            self._cell(row, column, grid, cell, {**box, **_CENTRED, **self.marks.style(cell)})
-        if with_notes:
+        shades = chain(grid.shades, repeat(""))
+        styled = [(cell, self.marks.style(cell, shade)) for cell, shade in zip(line.cells, shades, strict=False)]
+        for column, (cell, style) in enumerate(styled, 1):
+            self._cell(row, column, grid, cell, {**box, **_CENTRED, **style})
+        if under:
             self.page.write(row := self.next_row(14), 0, "", {**LABEL, "top": 0})
-            for column, cell in enumerate(line.cells, 1):
-                self.page.write(row, column, cell.note, {**BOX, **self.marks.style(cell), **_NOTE})
+            for column, (cell, style) in enumerate(styled, 1):
+                self.page.write(row, column, under(cell), {**BOX, **style, **_NOTE})
 
     def _cell(self, row: int, column: int, grid: Grid, cell: Cell, style: Style) -> None:
         if not is_editable(grid, cell, self.columns) and _NUMBER.fullmatch(cell.text):

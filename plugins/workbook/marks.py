@@ -1,16 +1,18 @@
 """How a cell of a view looks: its tone's colour, unless it breaks a hard rule or was changed by a repair."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from planloom.core import Cell, Result, Row, View, cells_of, palette
+from planloom.core import Cell, Grid, Result, Row, View, cells_of, palette
 from planloom.plugins.workbook.pages import BAD, MUTED, REMARK, Page, Style
 
 BROKEN: Style = {"bg_color": BAD, "font_color": "#ffffff", "bold": True}
 CHANGED: Style = {"bg_color": "#ffe066", "bold": True, "underline": 1}
+SHADED_HEADINGS: Mapping[str, Style] = {"weekend": {"bg_color": "#56657a"}, "holiday": {"bg_color": "#8a4f7d"}}
+_SHADES = {"weekend": "#dde1e7", "holiday": "#eddcea"}
 # Spreadsheets grow slow with more.
 _MOST_COMMENTS = 500
-_MOST_IN_LEGEND = 16
+_MOST_IN_LEGEND, _MOST_DECLARED = 16, 60
 
 
 class Marks:
@@ -29,12 +31,17 @@ class Marks:
         }
         self.places: dict[Row, tuple[str, int, int]] = {}
 
-    def style(self, cell: Cell) -> Style:
+    def style(self, cell: Cell, shade: str = "") -> Style:
+        """`shade` is that of the cell's column, and shows where the cell has no colour of its own."""
         if any(row in self._faults for row in cell.rows):
             return BROKEN
         if any(row in self._changes for row in cell.rows):
             return CHANGED
-        return {"bg_color": self._colours[cell.tone], **({"font_color": MUTED} if cell.tone == "quiet" else {})}
+        shaded = _SHADES.get(cell.shade or shade) if cell.tone in ("", "quiet") else None
+        return {
+            "bg_color": shaded or self._colours[cell.tone],
+            **({"font_color": MUTED} if cell.tone == "quiet" else {}),
+        }
 
     def annotate(self, page: Page, row: int, column: int, cell: Cell) -> None:
         remarks = []
@@ -46,17 +53,24 @@ class Marks:
             page.comment(row, column, "\n".join(list(dict.fromkeys(remarks))[:5]))
 
     def write_legend(self, page: Page, top: int, views: Sequence[View]) -> range:
-        """A line for each colour that the cells' own text does not explain. Returns the rows used."""
+        """A line for each entry of the legends, and each colour that no text explains. Returns the rows used."""
         cells = [cell for view in views for cell in cells_of(view)]
         toned = defaultdict[str, list[Cell]](list)
         for cell in cells:
             toned[cell.tone].append(cell)
+        legend = {key: meaning for view in views for key, meaning in view.legend.items()}
+        tones = {cell.text: cell.tone for cell in cells} | {tone: tone for tone in toned}
         entries: list[tuple[Style, str]] = []
+        for key, meaning in list(legend.items())[:_MOST_DECLARED]:
+            text = meaning if meaning.casefold().startswith(f"{key} ".casefold()) else f"{key}  {meaning}"
+            entries.append(({"bg_color": self._colours[tones.get(key, "")]}, text))
         for tone, alike in sorted(toned.items()) if len(toned) <= _MOST_IN_LEGEND else ():
             notes = {cell.note for cell in alike}
             note = notes.pop() if len(notes) == 1 else ""
-            if tone not in ("", "quiet") and (note or not all(tone in cell.text for cell in alike)):
+            if tone not in ("", "quiet", *legend) and (note or not all(tone in cell.text for cell in alike)):
                 entries.append(({"bg_color": self._colours[tone]}, f"{tone}  {note}".strip()))
+        shades = {cell.shade for cell in cells}.union(*(view.shades for view in views if isinstance(view, Grid)))
+        entries += [({"bg_color": colour}, shade) for shade, colour in _SHADES.items() if shade in shades]
         rows = {row for cell in cells for row in cell.rows}
         entries += [(CHANGED, "changed by the repair")] * (not rows.isdisjoint(self._changes))
         entries += [(BROKEN, "breaks a hard rule")] * (not rows.isdisjoint(self._faults))

@@ -4,6 +4,9 @@ import datetime
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TypeVar
+
+import attrs
 
 from planloom.core import (
     IMPRINT_SHEET,
@@ -37,13 +40,7 @@ from planloom.plugins.workbook.timelines import draw_timelines
 
 SUMMARY, TABLE = "Summary", "Table"
 _HEAD_ROWS = 3
-_VERDICTS = {
-    "optimal": "Every hard rule holds, and no better plan exists.",
-    "feasible": "Every hard rule holds.",
-    "violated": "This plan breaks hard rules.",
-    "unknown": "No plan was found in time.",
-    "infeasible": "No plan exists.",
-}
+OneView = TypeVar("OneView", Grid, Timeline)
 
 
 def write_plan(result: Result, path: Path) -> None:
@@ -84,22 +81,32 @@ def _sections(views: Sequence[View]) -> list[tuple[str, list[View]]]:
 def _write_section(page: Page, result: Result, views: Sequence[View], marks: Marks) -> SheetImprint:
     columns = result.plan.columns
     grids = [view for view in views if isinstance(view, Grid)]
+    timelines = [view for view in views if isinstance(view, Timeline)]
     editable = any(is_editable(grid, cell, columns) for grid in grids for cell in cells_of(grid))
     hint = "Type over the cells, then check or repair this file." if editable else f"To edit, use the sheet {TABLE}."
-    _write_head(page, result, views[0].title if len(views) == 1 else views[0].section, hint)
+    title = views[0].title if len(views) == 1 else views[0].section or views[0].title
+    if len(dates := {view.subtitle for view in views} - {""}) == 1:
+        timelines, grids = _without_subtitles(timelines), _without_subtitles(grids)
+    _write_head(page, result, title, hint, dates.pop() if len(dates) == 1 else "")
     if grids:
         grids = draw_grids(page, _HEAD_ROWS, grids, marks, columns)
     else:
-        draw_timelines(page, _HEAD_ROWS, [view for view in views if isinstance(view, Timeline)], marks)
+        draw_timelines(page, _HEAD_ROWS, timelines, marks)
     return SheetImprint.of(page.name, "views", page.texts, grids, columns)
 
 
-def _write_head(page: Page, result: Result, title: str, hint: str) -> None:
+def _without_subtitles(views: Sequence[OneView]) -> list[OneView]:
+    return [attrs.evolve(view, subtitle="") for view in views]
+
+
+def _write_head(page: Page, result: Result, title: str, hint: str, subtitle: str = "") -> None:
     figures = [f"{each.name} {result.metrics[each.name]}" for each in result.task.objectives[:3] if result.plan.rows]
-    verdict = "   ·   ".join([_VERDICTS[result.status], *figures])
+    verdict = "   ·   ".join(filter(None, [subtitle, result.verdict, *figures]))
     page.write(0, 0, title.strip() or page.name, TITLE)
     page.write(1, 0, verdict, {"font_color": GOOD if result.valid else BAD, "bold": not result.valid})
-    page.write(2, 0, hint, {**REMARK, "valign": "top"})
+    count = len(result.task.reading.warnings)
+    warned = f"   ·   {count} warning{'s' * (count > 1)} on the input: see {SUMMARY}." if count else ""
+    page.write(2, 0, hint + warned, {**REMARK, "valign": "top", **({"font_color": BAD} if count else {})})
     page.set_height(0, 28)
     page.sheet.hide_gridlines(2)
 

@@ -1,10 +1,10 @@
-"""The sheet of metrics, violations, changes and claims."""
+"""The sheet of metrics, violations, changes and claims, and of what was read."""
 
 from collections.abc import Iterable, Mapping, Sequence
 
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
-from planloom.core import Result, Row
+from planloom.core import Result, Row, conflict_lines
 from planloom.plugins.workbook.pages import ACCENT, BOX, HEADING, REMARK, SUBTITLE, Page, Style, wrapped_height
 
 _WIDTHS = (180, 470, 80, 80, 80)
@@ -18,13 +18,22 @@ Line = Sequence[str | float]
 def write_summary(page: Page, top: int, result: Result, places: Mapping[Row, tuple[str, int, int]]) -> None:
     page.set_widths(_WIDTHS)
     lists = _Lists(page, top)
+    reading = result.task.reading
+    lists.add(
+        "Warnings on the input", ("Not used", "Warning"), [(each.name, each.message) for each in reading.warnings]
+    )
     if explanation := result.explanation:
         for title, clauses in (
-            ("These cannot all hold", explanation.conflict),
+            ("These cannot all hold", conflict_lines(explanation.conflict)),
             ("A plan exists if you accept", explanation.relaxation),
         ):
             lists.add(title, ("Rule", "What it asks"), [(each.rule, each.message) for each in clauses])
     lists.add("Metrics", ("Metric", "Meaning", "Value", "Target", "Bound"), _metrics(result))
+    meanings = {rule.name: rule.description for rule in (*result.task.problem.rules(), *result.task.rules)}
+    totals = [
+        (t.rule, meanings.get(t.rule, ""), t.count, t.amount, "hard" if t.hard else t.cost) for t in result.totals
+    ]
+    lists.add("Broken rules", ("Rule", "Meaning", "Times", "Amount", "Cost"), totals)
     for hard, title in ((True, "Hard rules broken"), (False, "Wishes not met")):
         found = sorted((each for each in result.violations if each.hard == hard), key=lambda each: -each.cost)
         lines: list[Line] = [[each.rule, each.message, each.amount, *[each.cost] * (not hard)] for each in found]
@@ -39,6 +48,11 @@ def write_summary(page: Page, top: int, result: Result, places: Mapping[Row, tup
     )
     lists.add("Claims", ("", "Claim"), [("", claim.text) for claim in result.task.claims])
     lists.add("Remarks", ("", "Remark"), [("", remark) for remark in result.remarks])
+    in_force = result.task.rule_weights
+    off = [(name, meaning) for name, meaning in meanings.items() if name not in in_force]
+    lists.add("Rules that were off", ("Rule", "Meaning"), off)
+    lists.add("What was read", ("Table", "", "Rows"), [(name, "", rows) for name, rows in reading.tables.items()])
+    lists.add("How it was read", ("", "Note"), [("", each.message) for each in reading.notices if not each.warning])
     page.finish(top)
 
 

@@ -42,7 +42,9 @@ def _write_guide(page: Page, domain: Domain) -> None:
     page.set_widths(widths := (150, 430, 330))
     page.write(0, 0, domain.description or domain.name, TITLE)
     page.set_height(0, 30)
-    page.write(1, 0, "The data is made up. Put your own in its place, keeping the names of sheets and columns.", {})
+    page.write(
+        1, 0, "The data is made up. Put your own in its place. Start the heading of a column of your own with #.", {}
+    )
     page.write(2, 0, f"Then make a plan with:  plan run --domain {domain.name} WORKBOOK.xlsx", {})
     page.write(3, 0, "Columns with a pale heading may be left empty. The sheet 'rules' explains each rule.", REMARK)
     row, blocks = 4, []

@@ -35,7 +35,7 @@ class _Axis:
             (each for each in _STEPS if span <= each * _MOST_SLOTS), 1440 * math.ceil(span / 1440 / _MOST_SLOTS)
         )
         # Wide enough for the text of a typical bar and for the shortest bar, as far as a sheet of paper allows.
-        wanted = statistics.median(_text_width(bar) / max(bar.end - bar.start, 1) for bar in bars)
+        wanted = statistics.median(_text_width(bar.cell.text) / max(bar.end - bar.start, 1) for bar in bars)
         wanted = max(wanted, _NARROWEST_BAR / max(min(bar.end - bar.start for bar in bars), step))
         width = max(3, round(min(max(wanted * span, _NARROWEST_SHEET), _WIDEST_SHEET) * step / span))
         tick = next(
@@ -48,8 +48,8 @@ class _Axis:
         return 1 + round((minutes - self.start) / self.step)
 
 
-def _text_width(bar: Bar) -> int:
-    return (pixels(bar.cell.text) - 8) * 3 // 4
+def _text_width(text: str) -> int:
+    return (pixels(text) - 8) * 3 // 4
 
 
 def draw_timelines(page: Page, top: int, timelines: Sequence[Timeline], marks: Marks) -> None:
@@ -66,7 +66,7 @@ def draw_timelines(page: Page, top: int, timelines: Sequence[Timeline], marks: M
     for timeline in timelines:
         first = row
         if len(timelines) > 1:
-            page.write(row, 0, timeline.title, SUBTITLE)
+            page.write(row, 0, "   ·   ".join(filter(None, (timeline.title, timeline.subtitle))), SUBTITLE)
             page.set_height(row, 30)
             row += 1
         for track in timeline.tracks:
@@ -99,10 +99,14 @@ def _draw_lane(page: Page, row: int, label: str, bars: Sequence[Bar], axis: _Axi
     for bar in bars:
         left = max(free, axis.column(bar.start))
         free = max(left + math.ceil(_NARROWEST_BAR / axis.width), axis.column(bar.end))
-        upright = 0.75 * _text_width(bar) > (free - left) * axis.width
-        height = max(height, min(_text_width(bar) + 4, 70) if upright else 0)
+        upright = 0.75 * _text_width(bar.cell.text) > (free - left) * axis.width
+        height = max(height, min(_text_width(bar.cell.text) + 4, 70) if upright else 0)
         style = {**_BAR, **marks.style(bar.cell), "rotation": 90 * upright}
-        page.write_across(row, range(left, free), bar.cell.text, style)
+        text = bar.cell.text
+        if bar.cell.detail and not upright and _text_width(bar.cell.detail) <= (free - left) * axis.width:
+            text, height = f"{text}\n{bar.cell.detail}", max(height, 32)
+            style |= {"text_wrap": True, "shrink": False}
+        page.write_across(row, range(left, free), text, style)
         marks.annotate(page, row, left, bar.cell)
     page.set_height(row, height)
     page.set_height(row + 1, 6)

@@ -1,10 +1,12 @@
 import datetime
 import io
+from pathlib import Path
 
 import openpyxl
 import pytest
 
 from planloom.core import InputError
+from planloom.core.tables.workbooks import Workbook
 from tests.core.tables.helpers import column_of, ods, ods_row, patched, rows_of, xlsx
 
 
@@ -83,9 +85,20 @@ def test_opendocument_cells():
     assert [tuple(row.values()) for row in rows_of(data)] == [("007", 1510, 1200, 1200, "2027-04-03", "A  B")]
 
 
-def test_an_old_workbook_is_named_as_such():
-    with pytest.raises(InputError, match=r"old \.xls workbook, or has a password"):
-        rows_of(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600))
+def test_a_workbook_from_before_2007():
+    data = Path(__file__).with_name("jobs.xls").read_bytes()
+    assert [tuple(row.values()) for row in rows_of(data)] == [
+        ("D007", 1510, None, 1.234, "2027-04-03", "早番"),
+        ("B", 360, None, 18, "2027-04-13", "早番"),
+        ("C", 510, None, 2, None, None),
+    ]
+    assert Workbook(data, "jobs.xls").cells("jobs").hidden == {3}
+
+
+@pytest.mark.parametrize(("part", "words"), [("", "is damaged"), ("EncryptedPackage", "has a password")])
+def test_an_old_container_that_holds_no_readable_workbook(part, words):
+    with pytest.raises(InputError, match=words):
+        rows_of(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600) + part.encode("utf-16-le"))
 
 
 def test_a_stored_zero_that_awaits_recalculation_is_no_value():
