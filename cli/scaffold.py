@@ -7,13 +7,15 @@ from typing import Annotated
 
 import typer
 
-from planloom.core import InputError, write_text
+from planloom.cli import options
+from planloom.core import InputError, default_registry, write_text
 
 TEMPLATES = Path(__file__).with_name("plugin_template")
 
 
 def new_plugin(
     name: Annotated[str, typer.Argument(metavar="NAME", help="The package's name, such as depot-rules.")],
+    domain: options.Domain = "crew",
 ) -> None:
     """Write an installable plugin with one rule and its tests."""
     folder = Path(name)
@@ -24,13 +26,15 @@ def new_plugin(
     stem = folder.name.lower().replace("-", "_")
     # The prefix keeps the module from hiding another, as a plugin called "calendar" would.
     module = stem if stem.startswith("planloom_") else f"planloom_{stem}"
+    sample = default_registry().domain(domain).sample_rule or TEMPLATES / "plugin.py.template"
     files = {
-        "pyproject.toml": "pyproject.toml",
-        "README.md": "README.md",
-        "plugin.py": f"{module}.py",
-        "test.py": f"tests/test_{stem}.py",
+        TEMPLATES / "pyproject.toml.template": "pyproject.toml",
+        TEMPLATES / "README.md.template": "README.md",
+        sample: f"{module}.py",
+        TEMPLATES / "test.py.template": f"tests/test_{stem}.py",
     }
+    rule = re.findall(r'^    name = "(\w+)"', sample.read_text(encoding="utf-8"), re.MULTILINE)[0]
+    words = {"package": module.replace("_", "-"), "module": module, "domain": domain, "rule": rule}
     for source, target in files.items():
-        template = Template((TEMPLATES / f"{source}.template").read_text(encoding="utf-8"))
-        write_text(folder / target, template.substitute(package=module.replace("_", "-"), module=module))
+        write_text(folder / target, Template(source.read_text(encoding="utf-8")).substitute(words))
     print(f"Wrote {folder}. Next: cd {folder} && pip install -e '.[test]' && pytest")

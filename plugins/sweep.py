@@ -65,13 +65,12 @@ def sweep(
     """
     import pandas as pd
 
-    grid = grid or {}
+    sources = [sources] if isinstance(sources, str | Path | Mapping) else list(sources)
+    grid = {key: [values] if isinstance(values, str) else list(values) for key, values in (grid or {}).items()}
     combinations = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
-    seeds = list(seeds)
+    seeds = [Search.of({**search, "seed": seed}).seed for seed in seeds]
     if not 0 < (runs := len(sources) * len(combinations) * len(seeds)) <= MOST_RUNS:
         raise InputError(f"the sweep has {runs:,} runs; give between 1 and {MOST_RUNS:,}")
-    for seed in seeds:
-        Search(seed=seed, **search)
     jobs = []
     for (place, source), varied in itertools.product(enumerate(sources, 1), combinations):
         task = load(

@@ -24,15 +24,8 @@ class Checkpoints:
     def __init__(
         self, folder: str | Path | None, task: Task, start: Plan | None, stages: Sequence[Stage], seed: int
     ) -> None:
-        self._folder, self._prints, self._is_cleared = folder, [], False
-        digest = hashlib.sha256(_input_bytes(task.source) if folder else b"")
-        claims = [claim.text for claim in task.claims]
-        digest.update(
-            repr((task.domain, task.overrides, task.rule_weights, task.objectives, claims, start, seed)).encode()
-        )
-        for stage in stages:
-            digest.update(repr(stage).encode())
-            self._prints.append(digest.hexdigest())
+        self._folder, self._is_cleared = folder, False
+        self._prints = _fingerprints(_input_bytes(task.source) if folder else b"", task, start, stages, seed)
         self._saved: list[Mapping[str, Any]] = []
         while len(self._saved) < len(stages) and (saved := self._read(len(self._saved))):
             self._saved.append(saved)
@@ -84,6 +77,17 @@ class Checkpoints:
         ]
         with changing(folder, stale=lambda _: others):
             self._is_cleared = True
+
+
+def _fingerprints(source: bytes, task: Task, start: Plan | None, stages: Sequence[Stage], seed: int) -> list[str]:
+    """For each stage, a digest of all that its result depends on. The text that is digested is part of the format."""
+    terms = (task.domain, task.overrides, task.rule_weights, task.objectives, [claim.text for claim in task.claims])
+    plan = None if start is None else f"Plan(columns={start.columns!r}, rows={start.rows!r})"
+    digest, prints = hashlib.sha256(source + f"({', '.join(map(repr, terms))}, {plan}, {seed!r})".encode()), []
+    for stage in stages:
+        digest.update(repr(stage).encode())
+        prints.append(digest.hexdigest())
+    return prints
 
 
 def _input_bytes(source: Any) -> bytes:

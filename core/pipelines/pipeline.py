@@ -73,7 +73,9 @@ class Pipeline:
         stages = [part for number, stage in enumerate(self.stages, 1) for part in stage.parts(number)]
         if not stages:
             raise InputError("the pipeline has no stage; add one, such as a [[stage]] with objectives")
-        registry = search.get("registry") or default_registry()
+        checked = Search.of({key: value for key, value in search.items() if value is not None})
+        search = {key: value if value is None else getattr(checked, key) for key, value in search.items()}
+        registry = checked.registry or default_registry()
         _rehearse(task, stages, registry)
         plan = task.baseline if candidate is None else read_plan(task, candidate)
         checkpoints = Checkpoints(folder, task, plan, stages, search.get("seed", 0))

@@ -10,6 +10,7 @@ from typing import Any
 import attrs
 
 from planloom.core.errors import InputError, suggest
+from planloom.core.planning.arguments import texts_of
 from planloom.core.tables.decoding import read_text
 from planloom.core.tables.settings import mapping_entries
 
@@ -18,6 +19,11 @@ FORMAT_VERSION = 1
 
 def _flat(settings: Mapping[str, Any]) -> dict[str, Any]:
     return {entry.key: entry.text for entry in mapping_entries(settings, "set")}
+
+
+def _texts(given: Any) -> Any:
+    """A copy, in which one text stands for a list of it."""
+    return given if given is None or isinstance(given, tuple) else texts_of(given, "a stage's list")
 
 
 @attrs.frozen(kw_only=True)
@@ -30,13 +36,13 @@ class Stage:
     """
 
     name: str = ""
-    objectives: Sequence[str] | None = None
+    objectives: Sequence[str] | None = attrs.field(default=None, converter=_texts)
     hold: bool = True
-    off: Sequence[str] = ()
+    off: Sequence[str] = attrs.field(default=(), converter=_texts)
     soft: Mapping[str, int] = attrs.Factory(dict)
     set: Mapping[str, Any] = attrs.field(factory=dict, converter=_flat)
-    restore: Sequence[str] = ()
-    claims: Sequence[str] = ()
+    restore: Sequence[str] = attrs.field(default=(), converter=_texts)
+    claims: Sequence[str] = attrs.field(default=(), converter=_texts)
     repair: bool | None = None
     backend: str | None = None
     time_limit: float | None = None

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 Row: TypeAlias = tuple[Any, ...]
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Plan:
     columns: tuple[str, ...]
     rows: tuple[Row, ...]
@@ -25,6 +25,9 @@ class Plan:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def __repr__(self) -> str:
+        return f"<Plan of {len(self.rows):,} rows: {', '.join(self.columns)}>"
 
     def without(self, other: Plan) -> list[Row]:
         """The rows that the other plan lacks."""

@@ -14,13 +14,16 @@ from planloom.core.tables.source import Source
 class Domain(ABC):
     """`example` is a bundled input, a folder or a file. `sheets` and `settings` also describe the template.
 
-    `examples` holds further bundled inputs by name, for `plan init --example NAME`.
+    `examples` holds further bundled inputs by name, for `plan init --example NAME`. `sample_rule` is the module
+    that `plan new-plugin` starts from: one rule, which is off unless the whole-number setting of its own name is
+    given, and which 0 makes too strict for the example.
     """
 
     name: str
     description: str = ""
     example: Path
     examples: Mapping[str, Path] = MappingProxyType({})
+    sample_rule: Path | None = None
     sheets: Sequence[Sheet] = ()
     settings: Sequence[Setting] = ()
 

@@ -154,3 +154,16 @@ def test_weights_and_objectives_follow_the_settings_of_a_stage(task, tmp_path):
     assert (staged.rule_weights["min_rest"], staged.rule_weights["overnight"]) == (3, 2)
     assert [each.name for each in staged.objectives] == ["penalty", "early_after_off"]
     assert [each.text for each in staged.claims] == ["forbid duty=D1 day=1"]
+
+
+def test_one_text_stands_for_a_list_and_a_misspelt_keyword_is_named(task):
+    assert Stage(claims="keep day=1", off="min_rest") == Stage(claims=["keep day=1"], off=["min_rest"])
+    with pytest.raises(InputError, match="'timelimit'; did you mean 'time_limit'"):
+        Pipeline([Stage()]).run(task, timelimit=1)
+
+
+def test_the_stages_of_another_run_are_kept(task, tmp_path):
+    for stages in ([Stage(objectives=[]), Stage(objectives=[])], [Stage(name="other", objectives=[])]):
+        Pipeline(stages).run(task, folder=tmp_path / "stages")
+    assert {path.name for path in (tmp_path / "stages").iterdir()} == {"01.csv", "01.json", "previous"}
+    assert {path.stem for path in (tmp_path / "stages/previous").iterdir()} == {"01", "02"}
