@@ -32,6 +32,7 @@ class Case:
 
     `peer` is True for the reference folder's rival, False for none, or a command that takes the same arguments.
     `score(source, plan_csv)` replaces the outside judge where that does not know the format.
+    `plugin` names a module of this folder to install for the run.
     """
 
     name: str
@@ -45,6 +46,7 @@ class Case:
     peer: bool | Sequence[str] = True
     peer_env: Mapping[str, str] = field(default_factory=dict)
     score: Callable[[Path, Path], dict] | None = None
+    plugin: str = ""
 
 
 @dataclass
@@ -80,12 +82,20 @@ def judged(case, plan):
     return json.loads(measure([sys.executable, reference() / "judge/judge.py", case.domain, case.source, plan])[0])
 
 
+def with_plugin(module, folder):
+    """An environment in which the module is an installed plugin."""
+    (info := folder / "benchmark_rules-0.dist-info").mkdir()
+    (info / "METADATA").write_text("Name: benchmark-rules\nVersion: 0\n")
+    (info / "entry_points.txt").write_text(f"[planloom]\nrules = tests.benchmarks.{module}\n")
+    return os.environ | {"PYTHONPATH": os.pathsep.join([str(folder), str(Path(__file__).parents[2])])}
+
+
 def run_product(case, seed):
     with tempfile.TemporaryDirectory() as out:
         verb = ["repair", case.source, case.plan] if case.plan else ["run", case.source]
         options = ["--domain", case.domain, "--seed", seed, "--time-limit", case.seconds, "--out", out, "--json"]
         command = [Path(sys.executable).with_name("plan"), *verb, *options, "--formats", "csv,json", *case.arguments]
-        printed, seconds, megabytes = measure(command)
+        printed, seconds, megabytes = measure(command, with_plugin(case.plugin, Path(out)) if case.plugin else None)
         result, verdict = json.loads(printed), judged(case, Path(out, "plan.csv"))
     metrics = result["metrics"] | verdict["metrics"] | {f"bound:{name}": n for name, n in result["bounds"].items()}
     wanted = [name for name in case.shown if name in result["metrics"]]
@@ -94,9 +104,9 @@ def run_product(case, seed):
         for step in result["progress"]
         if not step["broken"] and all(step["metrics"][name] == result["metrics"][name] for name in wanted)
     )
-    return Outcome(
-        not verdict["broken"], metrics, seconds, megabytes, result["seconds"], next(reached, result["seconds"])
-    )
+    # The judge does not know a plugin's rule.
+    valid = not verdict["broken"] and result["status"] in ("optimal", "feasible")
+    return Outcome(valid, metrics, seconds, megabytes, result["seconds"], next(reached, result["seconds"]))
 
 
 def run_peer(case, workers):

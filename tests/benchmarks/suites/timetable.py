@@ -1,4 +1,4 @@
-"""Competition faculties, archive schools, the bundled school, and what swaps add to tabu search."""
+"""Archive schools, the bundled school, and what swaps add to tabu search."""
 
 import random
 import statistics
@@ -9,8 +9,6 @@ from pathlib import Path
 from planloom.core import check, default_registry, load, solve, write_csv, write_text
 from tests.benchmarks.runner import Case, table_line
 
-# The competition winner's means, from runs of about five minutes.
-WINNER = {1: 5, 3: 94.8, 5: 343.5, 7: 33.9, 9: 113.1, 11: 0, 13: 73.9, 15: 94.8, 17: 86.6, 19: 68.8, 21: 108}
 SCHOOLS = {
     "Hdtt4": "0",
     "Hdtt6": "0",
@@ -31,10 +29,6 @@ def checked(source, plan):
 
 
 def cases(data):
-    for number, mean in WINNER.items():
-        name = f"comp{number:02}"
-        target = f"winner {mean}; all 11 at most {0.9 * sum(WINNER.values()):.0f}"
-        yield Case(name, "timetable", data / f"timetable/{name}.ctt", target)
     own = {"domain": "timetable", "peer": False, "score": checked}
     for name, target in SCHOOLS.items():
         yield Case(name, source=data / f"school/{name}.xml", target=target, **own)

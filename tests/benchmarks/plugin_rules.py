@@ -1,0 +1,63 @@
+"""Rules as a stranger's plugin would state them: through `constrain` alone. Each is off unless it is set."""
+
+from planloom.core import Requirement, Rule, Setting, hookimpl, integer, total
+
+
+class SetRule(Rule):
+    @property
+    def settings(self):
+        return (Setting(self.name, integer()),)
+
+    def applies_to(self, problem):
+        return problem.settings[self.name] is not None
+
+
+class MinutesInSevenDays(SetRule):
+    name, domain = "minutes_in_7_days", "crew"
+
+    def constrain(self, depot, encoding):
+        most = depot.settings[self.name]
+        for cycle in encoding.cycles:
+            minutes = cycle.amounts(lambda duty: duty.work_minutes)
+            for day in cycle.days:
+                week = total(minutes[day + later] for later in range(7))
+                yield Requirement(f"{cycle.place(day)}: at most {most} minutes in 7 days", week <= most)
+
+
+class FirstPeopleApart(SetRule):
+    name, domain = "first_people_apart", "nurse"
+
+    def constrain(self, problem, encoding):
+        rows = encoding.cells[: problem.settings[self.name]]
+        for day, cells in enumerate(zip(*rows, strict=True)):
+            for shift in problem.ward.shifts[1:]:
+                together = total(cell == shift.name for cell in cells)
+                yield Requirement(f"No two of them share {shift.name} on day {day + 1}", together <= 1)
+
+
+class LecturesInADay(SetRule):
+    name, domain = "lectures_in_a_day", "timetable"
+
+    def constrain(self, faculty, encoding):
+        most = faculty.settings[self.name]
+        for group, courses in faculty.groups.items():
+            for day, times in faculty.days.items():
+                lectures = total(encoding.lectures(courses, time) for time in times)
+                yield Requirement(f"{group} has at most {most} lectures on day {day}", lectures <= most)
+
+
+class KmInThreeDates(SetRule):
+    name, domain = "km_in_3_dates", "stock"
+
+    def constrain(self, problem, encoding):
+        fleet, most = problem.fleet, problem.settings[self.name]
+        for unit in fleet.units:
+            days = [total(each.distance * encoding.runs(unit, each) for each in day) for day in fleet.by_day]
+            for first, date in enumerate(fleet.dates[:-2]):
+                run = total(days[first : first + 3])
+                yield Requirement(f"{unit.name} runs at most {most} km from {date}", run <= most * fleet.steps_per_km)
+
+
+@hookimpl
+def register_rules():
+    return [MinutesInSevenDays(), FirstPeopleApart(), LecturesInADay(), KmInThreeDates()]
