@@ -8,6 +8,8 @@ from planloom.core.errors import InputError
 from planloom.core.tables.decoding import read_text
 from planloom.core.tables.source import Source
 
+_PIECE, _GAP = 1_000_000, re.compile(r"\s")
+
 
 def only_file(source: Source, what: str) -> Path:
     """The input's file, or the one file in its folder beside rules.toml, as `plan init` leaves it."""
@@ -26,16 +28,25 @@ class Numbers:
 
     def __init__(self, path: Path) -> None:
         self._path, self._text = path, re.sub(r"#.*", "", read_text(path))
-        self.taken = 0
-        words = self._text.split()
-        try:
-            self._values = list(map(int, words))
-        except ValueError:
-            place = next(place for place, word in enumerate(words) if not re.fullmatch(r"[-+]?\d{1,18}", word))
-            raise self._fault(place, "expected a whole number") from None
+        self.taken, self._values, self._converted = 0, list[int](), 0
+
+    def _convert(self, count: int) -> None:
+        """Piece by piece, so that sizes beyond a limit are refused before the rest is looked at."""
+        while len(self._values) < count and self._converted < len(self._text):
+            gap = _GAP.search(self._text, self._converted + _PIECE)
+            end = gap.end() if gap else len(self._text)
+            words = self._text[self._converted : end].split()
+            try:
+                self._values += list(map(int, words))
+            except ValueError:
+                place = next(place for place, word in enumerate(words) if not re.fullmatch(r"[-+]?\d{1,18}", word))
+                raise self._fault(len(self._values) + place, "expected a whole number") from None
+            self._converted = end
 
     def take(self, count: int, what: str, least: int = 0, most: int = 10**9) -> list[int]:
         """The next `count` numbers; `what` names one of them in a message."""
+        if len(self._values) < self.taken + count:
+            self._convert(self.taken + count)
         values = self._values[self.taken : self.taken + count]
         if len(values) < count:
             self.taken = len(self._values)
@@ -47,6 +58,7 @@ class Numbers:
         return values
 
     def finish(self) -> None:
+        self._convert(self.taken + 1)
         if self.taken < len(self._values):
             raise self._fault(self.taken, "expected the end of the file; check the sizes in its first row")
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from planloom.core import Domain, hookimpl
-from planloom.domains.assignment.problem import Assignment, AssignmentEncoding
-from planloom.domains.assignment.reader import AssignmentDomain
+from planloom.domains.assignment.encoding import AssignmentEncoding
+from planloom.domains.assignment.problem import Assignment, AssignmentDomain
 
 __all__ = ["Assignment", "AssignmentEncoding"]
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from planloom.core import Domain, hookimpl
-from planloom.domains.colouring.problem import Colouring, ColouringEncoding
-from planloom.domains.colouring.reader import ColouringDomain
+from planloom.domains.colouring.encoding import ColouringEncoding
+from planloom.domains.colouring.problem import Colouring, ColouringDomain
 
 __all__ = ["Colouring", "ColouringEncoding"]
 

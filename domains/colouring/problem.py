@@ -1,46 +1,37 @@
-"""The colouring problem: its variables, rules, metric and view."""
+"""The domain, and the problem that joins its input to its rules, variables and view."""
 
-from __future__ import annotations
-
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import count, islice
+from pathlib import Path
+from typing import Any
 
 from planloom.core import (
-    AllDifferent,
-    Cell,
     Column,
+    Domain,
     Encoding,
-    Expression,
-    Grid,
-    GridRow,
     Metric,
     Model,
     Plan,
     Problem,
-    Requirement,
     Rule,
+    Setting,
+    Source,
     Task,
     Turn,
     View,
-    Violation,
     integer,
-    total,
 )
+from planloom.domains.colouring.encoding import ColouringEncoding
+from planloom.domains.colouring.reading import MOST_VERTICES, Graph, read_graph
+from planloom.domains.colouring.rules import Colours, Edges, OneColour
+from planloom.domains.colouring.views import views
 
 
-class Colouring(Problem):
-    """Vertices count from 1. `limit` is the number of colours asked for, if any. Rules see the plan itself."""
+class Colouring(Graph, Problem):
+    """Rules see the plan itself."""
 
     plan_columns = (Column("vertex", integer()), Column("colour", integer(), optional=True))
     key_columns = ("vertex",)
-
-    def __init__(self, size: int, edges: Sequence[tuple[int, int]], limit: int | None) -> None:
-        self.vertices, self.edges, self.limit = range(1, size + 1), edges, limit
-        self.neighbours: dict[int, set[int]] = {vertex: set() for vertex in self.vertices}
-        for first, second in edges:
-            self.neighbours[first].add(second)
-            self.neighbours[second].add(first)
 
     def rules(self) -> Iterable[Rule]:
         return [OneColour(), Edges()]
@@ -69,11 +60,6 @@ class Colouring(Problem):
             return self.allowed_colours(named)[: max(named, default=0) + spare + 1]
         return [*named, *islice((colour for colour in count(1) if colour not in named), spare)]
 
-    def allowed_colours(self, used: Iterable[int]) -> range:
-        """Colours count from 1, or from 0 in a plan that uses 0."""
-        first = int(0 not in used)
-        return range(first, first + (self.limit or 10**9))
-
     def known_values(self, column: str) -> Sequence[int]:
         return self.vertices if column == "vertex" else range(1 + (self.limit or len(self.vertices)))
 
@@ -91,78 +77,16 @@ class Colouring(Problem):
         return [first, second] if task.baseline is None else ()
 
     def views(self, plan: Plan) -> Sequence[View]:
-        classes = defaultdict(list)
-        for vertex, colour in sorted(plan):
-            classes[colour].append(Cell(str(vertex), [(vertex, colour)], {"colour": colour}, tone=str(colour)))
-        width = max(map(len, classes.values()), default=0)
-        rows = [
-            GridRow(str(colour), cells + [Cell()] * (width - len(cells))) for colour, cells in sorted(classes.items())
-        ]
-        return [Grid("Vertices of each colour", "colour", [str(place + 1) for place in range(width)], rows)]
+        return views(plan)
 
 
-class ColouringEncoding(Encoding):
-    """`colour[vertex]` takes a colour of the `palette`."""
+class ColouringDomain(Domain):
+    name = "colouring"
+    description = "Graph colouring, from a DIMACS .col file"
+    example = Path(__file__).with_name("exams.col")
+    settings = (
+        Setting("colours", integer(1, MOST_VERTICES), note="Colours to use at most; as few as can be if unset"),
+    )
 
-    def __init__(self, model: Model, problem: Colouring, palette: Sequence[int]) -> None:
-        super().__init__(model)
-        self.palette = palette
-        self.colour = {
-            vertex: self.choose({colour: (vertex, colour) for colour in palette}, f"colour of {vertex}")
-            for vertex in problem.vertices
-        }
-
-
-class OneColour(Rule):
-    name, structural = "one_colour", True
-    description = "Each vertex has one colour, within the number asked for"
-
-    def check(self, problem: Colouring, schedule: Plan) -> Iterator[Violation]:
-        times, allowed = (
-            Counter(vertex for vertex, _ in schedule),
-            problem.allowed_colours(dict(schedule.rows).values()),
-        )
-        for vertex in problem.vertices:
-            if times[vertex] != 1:
-                yield Violation(f"Vertex {vertex} has {times[vertex]} colours, not one")
-        for vertex, colour in schedule:
-            if vertex not in problem.vertices:
-                yield Violation(f"There is no vertex {vertex}", rows=[(vertex, colour)])
-            elif colour not in allowed:
-                message = f"Vertex {vertex} has colour {colour}, outside {allowed[0]} to {allowed[-1]}"
-                yield Violation(message, rows=[(vertex, colour)])
-
-    def constrain(self, problem: Colouring, encoding: ColouringEncoding) -> Iterable[Requirement]:
-        return ()
-
-
-class Edges(Rule):
-    name = "edges"
-    description = "The two ends of an edge have different colours"
-
-    def check(self, problem: Colouring, schedule: Plan) -> Iterator[Violation]:
-        colours: Mapping[int, int] = dict(schedule.rows)
-        for first, second in problem.edges:
-            if first in colours and (colour := colours[first]) == colours.get(second):
-                message = f"Neighbours {first} and {second} both have colour {colour}"
-                yield Violation(message, rows=[(first, colour), (second, colour)])
-
-    def constrain(self, problem: Colouring, encoding: ColouringEncoding) -> Iterator[Requirement]:
-        for first, second in problem.edges:
-            differ = AllDifferent([encoding.colour[first], encoding.colour[second]])
-            yield Requirement(f"Neighbours {first} and {second} have different colours", differ)
-
-
-class Colours(Metric):
-    name = "colours"
-    description = "Different colours in use"
-
-    def __init__(self, target: int | None, ideal: int) -> None:
-        self.target, self.ideal = target, ideal
-
-    def measure(self, problem: Colouring, schedule: Plan) -> float:
-        return len({colour for _, colour in schedule})
-
-    def express(self, problem: Colouring, encoding: ColouringEncoding) -> Expression:
-        variables = encoding.colour.values()
-        return total(encoding.model.any_of(each == colour for each in variables) for colour in encoding.palette)
+    def read(self, source: Source, settings: Mapping[str, Any]) -> Problem:
+        return Colouring(*read_graph(source), settings["colours"])

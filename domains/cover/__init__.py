@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from planloom.core import Domain, hookimpl
-from planloom.domains.cover.problem import Cover, CoverEncoding
-from planloom.domains.cover.reader import CoverDomain
+from planloom.domains.cover.encoding import CoverEncoding
+from planloom.domains.cover.problem import Cover, CoverDomain
 
 __all__ = ["Cover", "CoverEncoding"]
 

@@ -4,7 +4,7 @@ import zipfile
 
 import xlsxwriter
 
-from planloom.core import DATE, TIME, Column, Sheet, integer, number, parse_table
+from planloom.core import DATE, TIME, Column, Sheet, integer, load, number, parse_table
 
 JOBS = Sheet(
     "jobs",
@@ -101,3 +101,20 @@ def mangled_part(data, rng):
     name = rng.choice([name for name in parts if not re.search("theme|docProps|Content_Types", name)])
     word = rng.choice([r'(?<==")[^"]*|(?<=>)[^<]+', r"<[^>]*>", r"\w+"])
     return zipped(parts | {name: mangled(parts[name].decode(), rng, word)})
+
+
+def ward(**rules):
+    """A week from Monday 28 June 2027."""
+    tables = {
+        "staff": [["staff"], ["Ann"], ["山田 花子"]],
+        "shifts": [["shift", "start", "end"], ["D", "8:00", "16:00"], ["N", "22:00", "6:00"]],
+        "cover": [["shift", "min"], ["D", 0]],
+    }
+    return load("nurse", tables | {"rules": {"start": "2027-06-28", "days": 7, **rules}})
+
+
+def depot():
+    duties = [["duty", "start", "end"], *([number, "8:00", "16:00"] for number in range(1, 15))]
+    return load(
+        "crew", {"duties": duties, "groups": [["group", "days", "days_off"], ["A", 14, 5], ["Late turns", 7, 2]]}
+    )

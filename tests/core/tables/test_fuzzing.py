@@ -1,11 +1,12 @@
 """Whatever a file holds, reading it gives a result or an InputError."""
 
 import random
+from pathlib import Path
 
 import pytest
 
-from planloom.core import InputError, load
-from tests.core.tables.helpers import flipped, mangled, mangled_part, ods, ods_row, rows_of, xlsx
+from planloom.core import InputError, check, load
+from tests.core.tables.helpers import depot, flipped, mangled, mangled_part, ods, ods_row, rows_of, ward, xlsx
 
 ROUNDS = 300
 TEXT = """Title
@@ -55,3 +56,44 @@ def test_rules(tmp_path):
         load("crew", tmp_path)
 
     assert outcomes(read, lambda rng: mangled(RULES, rng)) == {"result", "message"}
+
+
+def test_old_workbooks():
+    data = Path(__file__).with_name("jobs.xls").read_bytes()
+    assert outcomes(rows_of, lambda rng: flipped(data, rng)) == {"result", "message"}
+
+
+@pytest.mark.parametrize(
+    ("domain", "text"),
+    [
+        ("colouring", "c a graph\np edge 3 2\ne 1 2\ne 2 3\n"),
+        ("assignment", "2 2\n1 2\n3 4\n1 1\n1 1\n2 2 # capacities\n"),
+        ("cover", "2 3\n1 2 3\n2 1 2\n1 3\n"),
+    ],
+)
+def test_public_formats(tmp_path, domain, text):
+    def read(text):
+        (tmp_path / "input.txt").write_bytes(text.encode())
+        load(domain, tmp_path / "input.txt")
+
+    assert outcomes(read, lambda rng: mangled(text, rng)) == {"result", "message"}
+
+
+@pytest.mark.parametrize(
+    ("make_task", "text"),
+    [
+        (ward, "June\nName,28/6,29/6,30/6,1/7,Total\n,Mon,Tue,Wed,Thu\nAnn,D,N,,OFF,2\nBo,D,D,休,N\nAll,2,2,0,1"),
+        (ward, "Date,Ann\n2027-06-28,D\n2027-06-29,N\n2027-06-30,x"),
+        (depot, "Link A\nWeek,Mon,Tue,Wed,Thu,Fri,Sat,Sun\n1,1,2,3,,,4,5\n2,6,RD,RD,7,8,9,RD\nLate turns\n1,10,11"),
+        (depot, "Group,1,2,3,4,5,6,7\nA,1,2,3,OFF,OFF,4,5\nA,6,OFF,OFF,7,8,9,OFF"),
+    ],
+    ids=["dates across", "dates down", "weekdays", "numbers"],
+)
+def test_own_grids(tmp_path, make_task, text):
+    task = make_task()
+
+    def read(text):
+        (tmp_path / "grid.csv").write_bytes(text.encode())
+        check(task, tmp_path / "grid.csv")
+
+    assert outcomes(read, lambda rng: mangled(text, rng)) == {"result", "message"}

@@ -3,7 +3,7 @@ import zipfile
 
 import pytest
 
-from planloom.core import InputError, open_zip, read_bytes
+from planloom.core import InputError, Numbers, load, open_zip, read_bytes
 from tests.core.tables.helpers import column_of, ods, ods_row, patched, rows_of, xlsx, zipped
 
 SHEET = "xl/worksheets/sheet1.xml"
@@ -56,3 +56,24 @@ def test_a_member_that_understates_its_size_is_damage(tmp_path):
         assert (archive.names, archive.read("feed/trips.txt")) == (["feed/stops.txt", "feed/trips.txt"], b"trip")
         with pytest.raises(InputError, match="damaged"):
             archive.read("feed/stops.txt")
+
+
+@pytest.mark.parametrize(
+    ("domain", "text", "words"),
+    [
+        ("colouring", "p edge 100001 0", "100,000 vertices at most"),
+        ("colouring", "p edge 2 1" + "\n" * 2_000_001, "lines, and the limit is 2,000,000"),
+        ("assignment", "2000 2000 " + "1 " * 600_000 + "never read", "agents times jobs, and the limit is 2,000,000"),
+        ("cover", "5 2000001", "number of columns, from 0 to 2,000,000"),
+    ],
+    ids=range(4),
+)
+def test_a_public_format_beyond_its_limits(tmp_path, domain, text, words):
+    (path := tmp_path / "input.txt").write_text(text)
+    with pytest.raises(InputError, match=words):
+        load(domain, path)
+
+
+def test_numbers_run_on_from_one_piece_of_a_long_file_to_the_next(tmp_path):
+    (path := tmp_path / "long.txt").write_text("\n".join(map(str, range(300_000))))
+    assert Numbers(path).take(300_000, "a number") == list(range(300_000))

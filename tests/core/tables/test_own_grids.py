@@ -5,8 +5,8 @@ import datetime
 import pandas as pd
 import pytest
 
-from planloom.core import InputError, check, load, read_plan
-from tests.core.tables.helpers import xlsx
+from planloom.core import InputError, check, read_plan
+from tests.core.tables.helpers import depot, ward, xlsx
 
 # From Monday 28 June 2027.
 DATES = [datetime.date(2027, 6, 28) + datetime.timedelta(day) for day in range(7)]
@@ -17,22 +17,6 @@ LINKS = {"A": "1 2 3 OFF OFF 4 5 6 OFF OFF 7 8 9 OFF", "Late turns": "10 11 OFF 
 LINKS = {group: duties.split() for group, duties in LINKS.items()}
 ROTATION = {(group, day, duty) for group, own in LINKS.items() for day, duty in enumerate(own, 1)}
 WEEKS = [LINKS["A"][:7], LINKS["A"][7:], LINKS["Late turns"]]
-
-
-def ward(**rules):
-    tables = {
-        "staff": [["staff"], *([name] for name in SHIFTS)],
-        "shifts": [["shift", "start", "end"], ["D", "8:00", "16:00"], ["N", "22:00", "6:00"]],
-        "cover": [["shift", "min"], ["D", 0]],
-    }
-    return load("nurse", tables | {"rules": {"start": DATES[0], "days": 7, **rules}})
-
-
-def depot():
-    duties = [["duty", "start", "end"], *([number, "8:00", "16:00"] for number in range(1, 15))]
-    return load(
-        "crew", {"duties": duties, "groups": [["group", "days", "days_off"], ["A", 14, 5], ["Late turns", 7, 2]]}
-    )
 
 
 def people(headings, off="OFF"):

@@ -42,7 +42,7 @@ def test_no_jobs_cost_nothing_and_too_little_capacity_is_impossible(jobs):
     ("text", "message"),
     [
         ("", "ends where the number of agents should be"),
-        ("2 999999999\n1 2", "ends where a cost for agent 0 should be"),
+        ("2 999999\n1 2", "ends where a cost for agent 0 should be"),
         ("1 1\n3\n-2\n5", "row 3: '-2': expected what a job needs of agent 0"),
         ("1 1\n3.5\n2\n5", "row 2: '3.5': expected a whole number"),
         (SMALL + "7", "row 7: '7': expected the end of the file"),
