@@ -1,19 +1,22 @@
 """Planloom's public API. Importing it loads no solver."""
 
 from planloom.core.errors import Declined, Fault, InputError, ModelError, PlanloomError, Stopped, suggest
+from planloom.core.model.arrays import VarArray, array
 from planloom.core.model.constraints import AllDifferent, Automaton, Circuit, Element, Predicate, Table, tabulate
-from planloom.core.model.definitions import AtLeast, Maximum
+from planloom.core.model.counting import Cardinality, Inverse, count, count_distinct
+from planloom.core.model.definitions import AtLeast, Maximum, Product, Quotient
 from planloom.core.model.encoding import Encoding
 from planloom.core.model.expressions import Codes, Constraint, Expression, Linear, Literal, Sum, Var, between, total
 from planloom.core.model.graph import ConstraintGraph
 from planloom.core.model.model import Goal, Model
+from planloom.core.model.scheduling import Cumulative, Interval, NoOverlap
 from planloom.core.pipelines.pipeline import Pipeline, PipelineResult, read_pipeline
 from planloom.core.pipelines.stages import Stage
 from planloom.core.planning.loading import declared_settings, load, read_claims, read_plan
 from planloom.core.planning.repairing import repair
 from planloom.core.planning.saving import save
 from planloom.core.planning.solving import Search, check, explain, solve, usable_cores
-from planloom.core.planning.standalone import Solution, solve_model
+from planloom.core.planning.standalone import Solution, all_solutions, minimal_conflict, nearest_solution, solve_model
 from planloom.core.plans.plan import Plan, Row
 from planloom.core.plans.views import Bar, Cell, Grid, GridRow, Timeline, Track, View, cells_of, palette
 from planloom.core.registry.hooks import Command, Writer, hookimpl
@@ -59,6 +62,7 @@ __all__ = [
     "Automaton",
     "Backend",
     "Bar",
+    "Cardinality",
     "Cell",
     "Circuit",
     "Claim",
@@ -68,6 +72,7 @@ __all__ = [
     "Command",
     "Constraint",
     "ConstraintGraph",
+    "Cumulative",
     "Declined",
     "Domain",
     "Driver",
@@ -85,6 +90,8 @@ __all__ = [
     "HandEdit",
     "Imprint",
     "InputError",
+    "Interval",
+    "Inverse",
     "Kind",
     "Linear",
     "Literal",
@@ -92,6 +99,7 @@ __all__ = [
     "Metric",
     "Model",
     "ModelError",
+    "NoOverlap",
     "Notice",
     "Numbers",
     "Objective",
@@ -103,6 +111,8 @@ __all__ = [
     "PlanloomError",
     "Predicate",
     "Problem",
+    "Product",
+    "Quotient",
     "Reading",
     "Record",
     "Records",
@@ -132,9 +142,12 @@ __all__ = [
     "Turn",
     "Unstated",
     "Var",
+    "VarArray",
     "View",
     "Violation",
     "Writer",
+    "all_solutions",
+    "array",
     "between",
     "cells_of",
     "changing",
@@ -143,6 +156,8 @@ __all__ = [
     "clock",
     "conflict_lines",
     "conflict_sentence",
+    "count",
+    "count_distinct",
     "count_rows",
     "declared_settings",
     "decode_text",
@@ -156,6 +171,8 @@ __all__ = [
     "is_editable",
     "list_of",
     "load",
+    "minimal_conflict",
+    "nearest_solution",
     "note",
     "noticing",
     "number",

@@ -59,11 +59,19 @@ CURSOR = _record(
 
 @bare_kernel
 def label(
-    memory: Array, choices: Array, frames: Array, cursors: Array, distances: Array, random: Array, work_limit: int
+    memory: Array,
+    choices: Array,
+    frames: Array,
+    cursors: Array,
+    distances: Array,
+    random: Array,
+    work_limit: int,
+    relations: bool | None,
+    schedules: bool | None,
 ) -> int:
     cursor = cursors[0]
     while True:
-        status = run_to_fixpoint(memory, work_limit)
+        status = run_to_fixpoint(memory, work_limit, relations, schedules)
         if status == DEAD_END:
             if not _backtrack(memory, choices, frames, cursor):
                 return DEAD_END

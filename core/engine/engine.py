@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import collections
-import copy
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -13,18 +12,9 @@ from planloom.core.engine.domains import Domains
 from planloom.core.engine.labelling import UNLIMITED, Labelling, ValueOrder, VariableOrder
 from planloom.core.engine.store import Store, never
 from planloom.core.errors import ModelError
-from planloom.core.model.expressions import Codes, Constraint, Expression, Linear, Literal, Var, total
+from planloom.core.model.assignment import Assignment
+from planloom.core.model.expressions import Constraint, Linear, Literal, Var
 from planloom.core.model.model import Model
-
-
-@attrs.frozen(eq=False)
-class Assignment:
-    """One solution. `assignment[x]` is the value of a variable or expression."""
-
-    codes: Codes
-
-    def __getitem__(self, expression: Expression) -> Any:
-        return expression.value(self.codes) if isinstance(expression, Var) else total([expression]).value(self.codes)
 
 
 @attrs.frozen
@@ -56,6 +46,7 @@ class Engine:
         any other makes the engine load the model again, once for all those posted together."""
         if not isinstance(constraint, Constraint | Var):
             raise ModelError(f"{constraint!r} is not a constraint: compare variables, as in engine.post(x + y == z).")
+        self.model.require_own([constraint] if isinstance(constraint, Var) else constraint.variables)
         self._posted.append(constraint)
 
     def propagate(self) -> bool:
@@ -67,6 +58,7 @@ class Engine:
 
     def domain(self, variable: Var) -> Sequence[Any]:
         """The values left after the last `propagate`: none if it failed."""
+        self.model.require_own([variable])
         if variable.index >= self._known:
             return variable.values
         return [] if self._store.failed else Domains(self._store).values(variable)
@@ -114,14 +106,13 @@ class Engine:
         def completed(codes: list[int]) -> Assignment:
             for definition in idle:
                 codes[definition.target.index] = definition.compute(codes)
-            return Assignment(codes[:known])
+            return Assignment(codes[:known], self.model)
 
         return map(completed, solutions)
 
     def _load(self) -> None:
         """Posted constraints may need helper variables, so they are added to a copy of the model."""
-        working = copy.copy(self.model)
-        working.variables, working.definitions = list(working.variables), list(working.definitions)
+        working = self.model.copy()
         working.constraints, working.sources, working.goals = list(self._constraints), [], working.goals[: self._goals]
         for constraint in self._posted:
             working.add(constraint)
@@ -139,7 +130,7 @@ class Engine:
         if not isinstance(constraint, Linear) or constraint.conditions:
             return False
         terms = constraint.sum
-        if terms.tables or terms.constant or list(terms.factors.values()) != [1]:
+        if terms.tables or terms.operations or terms.constant or list(terms.factors.values()) != [1]:
             return False
         store.narrow(terms.variables[0], constraint.lower, constraint.upper)
         return True

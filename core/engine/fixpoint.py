@@ -1,7 +1,10 @@
 """The event loop: changed variables wake propagators, which change variables, until nothing is left to do."""
 
+from collections.abc import Collection
+
 from planloom.core.engine.all_different import propagate_all_different
 from planloom.core.engine.circuit import propagate_circuit
+from planloom.core.engine.cumulative import propagate_cumulative
 from planloom.core.engine.element import propagate_element
 from planloom.core.engine.linear import propagate_linear, update_sums
 from planloom.core.engine.literal import update_literals, update_source
@@ -13,6 +16,7 @@ from planloom.core.engine.memory import (
     BOUND_MOVED,
     CALLER,
     CIRCUIT,
+    CUMULATIVE,
     ELEMENT,
     FAILED,
     FIXED,
@@ -20,12 +24,17 @@ from planloom.core.engine.memory import (
     LINEAR,
     LOOKUP,
     MAXIMUM,
+    NO_OVERLAP,
+    PRODUCT,
+    SCRIPT,
     TABLE,
     VARIABLE,
     WORK,
     dequeue,
     enqueue,
 )
+from planloom.core.engine.no_overlap import propagate_no_overlap
+from planloom.core.engine.product import propagate_product
 from planloom.core.engine.script import is_ready
 from planloom.core.engine.table import propagate_table
 from planloom.core.engine.variables import HIGH, LITERALS, LOW, OLD_HIGH, OLD_LOW, SIZE, SOURCE, WATCHERS
@@ -35,8 +44,16 @@ from planloom.core.kernels import Array, bare_kernel
 STABLE, DEAD_END, PAUSED, CALLING = range(4)
 
 
+def wings_for(kinds: Collection[int]) -> tuple[bool | None, bool | None]:
+    """The last arguments of `run_to_fixpoint`. Numba leaves out what stands behind a None, so a model without such
+    propagators does not wait for them to compile."""
+    wings = (TABLE, ELEMENT, CIRCUIT, PRODUCT), (NO_OVERLAP, CUMULATIVE)
+    relations, schedules = (any(kind in kinds for kind in wing) or None for wing in wings)
+    return relations, schedules
+
+
 @bare_kernel
-def run_to_fixpoint(memory: Array, work_limit: int) -> int:
+def run_to_fixpoint(memory: Array, work_limit: int, relations: bool | None, schedules: bool | None) -> int:
     while not memory[FAILED]:
         if memory[WORK] >= work_limit:
             return PAUSED
@@ -53,17 +70,25 @@ def run_to_fixpoint(memory: Array, work_limit: int) -> int:
             propagate_linear(memory, record)
         elif kind == ALL_DIFFERENT:
             propagate_all_different(memory, record)
-        elif kind == TABLE:
-            propagate_table(memory, record)
         elif kind == MAXIMUM:
             propagate_maximum(memory, record)
-        elif kind == ELEMENT:
-            propagate_element(memory, record)
-        elif kind == CIRCUIT:
-            propagate_circuit(memory, record)
-        elif is_ready(memory, record):
+        elif kind == SCRIPT and is_ready(memory, record):
             memory[CALLER] = record
             return CALLING
+        if relations is not None:
+            if kind == TABLE:
+                propagate_table(memory, record)
+            elif kind == ELEMENT:
+                propagate_element(memory, record)
+            elif kind == CIRCUIT:
+                propagate_circuit(memory, record)
+            elif kind == PRODUCT:
+                propagate_product(memory, record)
+        if schedules is not None:
+            if kind == NO_OVERLAP:
+                propagate_no_overlap(memory, record)
+            elif kind == CUMULATIVE:
+                propagate_cumulative(memory, record)
     return DEAD_END
 
 

@@ -176,7 +176,7 @@ class Labelling:
         store = self._store
         while not store.should_stop():
             arrays = self._choices, self._frames, self._cursors, self._distances, self._random
-            status = branching.label(store.memory, *arrays, store.work + SLICE)
+            status = branching.label(store.memory, *arrays, store.work + SLICE, *store.wings)
             if status == SOLVED:
                 yield store.solution()
                 store.fail()

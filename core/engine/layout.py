@@ -24,6 +24,11 @@ class Operand(NamedTuple):
     variable: int
     codes: Sequence[int]
 
+    @property
+    def number(self) -> tuple[int, int]:
+        """The two cells by which a kernel reads an operand over a range: the variable, and the code of position 0."""
+        return self.variable, self.codes[0]
+
     def position(self, code: int) -> int | None:
         place = bisect_left(self.codes, code)
         return place if place < len(self.codes) and self.codes[place] == code else None
@@ -37,6 +42,7 @@ class Layout:
         self.known: dict[Hashable, Any] = {}
         self._lists: dict[int, list[int]] = defaultdict(list)
         self._records = 0
+        self.kinds: set[int] = set()
 
     def block(self, cells: Iterable[int]) -> int:
         """Store some cells and return their address."""
@@ -79,6 +85,7 @@ class Layout:
     def propagator(self, kind: int, queue: int, body: Iterable[int], state: Sequence[int] = ()) -> int:
         """A propagator's record, queued for its first run."""
         self._records += 1
+        self.kinds.add(kind)
         record = self.block([0, END, queue, kind, *(*state, 0, 0, 0)[:3], *body])
         self.cells[queue if self.cells[queue] == END else self.cells[queue + 1] + NEXT] = record
         self.cells[queue + 1] = record

@@ -8,18 +8,23 @@ from collections.abc import Callable, Iterable, Mapping
 from planloom.core.engine.all_different import post_all_different
 from planloom.core.engine.automaton import post_automaton
 from planloom.core.engine.circuit import post_circuit
+from planloom.core.engine.cumulative import post_cumulative
 from planloom.core.engine.element import post_element
 from planloom.core.engine.layout import Layout, Operand
 from planloom.core.engine.linear import Affine, as_operand, post_linear
 from planloom.core.engine.maximum import post_maximum
+from planloom.core.engine.no_overlap import post_no_overlap
+from planloom.core.engine.product import post_product, post_quotient
 from planloom.core.engine.script import post_script
 from planloom.core.engine.table import post_table
+from planloom.core.engine.tasks import TaskOperands
 from planloom.core.engine.terms import code_of, looked_up
 from planloom.core.errors import Stopped
 from planloom.core.model.constraints import AllDifferent, Automaton, Circuit, Element, Table, tabulate
-from planloom.core.model.definitions import AtLeast, Definition, Maximum
+from planloom.core.model.definitions import AtLeast, Definition, Maximum, Product, Quotient
 from planloom.core.model.expressions import Constraint, Linear, Literal, Sum, Var, total
 from planloom.core.model.model import Model
+from planloom.core.model.scheduling import Cumulative, Interval, NoOverlap
 
 # A decision with up to this many values can always have holes; a wider one gets them when a constraint needs them.
 ALWAYS_LISTED = 256
@@ -61,9 +66,18 @@ class Loader:
             case AtLeast():
                 self._post_at_least(constraint)
             case Maximum(target, (only,)) if target.index not in self.operands:
-                self.operands[target.index] = self._number(only)
+                self._name(only, target)
             case Maximum(target, sums):
                 post_maximum(layout, [self._number(each) for each in sums], self._number(target))
+            case Product(target, left, right):
+                post_product(layout, self._number(left), self._number(right), self._number(target))
+            case Quotient(target, left, right):
+                post_quotient(layout, self._number(left), self._number(right), self._number(target))
+            case NoOverlap():
+                post_no_overlap(layout, [self._task(each) for each in constraint.intervals])
+            case Cumulative():
+                tasks, demands = map(self._task, constraint.intervals), map(self._number, constraint.demands)
+                post_cumulative(layout, list(tasks), list(demands), self._number(constraint.capacity))
             case AllDifferent():
                 post_all_different(layout, self._operands(constraint.variables))
             case Table():
@@ -78,6 +92,17 @@ class Loader:
                 self._post(tabulate(constraint))
             case _:
                 self._post_script(constraint, eager=False)
+
+    def _name(self, terms: Sum, target: Var) -> None:
+        """The target's own range may be the narrower, as a remainder's is."""
+        operand = self.operands[target.index] = self._number(terms)
+        if operand.codes != target.domain:
+            post_linear(self.layout, target.domain[0], code_of(self.layout, operand), target.domain[-1])
+
+    def _task(self, interval: Interval) -> TaskOperands:
+        present = Affine({}, 1) if interval.present is None else self._truth(interval.present)
+        start, length, end = map(self._number, (interval.start, interval.length, interval.end))
+        return TaskOperands(start, length, end, as_operand(self.layout, present))
 
     def _post_linear(self, linear: Linear) -> None:
         conditions: dict[int, int] = {}

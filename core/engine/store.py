@@ -12,7 +12,7 @@ import numpy as np
 
 from planloom.core.engine import variables
 from planloom.core.engine.domains import Domains, Emptied
-from planloom.core.engine.fixpoint import CALLING, PAUSED, STABLE, run_to_fixpoint
+from planloom.core.engine.fixpoint import CALLING, PAUSED, STABLE, run_to_fixpoint, wings_for
 from planloom.core.engine.layout import MOST_LISTED, Operand
 from planloom.core.engine.loading import Loader
 from planloom.core.engine.memory import CALLER, EPOCH, FAILED, SAVED_IN, WORK, has_room, mark, save, undo
@@ -37,6 +37,7 @@ class Store:
         loader = Loader(model, goals, should_stop)
         self.model, self.should_stop = model, should_stop
         self.memory = loader.layout.finish()
+        self.wings = wings_for(loader.layout.kinds)
         self.operands = [loader.operands[variable.index] for variable in model.variables]
         self.goals, self.idle = loader.goals, loader.idle
         self._low_cells = np.array([operand.variable + LOW for operand in self.operands], np.int64)
@@ -81,7 +82,7 @@ class Store:
 
     def propagate(self) -> bool:
         """Run to the fixpoint. False when a domain is emptied."""
-        while (status := run_to_fixpoint(self.memory, self.work + SLICE)) in (PAUSED, CALLING):
+        while (status := run_to_fixpoint(self.memory, self.work + SLICE, *self.wings)) in (PAUSED, CALLING):
             if self.should_stop():
                 raise Stopped
             if status == CALLING:

@@ -53,6 +53,22 @@ def narrow(memory: Array, variable: int, low: int, high: int) -> None:
 
 
 @bare_kernel
+def lowest(memory: Array, number: int) -> int:
+    """The least code left of the `Operand.number` at this address."""
+    return int(memory[memory[number] + LOW] + memory[number + 1])
+
+
+@bare_kernel
+def highest(memory: Array, number: int) -> int:
+    return int(memory[memory[number] + HIGH] + memory[number + 1])
+
+
+@bare_kernel
+def narrow_number(memory: Array, number: int, low: int, high: int) -> None:
+    narrow(memory, memory[number], low - memory[number + 1], high - memory[number + 1])
+
+
+@bare_kernel
 def remove(memory: Array, variable: int, position: int) -> None:
     """Take one position away. A variable that is not listed can only lose a bound."""
     low, high = memory[variable + LOW], memory[variable + HIGH]

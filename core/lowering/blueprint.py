@@ -11,7 +11,7 @@ import attrs
 from planloom.core.model.expressions import Sum, Var
 
 # Kinds of variable. A wide decision has too many values to list, and moves by steps.
-LISTED, WIDE, MAXIMUM, STEP, ELEMENT, CIRCUIT = range(6)
+LISTED, WIDE, MAXIMUM, STEP, ELEMENT, CIRCUIT, PRODUCT, QUOTIENT = range(8)
 UNLIMITED = 2**62
 MOST_LISTED = 2048
 

@@ -9,7 +9,7 @@ from planloom.core.lowering.automata import Chain, Transitions, chain, trie
 from planloom.core.lowering.blueprint import CIRCUIT, UNLIMITED, Blueprint, Steps
 from planloom.core.lowering.plain import PlainSums
 from planloom.core.model.constraints import AllDifferent, Automaton, Circuit, Element, Table, tabulate
-from planloom.core.model.definitions import AtLeast, Maximum
+from planloom.core.model.definitions import AtLeast, Definition, Maximum
 from planloom.core.model.expressions import Constraint, Linear, Sum, Var, total
 from planloom.core.model.model import Model
 
@@ -145,7 +145,7 @@ class Lowering:
             constant += least
         return constant
 
-    def _peel(self, rest: Sum, definition: Maximum | AtLeast | Element) -> None:
+    def _peel(self, rest: Sum, definition: Definition) -> None:
         """Take a derived variable out of a goal where a row's penalty says the same, since that row may be flat."""
         variable = definition.target
         factor = rest.factors.get(variable, 0)

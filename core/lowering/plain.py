@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from planloom.core.lowering.blueprint import ELEMENT, MAXIMUM, UNLIMITED, Blueprint, Steps
+from planloom.core.lowering.blueprint import ELEMENT, MAXIMUM, PRODUCT, QUOTIENT, UNLIMITED, Blueprint, Steps
 from planloom.core.model.constraints import Element
-from planloom.core.model.definitions import AtLeast, Maximum
+from planloom.core.model.definitions import AtLeast, Binary, Definition, Quotient
 from planloom.core.model.expressions import Sum, Var
 from planloom.core.model.model import Model
 
@@ -67,15 +67,28 @@ class PlainSums:
         for index in sorted(missing):
             self._forms[index] = self._form(self.definitions[index])
 
-    def _form(self, definition: Maximum | AtLeast | Element) -> Sum:
+    def _form(self, definition: Definition) -> Sum:
         if isinstance(definition, Element):
             return self.element(definition.index, definition.items)
         if isinstance(definition, AtLeast):
             threshold = definition.threshold
             steps = self._thresholds.setdefault(threshold, Steps([-UNLIMITED, threshold], [0, 1]))
             return self._blueprint.add_steps(self.plain(definition.sum), steps)
+        if isinstance(definition, Binary):
+            return self._binary(definition)
         sums = [self.plain(each) for each in definition.sums]
         if len(sums) == 1 and len(sums[0].variables) <= MOST_INLINED:
             return sums[0]
         domain = definition.target.domain
         return self._blueprint.add_derived(MAXIMUM, sums, (domain[0], domain[-1]), slope=1)
+
+    def _binary(self, definition: Binary) -> Sum:
+        left, right, domain = self.plain(definition.left), self.plain(definition.right), definition.target.domain
+        if not isinstance(definition, Quotient):
+            rises = min(definition.left.bounds()[0], definition.right.bounds()[0]) >= 0
+            return self._blueprint.add_derived(PRODUCT, [left, right], (domain[0], domain[-1]), slope=int(rises))
+        if not right.variables and (view := self._blueprint.view(left, lambda n: n // right.constant)) is not None:
+            return view
+        return self._blueprint.add_derived(
+            QUOTIENT, [left, right], (domain[0], domain[-1]), slope=int(not right.variables)
+        )

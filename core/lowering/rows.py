@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from planloom.core.kernels import Array, inline_routine, routine
-from planloom.core.lowering.blueprint import ELEMENT, MAXIMUM, STEP
+from planloom.core.lowering.blueprint import ELEMENT, MAXIMUM, PRODUCT, QUOTIENT, STEP
 
 Item: TypeAlias = Any  # one record of an array
 
@@ -62,6 +62,10 @@ def derive(variable: Item, rows: Array, steps: Array) -> int:
         return value
     if variable.kind == ELEMENT:
         return _staged_total(rows[first + 1 + min(max(value, 0), count - 2)])
+    if variable.kind == PRODUCT:
+        return value * _staged_total(rows[first + 1])
+    if variable.kind == QUOTIENT:  # the divisor is positive once all its decisions have values
+        return value // max(_staged_total(rows[first + 1]), 1)
     # A circuit: the nodes that the round through node 0 leaves out.
     visited = 1
     while 0 < value < count and visited < count:

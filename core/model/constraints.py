@@ -5,23 +5,34 @@ from __future__ import annotations
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Sized
+from typing import Any
 
-from planloom.core.errors import Declined, ModelError
-from planloom.core.model.expressions import Codes, Constraint, Expression, Literal, Sum, Var, total
-
-if TYPE_CHECKING:
-    from planloom.core.model.model import Model
+from planloom.core.errors import Declined, ModelError, suggest
+from planloom.core.model.expressions import (
+    Arithmetic,
+    Builder,
+    Constraint,
+    Expression,
+    Literal,
+    Sum,
+    Var,
+    total,
+    variables_of,
+)
+from planloom.core.model.values import Codes, is_misspelt, members, whole
+from planloom.core.model.wording import listing
 
 MOST_TABULATED = 200_000
+# Beyond this, comparing variables in pairs is less work than counting the takers of each value.
+MOST_VALUES_PER_PAIR = 500
 
 
 class OverVariables(Constraint):
     """A constraint on a fixed list of variables."""
 
     def __init__(self, variables: Iterable[Var]) -> None:
-        self._variables = tuple(variables)
+        self._variables = tuple(members(variables, type(self).__name__))
         if not all(isinstance(variable, Var) for variable in self._variables):
             raise ModelError(f"{type(self).__name__} takes variables: name an expression with model.define(...) first.")
 
@@ -30,21 +41,38 @@ class OverVariables(Constraint):
         return self._variables
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(variable.name for variable in self._variables)})"
+        return f"{type(self).__name__}([{listing(self._variables)}])"
 
 
 class AllDifferent(OverVariables):
-    """No two variables take the same value."""
+    """No two of the `terms`, which are variables or expressions, take the same value."""
 
-    def __init__(self, variables: Iterable[Var]) -> None:
-        super().__init__(variables)
-        if len({variable.names is None for variable in self.variables}) > 1:
+    def __init__(self, variables: Iterable[Expression]) -> None:
+        self.terms = tuple(x if isinstance(x, Var) else total([x]) for x in members(variables, "AllDifferent"))
+        plain = [term for term in self.terms if isinstance(term, Var)]
+        self._is_plain = len(plain) == len(self.terms)
+        super().__init__([*plain, *variables_of(term for term in self.terms if isinstance(term, Sum))])
+        if 0 < sum(variable.names is not None for variable in plain) < len(self.terms):
             raise ModelError("AllDifferent cannot mix variables that hold names with variables that hold numbers.")
 
     def holds(self, codes: Codes) -> bool:
-        return len({codes[variable.index] for variable in self.variables}) == len(self.variables)
+        return len({codes[x.index] if isinstance(x, Var) else x.value(codes) for x in self.terms}) == len(self.terms)
 
-    def violation(self, model: Model) -> Expression:
+    def decompose(self, model: Builder) -> Iterable[Constraint] | None:
+        return (
+            None if self._is_plain else [AllDifferent(x if isinstance(x, Var) else model.define(x) for x in self.terms)]
+        )
+
+    def __repr__(self) -> str:
+        return f"AllDifferent([{listing(self.terms)}])"
+
+    def violation(self, model: Builder) -> Expression:
+        """How many terms repeat the value of an earlier one."""
+        if not self._is_plain:
+            return super().violation(model)
+        if sum(len(x.domain) for x in self.variables) > MOST_VALUES_PER_PAIR * len(self.variables) ** 2:
+            ordered = list(enumerate(self.variables))
+            return total(1 - model.all_of([x != earlier for earlier in self.variables[:at]]) for at, x in ordered[1:])
         takers = defaultdict(list)
         for variable in self.variables:
             for code in variable.domain:
@@ -57,20 +85,27 @@ class Table(OverVariables):
 
     def __init__(self, variables: Iterable[Var], rows: Iterable[Sequence[Any]]) -> None:
         super().__init__(variables)
-        coded = (self._coded(row) for row in rows)
+        coded = (self._coded(row) for row in (rows.itertuples(index=False) if hasattr(rows, "itertuples") else rows))
         self._allowed = dict.fromkeys(row for row in coded if row is not None)
         self.rows: tuple[tuple[int, ...], ...] = tuple(self._allowed)
 
     def _coded(self, row: Sequence[Any]) -> tuple[int, ...] | None:
-        if len(row) != len(self.variables):
+        if not isinstance(row, Sized) or isinstance(row, str) or len(row) != len(self.variables):
             raise ModelError(f"The table row {row!r} needs one value for each of {len(self.variables)} variables.")
-        codes = tuple(code for x, value in zip(self.variables, row, strict=True) if (code := x.code(value)) is not None)
+        pairs = zip(self.variables, row, strict=True)
+        codes = tuple(code for x, value in pairs if (code := x.checked_code(value, in_data=True)) is not None)
         return codes if len(codes) == len(row) else None
 
     def holds(self, codes: Codes) -> bool:
         return tuple(codes[variable.index] for variable in self.variables) in self._allowed
 
-    def violation(self, model: Model) -> Expression:
+    def __repr__(self) -> str:
+        def values(row: Sequence[int]) -> str:
+            return repr(tuple(x.decode(code) for x, code in zip(self.variables, row, strict=True)))
+
+        return f"Table([{listing(self.variables)}], [{listing(self.rows, text=values)}])"
+
+    def violation(self, model: Builder) -> Expression:
         return 1 - total(
             model.all_of(Literal(x, frozenset([code])) for x, code in zip(self.variables, row, strict=True))
             for row in self.rows
@@ -81,8 +116,12 @@ class Element(OverVariables):
     """`target == items[index]`, counting from 0. Items are numbers or variables."""
 
     def __init__(self, index: Var, items: Iterable[Var | int], target: Var) -> None:
-        self.index, self.items, self.target = index, tuple(items), target
-        super().__init__([index, target, *(item for item in self.items if isinstance(item, Var))])
+        listed: list[Any] = [
+            item if isinstance(item, Arithmetic) else whole(item) for item in members(items, "Element")
+        ]
+        self.items: tuple[Var | int, ...] = tuple(listed)
+        self.index, self.target = index, target
+        super().__init__([index, target, *(item for item in self.items if not isinstance(item, int))])
         if any(variable.names is not None for variable in self.variables):
             raise ModelError("Element works on numbers: for names use variable.lookup(...) or a Table.")
 
@@ -93,7 +132,10 @@ class Element(OverVariables):
     def holds(self, codes: Codes) -> bool:
         return 0 <= codes[self.index.index] < len(self.items) and codes[self.target.index] == self.compute(codes)
 
-    def violation(self, model: Model) -> Expression:
+    def __repr__(self) -> str:
+        return f"Element({self.index}, [{listing(self.items)}], {self.target})"
+
+    def violation(self, model: Builder) -> Expression:
         return 1 - total(
             model.all_of([self.index == place, model.truth_of(self.target - item == 0)])
             for place, item in enumerate(self.items)
@@ -114,10 +156,13 @@ class Automaton(OverVariables):
         accepting: Iterable[Hashable],
     ) -> None:
         super().__init__(variables)
+        accepting = _accepting_states(transitions, start, accepting)
         numbers = {start: 0}
         self.transitions: dict[tuple[int, int], int] = {}
         for (state, value), following in transitions.items():
             code = next((code for x in self.variables if (code := x.code(value)) is not None), None)
+            if code is None and self.variables:
+                self.variables[0].checked_code(value, in_data=True)
             if code is not None:
                 source = numbers.setdefault(state, len(numbers))
                 self.transitions[source, code] = numbers.setdefault(following, len(numbers))
@@ -130,7 +175,7 @@ class Automaton(OverVariables):
             state = self.transitions.get((state, codes[variable.index]), -1)
         return state in self.accepting
 
-    def violation(self, model: Model) -> Expression:
+    def violation(self, model: Builder) -> Expression:
         dead, state = self.states, model.int_var(0, 0)
         for x in self.variables:
             following = [self.transitions.get((at, code), dead) for at in range(dead + 1) for code in x.domain]
@@ -139,8 +184,24 @@ class Automaton(OverVariables):
         return ~state.among(self.accepting)
 
 
+def _accepting_states(transitions: Mapping[tuple[Any, Any], Hashable], start: Hashable, accepting: Any) -> list[Any]:
+    """One state counts as a list of one. A misspelt state would leave the automaton without solutions."""
+    states = {*(state for state, _ in transitions), *transitions.values()}
+    is_one = not isinstance(accepting, Iterable) or (isinstance(accepting, str) and not set(accepting) <= states)
+    listed = [accepting] if is_one or (isinstance(accepting, str) and accepting in states) else list(accepting)
+    for state in (start, *listed):
+        if state not in states and is_misspelt(state, states):
+            raise ModelError(f"The automaton has no state {state!r}; {suggest(state, sorted(states, key=str))}")
+    return listed
+
+
 class Circuit(OverVariables):
     """Variable i names the node after node i, and following them visits every node in one round."""
+
+    def __init__(self, variables: Iterable[Var]) -> None:
+        super().__init__(variables)
+        if any(variable.names is not None for variable in self.variables):
+            raise ModelError("Circuit works on the nodes' numbers, from 0, not on names.")
 
     def holds(self, codes: Codes) -> bool:
         node, seen = 0, set()
@@ -151,7 +212,7 @@ class Circuit(OverVariables):
                 return False
         return node == 0 and len(seen) == len(self.variables)
 
-    def violation(self, model: Model) -> Expression:
+    def violation(self, model: Builder) -> Expression:
         size = len(self.variables)
         # A successor out of range leads to an extra node that is never left.
         successors: list[Var | int] = [
@@ -169,7 +230,12 @@ class Predicate(OverVariables):
 
     def __init__(self, function: Callable[..., Any], variables: Iterable[Var]) -> None:
         super().__init__(variables)
+        if not callable(function):
+            raise ModelError(f"{function!r} is not a function: write Predicate(lambda a, b: ..., [a, b]).")
         self.function = function
+
+    def __repr__(self) -> str:
+        return f"Predicate({getattr(self.function, '__name__', 'function')}, [{listing(self.variables)}])"
 
     def holds(self, codes: Codes) -> bool:
         return bool(self.function(*(variable.value(codes) for variable in self.variables)))

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import attrs
 
 from planloom.core.model.constraints import Element
-from planloom.core.model.expressions import Codes, Constraint, Linear, Sum, Var, between
+from planloom.core.model.expressions import Codes, Constraint, Linear, Sum, Var, between, variables_of
 
 
 @attrs.frozen(eq=False)
@@ -52,4 +52,37 @@ class AtLeast(Constraint):
         yield between(None, self.sum, self.threshold - 1).only_if(~self.target)
 
 
-Definition: TypeAlias = Maximum | AtLeast | Element
+@attrs.frozen(eq=False)
+class Binary(Constraint):
+    """`target` follows from two sums, each of one variable at most and without tables."""
+
+    target: Var
+    left: Sum
+    right: Sum
+
+    @property
+    def variables(self) -> Sequence[Var]:
+        return [self.target, *variables_of([self.left, self.right])]
+
+    def compute(self, codes: Codes) -> int:
+        raise NotImplementedError
+
+    def holds(self, codes: Codes) -> bool:
+        return codes[self.target.index] == self.compute(codes)
+
+
+class Product(Binary):
+    """`target == left * right`."""
+
+    def compute(self, codes: Codes) -> int:
+        return self.left.value(codes) * self.right.value(codes)
+
+
+class Quotient(Binary):
+    """`target == left // right`, where `left` is never negative and `right` is always positive."""
+
+    def compute(self, codes: Codes) -> int:
+        return self.left.value(codes) // self.right.value(codes)
+
+
+Definition: TypeAlias = Maximum | AtLeast | Element | Product | Quotient

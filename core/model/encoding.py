@@ -30,6 +30,7 @@ class Encoding:
 
     def __init__(self, model: Model) -> None:
         self.model = model
+        model.names.strict = False
         self._rows: dict[Var, dict[int, list[Row]]] = defaultdict(dict)
         self._holders: dict[Row, list[tuple[Var, int]]] = defaultdict(list)
         self._cells: dict[Row, Var] = {}

@@ -4,30 +4,31 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
-from numbers import Integral
+from numbers import Real
+from typing import Any, Self
 
 import attrs
 
 from planloom.core.errors import ModelError
-from planloom.core.model.constraints import Element
-from planloom.core.model.definitions import AtLeast, Definition, Maximum
+from planloom.core.model.arrays import VarArray, filled
+from planloom.core.model.deriving import Deriving
 from planloom.core.model.expressions import (
     Condition,
     Constraint,
     Expression,
     Linear,
-    Literal,
     Sum,
     Var,
     as_literal,
     between,
     total,
 )
+from planloom.core.model.scheduling import Interval, make_interval
+from planloom.core.model.values import as_whole, members, whole
 
-# Backends add and subtract a few such numbers in 64 bits.
-LARGEST = 2**60
+PENALTY = "penalty"
 
 
 @attrs.frozen(eq=False)
@@ -57,149 +58,147 @@ class Goal:
         return level * self.scale if abs(self.scale) == 1 else level / self.scale
 
 
-class Model:
+@attrs.frozen(eq=False)
+class Wish:
+    """A soft constraint. It costs `weight` for each unit of `amount`, its violation."""
+
+    constraint: Constraint
+    rule: str
+    weight: int
+    amount: Sum
+
+
+class Model(Deriving):
     """`constraints` holds primitives and Python tests only, and `sources` the rule behind each.
 
-    `definitions` gives every derived variable, each after the variables it follows from.
+    `definitions` gives every derived variable, each after the variables it follows from. A `strict` model is one
+    written by hand: it refuses values that no variable has, and `written` keeps, by place in `constraints`, what was
+    added.
     """
 
-    def __init__(self) -> None:
-        self.variables: list[Var] = []
+    def __init__(self, strict: bool = True) -> None:
+        super().__init__(strict)
         self.constraints: list[Constraint] = []
         self.sources: list[str] = []
-        self.definitions: list[Definition] = []
+        self.written: dict[int, Constraint] = {}
+        self.wishes: list[Wish] = []
         self.goals: list[Goal] = []
-        self._name_codes: dict[Hashable, int] = {}
-        # Called for each new variable, so that whoever waits for a huge model can end its building with an exception.
-        self.on_growth: Callable[[], None] | None = None
 
-    def int_var(self, lower: int, upper: int, name: str = "") -> Var:
-        """A whole number from `lower` to `upper`, both included."""
-        return self._variable(range(lower, upper + 1), None, name)
+    def int_vars(self, lower: Any, upper: Any, shape: Any, name: str = "") -> VarArray:
+        """An array of `int_var`. `shape` is a size, a list or index of labels, or a tuple with one of these for each
+        axis. The limits are numbers, or arrays of them."""
+        return filled(self.int_var, shape, name or self._array_name(), lower, upper)
 
-    def bool_var(self, name: str = "") -> Var:
-        return self._variable(range(2), None, name)
+    def bool_vars(self, shape: Any, name: str = "") -> VarArray:
+        return filled(self.bool_var, shape, name or self._array_name())
 
-    def choice(self, values: Iterable[Hashable], name: str = "") -> Var:
-        """One of the values: whole numbers, or names (anything hashable)."""
-        distinct = list(dict.fromkeys(values))
-        numbers = sorted(int(value) for value in distinct if isinstance(value, int | Integral))
-        if len(numbers) == len(distinct):
-            unbroken = numbers and numbers[-1] - numbers[0] + 1 == len(numbers)
-            return self._variable(range(numbers[0], numbers[-1] + 1) if unbroken else tuple(numbers), None, name)
-        names = {self._name_codes.setdefault(value, len(self._name_codes)): value for value in distinct}
-        return self._variable(tuple(sorted(names)), names, name)
+    def choices(self, values: Iterable[Hashable], shape: Any, name: str = "") -> VarArray:
+        """An array of `choice`, each over the same values."""
+        made: list[Var] = []
 
-    def another(self, like: Var, name: str = "") -> Var:
-        """A new variable with the same values. It takes no time or memory for each of them."""
-        if self.on_growth:
-            self.on_growth()
-        variable = copy.copy(like)
-        variable.index, variable.name = len(self.variables), name or f"x{len(self.variables)}"
-        self.variables.append(variable)
-        return variable
+        def make(name: str) -> Var:
+            made.append(self.another(made[0], name) if made else self.choice(values, name))
+            return made[-1]
 
-    def _variable(self, domain: Sequence[int], names: Mapping[int, Hashable] | None, name: str) -> Var:
-        if self.on_growth:
-            self.on_growth()
-        name = name or f"x{len(self.variables)}"
-        if not domain:
-            raise ModelError(f"Variable {name} has no value to take.")
-        if max(-domain[0], domain[-1]) > LARGEST:
-            raise ModelError(f"Variable {name} reaches beyond 2**60, too large for 64-bit arithmetic: scale it down.")
-        self.variables.append(Var(len(self.variables), name, domain, names))
-        return self.variables[-1]
+        return filled(make, shape, name or self._array_name())
 
-    def add(self, constraint: Constraint | Var, rule: str = "") -> None:
-        """Require a constraint. `rule` names it in violations and conflicts."""
+    def _array_name(self) -> str:
+        return f"x{len(self.variables)}"
+
+    def interval(
+        self, start: Expression, length: Expression, present: Condition | None = None, name: str = ""
+    ) -> Interval:
+        """For `NoOverlap` and `Cumulative`, which pass it over while the condition `present` is false."""
+        if isinstance(present, str):
+            raise ModelError(f"{present!r} is not a condition: to name the interval, write name={present!r}.")
+        literal = None if present is None or present is True else self.truth_of(present)
+        self.require_own(() if literal is None else literal.variables)
+        return make_interval(self, start, length, literal, str(name))
+
+    def add(self, constraint: Constraint | Var | Iterable[Any], rule: str = "", *, weight: int | None = None) -> None:
+        """Require a constraint, or each in a list or array. `rule` names it in violations and conflicts.
+
+        With a `weight` it is soft: that times its violation is added to the goal `penalty`, which comes first.
+        """
+        if not isinstance(rule, str):
+            raise ModelError(f"{rule!r} is not a rule's name: put several constraints in a list, as in add([a, b]).")
         if isinstance(constraint, Var):
             constraint = as_literal(constraint)
-        if not isinstance(constraint, Constraint):
+        if isinstance(constraint, Constraint):
+            return self._require(constraint, rule) if weight is None else self._wish(constraint, rule, whole(weight))
+        if isinstance(constraint, str) or not isinstance(constraint, Iterable):
             raise ModelError(f"{constraint!r} is not a constraint: compare variables, as in model.add(x + y == z).")
-        parts = constraint.decompose(self)
-        if parts is not None:
-            for part in parts:
-                self.add(part, rule)
-            return
+        for each in members(constraint, "add"):
+            self.add(each, rule, weight=weight)
+        return None
+
+    def _require(self, constraint: Constraint, rule: str) -> None:
+        """Nothing is added unless all of it can be."""
+        for primitive in self._primitives(constraint):
+            if self.names.strict:
+                self.written[len(self.constraints)] = constraint
+            self.constraints.append(primitive)
+            self.sources.append(rule)
+
+    def _primitives(self, constraint: Constraint | Var) -> list[Constraint]:
+        if isinstance(constraint, Var):
+            constraint = as_literal(constraint)
+        if (parts := constraint.decompose(self)) is not None:
+            return [primitive for part in parts for primitive in self._primitives(part)]
         if isinstance(constraint, Linear):
-            constraint = _within_reach(constraint)
-        self.constraints.append(constraint)
-        self.sources.append(rule)
+            return [self._within_reach(constraint)]
+        self.require_own(constraint.variables)
+        return [constraint]
+
+    def _within_reach(self, linear: Linear) -> Linear:
+        """The same constraint with both limits set, and no further out than just beyond the sum's own bounds."""
+        low, high = self._reach(linear.sum)
+        if linear.conditions:
+            self.require_own([literal.variable for literal in linear.conditions])
+        lower = low if linear.lower is None else min(max(linear.lower, low), high + 1)
+        upper = high if linear.upper is None else max(min(linear.upper, high), low - 1)
+        if lower > upper:
+            return between(1, 0, 1).only_if(*linear.conditions)
+        return Linear(lower, linear.sum, upper, linear.conditions)
+
+    def _wish(self, constraint: Constraint, rule: str, weight: int) -> None:
+        if weight < 0:
+            raise ModelError(f"The weight {weight} of {constraint!r} is below 0: to reward breaking it, add ~(...).")
+        self.require_own(constraint.variables)
+        amount = self.linear(constraint.violation(self))
+        self._reach(weight * amount)
+        if not self.wishes:
+            self._require_new_goal(PENALTY)
+            self.goals.insert(0, Goal(PENALTY, Sum()))
+        self.wishes.append(Wish(constraint, rule, weight, amount))
+        for goal in self.goals:
+            if goal.name == PENALTY:
+                goal.sum.gain(amount, weight)
 
     def minimize(self, expression: Expression, target: int | None = None, name: str = "") -> None:
         """Add a goal, less important than those before it."""
-        self.add_goal(Goal(name, total([expression]), target))
+        self.add_goal(Goal(name, self._goal_sum(expression), None if target is None else _floor(target)))
 
     def maximize(self, expression: Expression, target: int | None = None, name: str = "") -> None:
-        self.add_goal(Goal(name, -total([expression]), None if target is None else -target, scale=-1))
+        self.add_goal(Goal(name, -self._goal_sum(expression), None if target is None else _floor(target, -1), scale=-1))
+
+    def _goal_sum(self, expression: Any) -> Sum:
+        if isinstance(expression, Iterable) and not isinstance(expression, str):
+            raise ModelError(
+                "A goal is one expression: add the terms up with total(...), or give several goals in turn."
+            )
+        return self.linear(expression)
 
     def add_goal(self, goal: Goal) -> None:
-        _reach(goal.sum)
-        self.goals.append(attrs.evolve(goal, name=goal.name or f"objective_{len(self.goals) + 1}"))
+        terms = self.linear(goal.sum) if goal.sum.operations else goal.sum
+        self._reach(terms)
+        name = goal.name or f"objective_{len(self.goals) + 1 - bool(self.wishes)}"
+        self._require_new_goal(name)
+        self.goals.append(attrs.evolve(goal, name=name, sum=terms))
 
-    def define(self, expression: Expression, name: str = "") -> Var:
-        """A derived variable equal to the expression."""
-        return self._maximum([total([expression])], name)
-
-    def max_of(self, expressions: Iterable[Expression]) -> Expression:
-        sums = [total([expression]) for expression in expressions]
-        if not sums:
-            raise ModelError("max_of and min_of need at least one expression.")
-        bounds = [each.bounds() for each in sums]
-        surest = max(range(len(sums)), key=lambda at: bounds[at])
-        rivals = [each for at, each in enumerate(sums) if at == surest or bounds[at][1] > bounds[surest][0]]
-        return rivals[0] if len(rivals) == 1 else self._maximum(rivals, "")
-
-    def min_of(self, expressions: Iterable[Expression]) -> Expression:
-        return -self.max_of(-expression for expression in expressions)
-
-    def _maximum(self, sums: list[Sum], name: str) -> Var:
-        bounds = [_reach(each) for each in sums]
-        target = self.int_var(max(low for low, _ in bounds), max(high for _, high in bounds), name)
-        self.definitions.append(Maximum(target, tuple(sums)))
-        return target
-
-    def element(self, index: Var, items: Sequence[Var | int]) -> Var:
-        """A derived variable equal to `items[index]`."""
-        if index.domain[0] < 0 or index.domain[-1] >= len(items):
-            raise ModelError(
-                f"{index.name} can point outside the {len(items)} items: keep it within 0..{len(items) - 1}."
-            )
-        if any(isinstance(item, Var) for item in items):
-            bounds = [total([item]).bounds() for item in items]
-            target = self.int_var(min(low for low, _ in bounds), max(high for _, high in bounds))
-        else:
-            target = self.choice(items)
-        self.definitions.append(Element(index, items, target))
-        return target
-
-    def truth_of(self, constraint: Constraint) -> Literal:
-        """A literal that is true exactly when the constraint holds."""
-        if isinstance(constraint, Literal):
-            return constraint
-        if not isinstance(constraint, Linear) or constraint.conditions:
-            return ~self._at_least(total([constraint.violation(self)]), 1)
-        sides = [] if constraint.lower is None else [self._at_least(constraint.sum, constraint.lower)]
-        sides += [] if constraint.upper is None else [~self._at_least(constraint.sum, constraint.upper + 1)]
-        return self.all_of(sides)
-
-    def all_of(self, conditions: Iterable[Condition]) -> Literal:
-        literals = list(map(as_literal, conditions))
-        return literals[0] if len(literals) == 1 else self._at_least(total(literals), len(literals))
-
-    def any_of(self, conditions: Iterable[Condition]) -> Literal:
-        literals = list(map(as_literal, conditions))
-        return literals[0] if len(literals) == 1 else self._at_least(total(literals), 1)
-
-    def _at_least(self, terms: Sum, threshold: int) -> Literal:
-        low, high = _reach(terms)
-        target = self.bool_var()
-        self.definitions.append(AtLeast(target, terms, min(max(threshold, low), high + 1)))
-        return as_literal(target)
-
-    def violation(self, constraint: Constraint) -> Expression:
-        """By how much the constraint is broken. Minimise a weighted sum of these for soft constraints."""
-        return constraint.violation(self)
+    def _require_new_goal(self, name: str) -> None:
+        if self.names.strict and any(goal.name == name for goal in self.goals):
+            raise ModelError(f"Two goals would be called '{name}': give each a name of its own.")
 
     @property
     def decisions(self) -> list[Var]:
@@ -214,24 +213,23 @@ class Model:
             codes[definition.target.index] = definition.compute(codes)
         return codes
 
+    def copy(self) -> Self:
+        """A model with the same variables, to which more can be added without changing this one."""
+        twin = copy.copy(self)
+        vars(twin).update({key: copy.copy(held) for key, held in vars(self).items() if isinstance(held, list | dict)})
+        twin.goals = [
+            attrs.evolve(goal, sum=total([goal.sum])) if goal.name == PENALTY else goal for goal in self.goals
+        ]
+        return twin
 
-def _reach(terms: Sum) -> tuple[int, int]:
-    """The bounds of a sum, after making sure that no partial sum can overflow."""
-    low = high = terms.constant
-    size = abs(low)
-    for least, most in map(terms.term_bounds, terms.variables):
-        low, high, size = low + least, high + most, size + (most if most > -least else -least)
-    if size > LARGEST:
-        names = ", ".join(variable.name for variable in terms.variables[:4])
-        raise ModelError(f"A sum over {names} can pass 2**60, too large for 64-bit arithmetic: scale it down.")
-    return low, high
+    def __repr__(self) -> str:
+        added = {id(self.written.get(at, each)) for at, each in enumerate(self.constraints)}
+        counts = {"variables": len(self.decisions), "constraints": len(added), "soft": len(self.wishes)}
+        shown = ", ".join(f"{kind}={count}" for kind, count in counts.items() if count or kind != "soft")
+        return f"Model({shown}, goals={[goal.name for goal in self.goals]})"
 
 
-def _within_reach(linear: Linear) -> Linear:
-    """The same constraint with both limits set, and no further out than just beyond the sum's own bounds."""
-    low, high = _reach(linear.sum)
-    lower = low if linear.lower is None else min(max(linear.lower, low), high + 1)
-    upper = high if linear.upper is None else max(min(linear.upper, high), low - 1)
-    if lower > upper:
-        return between(1, 0, 1).only_if(*linear.conditions)
-    return Linear(lower, linear.sum, upper, linear.conditions)
+def _floor(target: Any, sign: int = 1) -> int:
+    """A goal's values are whole, so a target with a fraction stands for the next whole number that meets it."""
+    is_fraction = isinstance(target, Real) and math.isfinite(target) and as_whole(target) is None
+    return math.floor(sign * float(target)) if is_fraction else sign * whole(target)

@@ -36,7 +36,7 @@ class Formulation:
         self.task, self._guarded = task, guarded
         # Guarded rules may be dropped, so the encoding must not count on them.
         certain = attrs.evolve(task, rules=(), claims=()) if guarded else task
-        self._should_stop, empty = should_stop, Model()
+        self._should_stop, empty = should_stop, Model(strict=False)
         empty.on_growth = self._check_budget
         self.encoding = task.problem.encode_near(empty, certain, candidate)
         self.model = self.encoding.model
@@ -118,8 +118,8 @@ class Aims:
         problem = self._task.problem
         for metric in self._task.metrics:
             if metric.name == name:
-                return total([metric.express(problem, self._encoding)]), metric.scale(problem)
-        return total(self._lost_rows() if name == CHANGES else self._penalty()), 1
+                return self._encoding.model.linear(metric.express(problem, self._encoding)), metric.scale(problem)
+        return self._encoding.model.linear(total(self._lost_rows() if name == CHANGES else self._penalty())), 1
 
     def _lost_rows(self) -> Iterator[Expression]:
         for row, times in Counter(self._task.baseline or ()).items():

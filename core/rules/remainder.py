@@ -10,6 +10,7 @@ from planloom.core.forms.form import Form
 from planloom.core.model.constraints import AllDifferent, Automaton, Circuit, Element, Table
 from planloom.core.model.expressions import Constraint, Linear
 from planloom.core.model.model import Model
+from planloom.core.model.scheduling import Scheduling
 from planloom.core.rules.claims import Claim
 from planloom.core.rules.metrics import Objective
 from planloom.core.rules.rule import Rule, Unstated
@@ -87,7 +88,10 @@ def decomposed(rule: Rule, task: Task) -> list[tuple[Constraint, list[Constraint
 
 
 def primitives(constraint: Constraint, model: Model) -> Iterator[Constraint]:
+    """As the lowering takes them."""
     parts = constraint.decompose(model)
+    if parts is None and isinstance(constraint, Scheduling):
+        parts = constraint.simplified(model)
     if parts is None:
         yield constraint
     for part in parts or ():

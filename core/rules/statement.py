@@ -15,7 +15,8 @@ import attrs
 from planloom.core.errors import ModelError
 from planloom.core.model.definitions import Definition
 from planloom.core.model.encoding import Encoding
-from planloom.core.model.expressions import Codes, Constraint, Linear, Sum, Var, total
+from planloom.core.model.expressions import Constraint, Linear, Sum, Var
+from planloom.core.model.faults import faults, in_words
 from planloom.core.model.model import Model
 from planloom.core.plans.plan import Plan
 from planloom.core.rules.metrics import Metric
@@ -61,17 +62,29 @@ class Statement:
 
     @property
     def encoding(self) -> Encoding:
-        return self.once(Encoding, lambda: self.problem.encode(Model()))
+        return self.once(Encoding, lambda: self.problem.encode(Model(strict=False)))
 
     def requirements(self, rule: Rule) -> list[Requirement]:
         try:
             # The rule is kept beside its requirements, so that its id stays its own.
-            return self.once(id(rule), lambda: (rule, list(rule.constrain(self.problem, self.encoding))))[1]
+            return self.once(
+                id(rule), lambda: (rule, list(map(self._made_linear, rule.constrain(self.problem, self.encoding))))
+            )[1]
         except Unstated:
             raise ModelError(f"The rule '{rule.name}' states nothing: give it `forms` or `constrain`.") from None
 
+    def _made_linear(self, requirement: Requirement) -> Requirement:
+        """The ledger takes a soft `Linear` as it stands."""
+        if not any(isinstance(each, Linear) and each.sum.operations for each in requirement.constraints):
+            return requirement
+        model = self.encoding.model
+        parts = (each.made_linear(model) if isinstance(each, Linear) else each for each in requirement.constraints)
+        return Requirement(requirement.message, *parts, weight=requirement.weight)
+
     def expression(self, metric: Metric) -> Sum:
-        return self.once(id(metric), lambda: (metric, total([metric.express(self.problem, self.encoding)])))[1]
+        return self.once(
+            id(metric), lambda: (metric, self.encoding.model.linear(metric.express(self.problem, self.encoding)))
+        )[1]
 
     def support(self, variables: Iterable[Var]) -> Support:
         with self.lock:
@@ -101,15 +114,20 @@ class Statement:
         """A requirement on a cell that the plan leaves open is passed over: the plan's shape is at fault then."""
         assigned = self.encoding.assign(plan.rows)
         support = _determined(self.rule_support(rule), f"rule '{rule.name}'", "check")
-        codes = self._codes(assigned, support)
+        codes, is_whole = self._codes(assigned, support), support.decisions <= assigned.keys()
         for requirement in self.requirements(rule):
-            broken = [each for each in requirement.constraints if not each.holds(codes)]
-            causes = {id(each): self.support(each.variables).decisions for each in broken}
-            if broken := [each for each in broken if causes[id(each)] <= assigned.keys()]:
-                amount = sum(self._amount(each, codes, assigned) for each in broken)
-                cells = sorted({x for each in broken for x in self._blamed(each, codes)}, key=lambda x: x.index)
-                rows = [row for x in cells[:MOST_ROWS_SHOWN] for row in self.encoding.rows_of(x, codes[x.index])]
-                yield Violation(f"Not met, by {amount}: {requirement.message}", amount, rows, requirement.weight)
+            found = [
+                fault._replace(amount=self._amount(each, assigned)) if fault.amount is None else fault
+                for each in requirement.constraints
+                for fault in (() if each.holds(codes) else faults(each, codes))
+                if is_whole or self.support(each.variables).decisions <= assigned.keys()
+            ]
+            if found:
+                blamed = self.support(x for fault in found for x in fault.variables).decisions
+                cells = sorted(blamed, key=lambda x: x.index)[:MOST_ROWS_SHOWN]
+                rows = [row for x in cells for row in self.encoding.rows_of(x, codes[x.index])]
+                amount = sum(fault.amount or 0 for fault in found)
+                yield Violation(f"Not met: {requirement.message}{in_words(found)}", amount, rows, requirement.weight)
 
     def value(self, metric: Metric, plan: Plan) -> float:
         support = _determined(self.metric_support(metric), f"metric '{metric.name}'", "measure")
@@ -122,22 +140,11 @@ class Statement:
             codes[definition.target.index] = definition.compute(codes)
         return codes
 
-    def _amount(self, broken: Constraint, codes: Codes, assigned: dict[Var, int]) -> int:
-        if isinstance(broken, Linear):
-            value = broken.sum.value(codes)
-            under = 0 if broken.lower is None else max(0, broken.lower - value)
-            return under + (0 if broken.upper is None else max(0, value - broken.upper))
+    def _amount(self, broken: Constraint, assigned: dict[Var, int]) -> int:
         if type(broken).violation is Constraint.violation and type(broken).decompose is Constraint.decompose:
             return 1  # a Python test
-        amount = self.once((Sum, id(broken)), lambda: total([broken.violation(self.encoding.model)]))
+        amount = self.once((Sum, id(broken)), lambda: self.encoding.model.linear(broken.violation(self.encoding.model)))
         return amount.value(self._codes(assigned, self.support(amount.variables)))
-
-    def _blamed(self, broken: Constraint, codes: Codes) -> frozenset[Var]:
-        """The decisions to point at. A sum that is too high blames only the terms that could be lower."""
-        variables = broken.variables
-        if isinstance(broken, Linear) and broken.upper is not None and broken.sum.value(codes) > broken.upper:
-            variables = [x for x in variables if broken.sum.term(x, codes[x.index]) > broken.sum.term_bounds(x)[0]]
-        return self.support(variables).decisions
 
 
 def _determined(support: Support, what: str, face: str) -> Support:
@@ -162,7 +169,9 @@ def _covering(task: Task, plan: Plan) -> Statement:
     """A statement whose variables can hold the plan."""
     if (statement := statement_of(task.problem)).encoding.exhaustive:
         return statement
-    return Statement(task.problem, task.problem.encode_near(Model(), attrs.evolve(task, rules=(), claims=()), plan))
+    return Statement(
+        task.problem, task.problem.encode_near(Model(strict=False), attrs.evolve(task, rules=(), claims=()), plan)
+    )
 
 
 def violations_of(rule: Rule, task: Task, plan: Plan, schedule: Any) -> list[Violation]:

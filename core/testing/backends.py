@@ -1,5 +1,6 @@
 """The conformance suite: what every general backend must do."""
 
+import itertools
 import threading
 from collections.abc import Iterable
 from typing import Any
@@ -25,13 +26,13 @@ def assert_backend_conforms(
     also proves optimum and impossibility. It repeats itself for a seed, and stops when told to. It may decline."""
     options: dict[str, Any] = {"backend": backend, "registry": registry, "workers": 1, "time_limit": 60}
     answered = 0
-    for seed in seeds:
-        model = random_model(seed)
+    for seed, rich in itertools.product(seeds, (False, True)):
+        model = random_model(seed, rich=rich)
         try:
             solution = solve_model(model, seed=seed, iterations=None if complete else iterations, **options)
         except Declined:
             continue
-        _assert_right(model, solution, complete, f"{backend} on random_model({seed})")
+        _assert_right(model, solution, complete, f"{backend} on random_model({seed}, rich={rich})")
         answered += 1
     assert answered, f"{backend} declined every model"
 

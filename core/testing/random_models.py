@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+import operator
 import random
 from collections.abc import Callable
 
 from planloom.core.model.constraints import AllDifferent, Automaton, Circuit, Element, Predicate, Table
+from planloom.core.model.counting import Cardinality, Inverse, count, count_distinct
 from planloom.core.model.expressions import Constraint, Literal, Sum, Var, between, total
 from planloom.core.model.model import Model
+from planloom.core.model.scheduling import Cumulative, Interval, NoOverlap
 
 NAMES = ("early", "late", "night", "off")
 
 
-def random_model(seed: int) -> Model:
-    """A few decisions, derived variables, constraints and up to two goals. Some seeds have no solution."""
-    maker = ModelMaker(seed)
+def random_model(seed: int, *, rich: bool = False) -> Model:
+    """A few decisions, derived variables, constraints and up to two goals. Some seeds have no solution.
+
+    A `rich` model has intervals, operations, connectives and counting in place of tables and automata.
+    """
+    maker = RichMaker(seed) if rich else ModelMaker(seed)
     rng, model = maker.rng, maker.model
     for _ in range(rng.randint(0, 3)):
         maker.derive()
@@ -105,3 +111,64 @@ class ModelMaker:
             self.rng.choice(self.numbers) if self.rng.random() < share else self.rng.randint(-1, 4)
             for _ in range(count)
         ]
+
+
+class RichMaker(ModelMaker):
+    """Its sums may have operations, so every constraint that it inherits has them too."""
+
+    @property
+    def primitives(self) -> list[Callable[[], Constraint]]:
+        others = [self.no_overlap, self.cumulative, self.connective, self.different_terms, self.cardinality]
+        return [self.linear, self.unequal, self.inverse, *others]
+
+    def sum(self) -> Sum:
+        rng, plain = self.rng, super().sum
+        makers: list[Callable[[], Sum]] = [
+            lambda: abs(plain()),
+            lambda: plain() * rng.choice([plain(), self.literal(), rng.choice(self.numbers)]),
+            lambda: plain() // self._divisor(),
+            lambda: plain() % self._divisor(),
+            lambda: plain() + (plain() <= plain()) - 2 * (self.literal() | (plain() != 1)),
+            lambda: count(self.nodes, rng.choice([1, plain()])),
+            lambda: count_distinct(rng.choice([self.nodes, self.named, [plain(), *self.nodes]])),
+        ]
+        return rng.choice(makers)() if rng.random() < 0.6 else plain()
+
+    def _divisor(self) -> Sum | int:
+        node = self.rng.choice(self.nodes)
+        divisors: list[Sum | int] = [2, 3, -2, node + 1, -1 - node, 2 * node - 3]
+        return self.rng.choice(divisors)
+
+    def _amount(self) -> Sum | Var | int:
+        node = self.rng.choice(self.nodes)
+        amounts: list[Sum | Var | int] = [0, 1, 1, 2, 2, 3, node, node.lookup({0: 2, 2: 1})]
+        return self.rng.choice(amounts)
+
+    def intervals(self) -> list[Interval]:
+        rng = self.rng
+        starts = [rng.choice([1, 1, 2]) * x + rng.randint(-1, 2) for x in rng.sample(self.numbers, rng.randint(1, 4))]
+        return [self.model.interval(x, self._amount(), rng.choice([None, None, self.literal()])) for x in starts]
+
+    def no_overlap(self) -> Constraint:
+        return NoOverlap([*self.intervals(), self.model.interval(self.rng.randint(0, 4), 1)])
+
+    def cumulative(self) -> Constraint:
+        intervals = self.intervals()
+        return Cumulative(intervals, [self._amount() for _ in intervals], self._amount() + self.rng.randint(0, 2))
+
+    def connective(self) -> Constraint:
+        parts = [self.literal, self.linear, self.linear, self.unequal, self.all_different, self.no_overlap]
+        first, second = (self.rng.choice(parts)() for _ in range(2))
+        joins = [operator.and_, operator.or_, operator.xor, operator.eq, Constraint.implies, Constraint.only_if]
+        joined: Constraint = self.rng.choice(joins)(first, second)
+        return self.rng.choice([joined, ~joined])
+
+    def different_terms(self) -> Constraint:
+        return AllDifferent([self.rng.choice(self.numbers), self.sum(), self.sum(), self.rng.randint(0, 3)])
+
+    def cardinality(self) -> Constraint:
+        limits = [1, (0, 1), (1, None), self.numbers[-1]]
+        return Cardinality(self.nodes, {value: self.rng.choice(limits) for value in self.rng.sample(range(4), 2)})
+
+    def inverse(self) -> Constraint:
+        return Inverse(self.nodes[:2], self.rng.sample(self.numbers, 2))

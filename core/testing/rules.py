@@ -39,11 +39,11 @@ def assert_check_matches_model(
     chosen = [rule for rule in task.rules if names is None or rule.name in names]
     assert chosen, f"the task has none of the rules {names}"
     stated = [
-        [(each.weight, constraint, total([constraint.violation(model)])) for each in rule.constrain(problem, encoding)
+        [(each.weight, constraint, total([model.violation(constraint)])) for each in rule.constrain(problem, encoding)
          for constraint in each.constraints]
         for rule in chosen
     ]  # fmt: skip
-    expressed = [(metric, total([metric.express(problem, encoding)])) for metric in task.metrics if names is None]
+    expressed = [(metric, model.linear(metric.express(problem, encoding))) for metric in task.metrics if names is None]
     for codes in _random_assignments(bare, near, samples, random.Random(seed)):
         plan = bare.plan(codes)
         schedule = problem.arrange(plan)

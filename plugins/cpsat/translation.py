@@ -12,15 +12,21 @@ from planloom.core import (
     Automaton,
     Circuit,
     Constraint,
+    Cumulative,
     Element,
     Goal,
+    Interval,
     Linear,
     Maximum,
     Model,
+    NoOverlap,
+    Product,
+    Quotient,
     Stopped,
     Sum,
     Table,
     Var,
+    between,
     tabulate,
     total,
 )
@@ -34,11 +40,13 @@ class Translation:
         self.model = model
         self.proto: Any = cp_model_helper.CpModelProto()
         self.variables = Variables(model, self.proto)
+        self._intervals: dict[tuple[Interval, int], int] = {}
         self.waivers = {number: self.variables.new([0, 1]) for number in waivable}
         for number, constraint in enumerate([*model.constraints, *model.definitions]):
             if number % 16 == 0 and should_stop():
                 raise Stopped
             self._post(constraint, [~self.waivers[number]] if number in self.waivers else [])
+        self.variables.keep_integers_whole()
         self._goals = {goal: self.variables.terms(goal.sum) for goal in model.goals}
 
     def copy(self) -> Any:
@@ -82,6 +90,19 @@ class Translation:
                 self._fill(maximum.target, total([constraint.target]))
                 for each in constraint.sums:
                     self._fill(maximum.exprs.add(), each)
+            case Quotient(target, left, right) if not right.variables:
+                self._linear(between(0, left - right.constant * target, right.constant - 1), enforced)
+            case Product() | Quotient():
+                made = self._new(enforced)
+                arguments = made.int_prod if isinstance(constraint, Product) else made.int_div
+                self._fill(arguments.target, total([constraint.target]))
+                for each in (constraint.left, constraint.right):
+                    self._fill(arguments.exprs.add(), each)
+            case NoOverlap():
+                intervals = [self._interval(each, enforced) for each in constraint.intervals]
+                self._new([]).no_overlap.intervals.extend(intervals)
+            case Cumulative():
+                self._cumulative(constraint, enforced)
             case AllDifferent():
                 self._all_different(constraint, enforced)
             case Element():
@@ -127,6 +148,25 @@ class Translation:
         lower = -UNBOUNDED if linear.lower is None else linear.lower - constant
         upper = UNBOUNDED if linear.upper is None else linear.upper - constant
         self.variables.add_linear(terms, [lower, upper], [*enforced, *map(self.variables.literal, linear.conditions)])
+
+    def _interval(self, interval: Interval, enforced: list[int]) -> int:
+        """A scheduling constraint that is not enforced has no interval present."""
+        literals = [*enforced, *map(self.variables.literal, interval.conditions)]
+        present = self.variables.all_of(literals)
+        if (interval, present) not in self._intervals:
+            self._intervals[interval, present] = len(self.proto.constraints)
+            made = self._new([present] if literals else []).interval
+            for field, terms in (made.start, interval.start), (made.size, interval.length), (made.end, interval.end):
+                self._fill(field, terms)
+        return self._intervals[interval, present]
+
+    def _cumulative(self, constraint: Cumulative, enforced: list[int]) -> None:
+        intervals = [self._interval(each, enforced) for each in constraint.intervals]
+        cumulative = self._new([]).cumulative
+        cumulative.intervals.extend(intervals)
+        self._fill(cumulative.capacity, constraint.capacity)
+        for demand in constraint.demands:
+            self._fill(cumulative.demands.add(), demand)
 
     def _all_different(self, constraint: AllDifferent, enforced: list[int]) -> None:
         if not all(len(x.domain) <= 300 and self.variables.is_spelt_out(x) for x in constraint.variables):

@@ -4,11 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
-from planloom.core import Literal, Model, Sum, Var
+from planloom.core import Cumulative, Literal, Model, NoOverlap, Sum, Var
 
 # Beyond this many values a variable gets a Boolean only for those that a constraint mentions.
 MOST_VALUES_SPELT_OUT = 5000
-MOST_DERIVED_VALUES_SPELT_OUT = 16
+MOST_NUMBERS_SPELT_OUT = 16
+MOST_VALUES_PRICED = 64
 UNBOUNDED = 2**62
 
 
@@ -17,7 +18,11 @@ class Variables:
 
     def __init__(self, model: Model, proto: Any) -> None:
         self._model, self._proto = model, proto
-        self._derived = {definition.target for definition in model.definitions}
+        # Derived variables and times are mostly used as numbers, whatever else mentions a value of theirs.
+        self._numeric = {definition.target for definition in model.definitions}
+        self._numeric.update(
+            x for each in model.constraints if isinstance(each, NoOverlap | Cumulative) for x in each.variables
+        )
         self._integers: dict[Var, int] = {}
         self._one_hot: dict[Var, dict[int, int]] = {}
         self._tests: dict[tuple[Var, frozenset[int]], int] = {}
@@ -47,8 +52,14 @@ class Variables:
             self._link(variable)
         return self._integers[variable]
 
+    def keep_integers_whole(self) -> None:
+        """From now on, give a wide variable that has only been a number no Boolean for each value. A goal that counts
+        changes mentions just one."""
+        wide = (x for x in self._integers if len(x.domain) > MOST_VALUES_PRICED and x not in self._one_hot)
+        self._numeric.update(wide)
+
     def is_spelt_out(self, variable: Var) -> bool:
-        most = MOST_DERIVED_VALUES_SPELT_OUT if variable in self._derived else MOST_VALUES_SPELT_OUT
+        most = MOST_NUMBERS_SPELT_OUT if variable in self._numeric else MOST_VALUES_SPELT_OUT
         return len(variable.domain) <= most
 
     def _booleans(self, variable: Var) -> dict[int, int]:
@@ -83,6 +94,15 @@ class Variables:
     def literal(self, literal: Literal) -> int:
         among = self.among(literal.variable, literal.codes)
         return among if literal.positive else ~among
+
+    def all_of(self, literals: Sequence[int]) -> int:
+        if len(literals) <= 1:
+            return literals[0] if literals else self.true
+        both = self.new([0, 1])
+        self._proto.constraints.add().bool_or.literals.extend([both, *(~literal for literal in literals)])
+        for literal in literals:
+            self._proto.constraints.add().bool_or.literals.extend([~both, literal])
+        return both
 
     def equals(self, variable: Var, code: int) -> int:
         if self.is_spelt_out(variable):

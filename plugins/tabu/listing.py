@@ -8,6 +8,7 @@ from typing import NamedTuple
 from planloom.core import AtLeast, Declined, Goal, Model, Sum, Var
 from planloom.core.lowering import Blueprint, Lowering
 from planloom.core.lowering.blueprint import UNLIMITED, RowPlan, is_wide
+from planloom.core.lowering.intervals import simplified
 from planloom.core.lowering.lowering import flag_gain
 
 MOST_ENTRIES = 20_000_000
@@ -25,6 +26,7 @@ class Listing(Blueprint):
     """`charges` are hard rows that stay switched off until the search closes them."""
 
     def __init__(self, model: Model, should_stop: Callable[[], bool] = lambda: False) -> None:
+        model = simplified(model, should_stop)
         decisions = model.decisions
         require_room(sum(len(x.domain) for x in decisions if not is_wide(x)))
         super().__init__(decisions, len(model.variables))

@@ -74,7 +74,7 @@ def test_a_rule_with_only_constrain_is_checked_and_met():
 
     task = task_of([Row("A", 4)], OnModel("nights", state))
     (violation,) = check(task, task.problem.plan(rows("NNEN"))).violations
-    assert (violation.message, violation.amount) == ("Not met, by 2: One night at most", 2)
+    assert (violation.message, violation.amount) == ("Not met: One night at most (3 is 2 too many)", 2)
     assert violation.rows == [("A", 0, "night"), ("A", 1, "night"), ("A", 3, "night")]
     assert solve(task, backend="cpsat").valid
 

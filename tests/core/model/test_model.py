@@ -70,7 +70,7 @@ def test_violation_is_zero_exactly_when_a_constraint_holds(make):
         (lambda model, x: model.add(2**40 * model.int_var(0, 2**40) + x <= 5), "64-bit"),
         (lambda model, x: model.add(0 <= x <= 2), "no truth value"),
         (lambda model, x: model.add(0.5 * x <= 2), "not a whole number"),
-        (lambda model, x: model.add(x * x <= 2), "linear"),
+        (lambda model, x: model.add(x / 2 <= 2), "use //"),
         (lambda model, x: model.add(model.choice(["a"]) + 1 <= 2), "holds names"),
         (lambda model, x: model.add(True), "not a constraint"),
         (lambda model, x: model.add((x >= 1).only_if(x)), "not a condition"),
