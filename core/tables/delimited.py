@@ -36,7 +36,7 @@ def _separator(head: str, sheet: Sheet) -> str:
 
     def fit(separator: str) -> tuple[int, int]:
         header = likeliest_header(sheet, [line.split(separator) for line in head.split("\n")])
-        return len(header.places), len(header.texts)
+        return len(header.places) * (len(header.places) > 1 or len(sheet.needed) < 2), len(header.texts)
 
     present = [separator for separator in ",;\t" if separator in head] or [","]
     return max(present, key=fit) if present[1:] else present[0]

@@ -65,10 +65,12 @@ def report_unused_columns(sheet: Sheet, cells: Cells, *, only_lookalikes: bool =
     header = likeliest_header(sheet, cells.rows)
     if sheet.more_columns or not header.places:
         return
+    missing = header.missing(sheet)
+    unlikely = sheet.headings.keys() - missing if missing else header.places
     used = {at for places in header.places.values() for at in places}
     for at, text in enumerate(header.texts):
         if text and at not in used and not is_note(text, sheet.mapped):
-            nearest = nearest_name(text, sheet.headings, header.places)
+            nearest = nearest_name(text, sheet.headings, unlikely)
             if only_lookalikes and (nearest in header.places or not looks_like(text, nearest)):
                 continue
             message = (

@@ -14,7 +14,7 @@ from planloom.core.tables.notices import note, warn
 from planloom.core.tables.records import Record
 from planloom.core.tables.schema import Column, Sheet
 
-_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "合計", "総計", "計")
+TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "合計", "総計", "計")
 _MOST_FOOTNOTES = 20
 _FOOTNOTE = re.compile(
     r"[※†]|注[)）:：\d]|[*＊]+ ?[^\s>|*]+[ =:]|(notes?|n\.?b\.?|key|source|legend) ?:", re.IGNORECASE
@@ -62,7 +62,7 @@ def is_totals(sheet: Sheet, rows: Sequence[Record], origin: str) -> bool:
     """Whether the last row is labelled as a total, and either adds up or cannot be data."""
     last = rows[-1]
     filled = {column: text for column in sheet.columns if (text := last.texts.get(column.name))}
-    labels = [column for column, text in filled.items() if folded(text) in _TOTALS]
+    labels = [column for column, text in filled.items() if folded(text) in TOTALS]
     others = [column for column in filled if column not in labels]
     worded = [column for column in others if column.kind.form not in ("number", "time")]
     if not labels or not all(filled[column].isdigit() for column in worded):

@@ -97,9 +97,9 @@ def looks_like(found: str, name: str) -> bool:
     return difflib.SequenceMatcher(None, folded(found), folded(name)).ratio() >= 0.8
 
 
-def nearest_name(found: str, known: Names, present: Iterable[str] = ()) -> str:
-    """The known name most like the text. Those that are `present` already are less likely to be meant."""
-    key, present = folded(found), set(present)
+def nearest_name(found: str, known: Names, unlikely: Iterable[str] = ()) -> str:
+    """The known name most like the text. Some are `unlikely` to be meant, such as those already there."""
+    key, unlikely = folded(found), set(unlikely)
     parts = {key, *map(folded, re.split(r"[\W_]+", found[:LONGEST_NAME]))}
 
     def likeness(name: str) -> float:
@@ -109,6 +109,6 @@ def nearest_name(found: str, known: Names, present: Iterable[str] = ()) -> str:
             score = 1
         elif any(word in parts or (word in key and (len(word) > 4 or not word.isascii())) for word in (name, *others)):
             score = 0.9 if folded(name) in key else 0.8
-        return score - 0.15 * (name in present)
+        return score - 0.15 * (name in unlikely)
 
     return max(known, key=likeness, default="")

@@ -54,7 +54,8 @@ def read_plan_cells(cells: Cells, layout: PlanLayout, name: str = "") -> Version
 
 def _read_plain(sheets: Mapping[str, Cells], likeliest: Cells, layout: PlanLayout) -> Versions:
     """A table with the plan's columns, or else the planner's own grids."""
-    if likeliest_header(layout.sheet, likeliest.rows).missing(layout.sheet) and (shape := layout.shape()):
+    lacks_header = likeliest_header(layout.sheet, likeliest.rows).missing(layout.sheet)
+    if lacks_header and not all(cells.is_blank for cells in sheets.values()) and (shape := layout.shape()):
         if (rows := own_grid_rows(sheets, shape, layout.sheet)) is not None:
             return Versions(rows, rows)
         try:

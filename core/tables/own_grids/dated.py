@@ -28,8 +28,8 @@ def read_dated(rows: Rows, shape: GridShape, origin: str, zero: datetime.date) -
         line = shape.lines.find(row[label])
         if line is None and (headed := _header(rows, number, label, times, origin, zero)):
             days = headed
-            found.unread += [f"the column '{row[at]}'" for at, day in days.items() if day not in times]
-            found.unread += [f"the column '{text}'" for at, text in enumerate(row) if text and at not in {label, *days}]
+            found.unread += [("column", row[at]) for at, day in days.items() if day not in times]
+            found.unread += [("column", text) for at, text in enumerate(row) if at not in {label, *days}]
         elif days and (line or (row[label] and _is_work(shape, [row[at] for at in days]))):
             own = set(shape.times[line] if line else times)
             cells = [(line or row[label], day, row[at]) for at, day in days.items() if day in own]
@@ -39,8 +39,8 @@ def read_dated(rows: Rows, shape: GridShape, origin: str, zero: datetime.date) -
                 raise InputError(f"{origin}: '{row[label][:60]}' stands twice for the same days; keep one")
             seen.update(each[:2] for each in cells)
             found.texts += cells
-        elif days and any(row) and not all(weekday_in(row[at]) is not None for at in days):
-            found.unread.append(f"the row '{next(filter(None, row))}'")
+        elif days and any(row[at] for at in days) and not all(weekday_in(row[at]) is not None for at in days):
+            found.unread.append(("row", next(filter(None, row))))
     return found
 
 

@@ -7,6 +7,7 @@ from planloom.core.errors import InputError
 from planloom.core.plans.plan import Row
 from planloom.core.tables.cells import Cells, trimmed
 from planloom.core.tables.limits import require_size
+from planloom.core.tables.names import is_note
 from planloom.core.tables.notices import note, warn
 from planloom.core.tables.own_grids.dated import read_dated
 from planloom.core.tables.own_grids.shape import OFF, Found, GridShape
@@ -24,7 +25,8 @@ def own_grid_rows(sheets: Mapping[str, Cells], shape: GridShape, table: Sheet) -
     for name, each in found.items():
         origin = sheets[name].origin
         if not each.texts:
-            warn(f"{origin}: holds no grid of the plan, and is not read", unused="table", name=name)
+            if not is_note(name, {}):
+                warn(f"{origin}: holds no grid of the plan, and is not read", unused="table", name=name)
             continue
         for line, day, _ in each.texts:
             if (other := owners.setdefault((line, day), name)) != name:
@@ -32,8 +34,9 @@ def own_grid_rows(sheets: Mapping[str, Cells], shape: GridShape, table: Sheet) -
         note(f"{origin}: is read as a grid of {shape.line} by {shape.time}, with {len(each.texts):,} cells")
         for doubt in each.doubts:
             warn(doubt)
-        if each.unread:
-            warn(f"{origin}: not part of the plan, and not read: {listed([text[:70] for text in each.unread])}")
+        unread = [f"the {what} '{text[:60]}'" for what, text in each.unread if text and not is_note(text, table.mapped)]
+        if unread:
+            warn(f"{origin}: not part of the plan, and not read: {listed(unread)}; start a label with # to say so")
         rows += _rows(each, shape, [column.name for column in table.columns], origin)
     return rows
 
@@ -52,9 +55,7 @@ def _read_sheet(cells: Cells, name: str, shape: GridShape, table: Sheet) -> Foun
 
 
 def _turned(found: Found) -> Found:
-    opposite = {"the row": "the column", "the column": "the row"}
-    parts = (text.partition(" '") for text in found.unread)
-    return Found(found.texts, [opposite[what] + gap + text for what, gap, text in parts])
+    return Found(found.texts, [("row" if what == "column" else "column", text) for what, text in found.unread])
 
 
 def _rows(found: Found, shape: GridShape, columns: Sequence[str], origin: str) -> list[Row]:

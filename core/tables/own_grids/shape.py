@@ -107,8 +107,8 @@ def _date(value: Any) -> datetime.date | None:
 
 @attrs.define
 class Found:
-    """The line, time and text of each cell of a sheet's grids. `unread` names what else stands in them."""
+    """The line, time and text of each cell of a sheet's grids. `unread` has "row" or "column" with its first text."""
 
     texts: list[tuple[str, Any, str]] = attrs.Factory(list)
-    unread: list[str] = attrs.Factory(list)
+    unread: list[tuple[str, str]] = attrs.Factory(list)
     doubts: list[str] = attrs.Factory(list)

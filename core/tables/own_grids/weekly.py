@@ -1,14 +1,17 @@
 """Columns headed by weekdays alone. A line's rows, such as the weeks of a link, are its days in reading order."""
 
 import re
-from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import groupby
 
+import attrs
+
 from planloom.core.errors import InputError
+from planloom.core.tables.margins import TOTALS
 from planloom.core.tables.names import folded
 from planloom.core.tables.own_grids.headings import weekday_in
 from planloom.core.tables.own_grids.shape import Found, GridShape
+from planloom.core.tables.spelling import listed
 
 _WEEK, _WORKING_WEEK = 7, 5
 _INITIALS = "MTWTFSS"
@@ -22,38 +25,67 @@ def read_weekly(
     rows: Sequence[Sequence[str]], shape: GridShape, origin: str, name: str, words: Collection[str]
 ) -> Found:
     """`name` is the sheet's or file's, and `words` are those that may head a column of lines."""
-    found, days = Found(), defaultdict[str, list[Day]](list)
-    columns, line_at = dict[int, int | None](), None
-    line, week = _line_in(name, shape) or (next(iter(shape.times)) if len(shape.times) == 1 else None), ("", 0)
+    weeks = _Weeks(shape, origin, _line_in(name, shape) or (next(iter(shape.times)) if len(shape.times) == 1 else None))
+    found = Found()
     for number, row in enumerate(rows):
-        texts = [row[at] for at in columns]
-        label = next(filter(None, map(_NUMBERED.fullmatch, reversed(row[: min(columns, default=0)]))), None)
-        follows = label is not None and (label[1], int(label[2]) - 1) == week
-        if not any(map(shape.known, texts)) and (headed := _header(rows, number, shape)):
-            columns, line_at = headed, _line_column(rows[number:], min(headed), shape, words)
-            line = _line_in(row[0], shape) or line
-            found.unread += [
-                f"the column '{text}'" for text in row[max(columns) + 1 :] if text and weekday_in(text) is None
-            ]
-        elif (
-            any(shape.known(text) for text in texts if len(set(row) - {""}) > 1 or not _line_in(text, shape)) or follows
-        ):
-            if line_at is not None and row[line_at]:
-                line = shape.lines.find(row[line_at]) or row[line_at]
-            if line is None:
-                raise InputError(
-                    f"{origin}, row {number + 1}: does not say whose week this is; name the {shape.line} "
-                    f"({', '.join(list(shape.times)[:5])}) in a title above it, or in a column headed {shape.line}"
-                )
-            days[line] += zip(columns.values(), texts, strict=True)
-            week = (label[1], int(label[2])) if label else week
-        elif title := _line_in(next(filter(None, row), ""), shape):
-            line, week = title, (week[0], 0)
-        elif days and any(row):
-            found.unread.append(f"the row '{next(filter(None, row))}'")
-    for line, own in days.items():
-        _place(found, shape, line, own, origin)
+        first = next(filter(None, row), "")
+        if weeks.has_work(row):
+            weeks.add(row, number)
+        elif columns := _header(rows, number, shape):
+            weeks.columns, weeks.line_at = columns, _line_column(rows[number:], min(columns), shape, words)
+            weeks.line = _line_in(row[0], shape) or weeks.line
+            found.unread += [("column", text) for text in row[max(columns) + 1 :] if weekday_in(text) is None]
+        elif weeks.is_next(row):
+            weeks.add(row, number)
+        elif title := _line_in(first, shape):
+            weeks.line, weeks.label = title, (weeks.label[0], 0)
+        elif weeks.days:
+            found.unread.append(("row", first))
+    for line, days in weeks.days.items():
+        _place(found, shape, line, days, origin)
     return found
+
+
+@attrs.define
+class _Weeks:
+    """The days read so far. `line` owns the rows that follow, and `label` is the last week's word and number."""
+
+    shape: GridShape
+    origin: str
+    line: str | None
+    columns: Mapping[int, int | None] = attrs.Factory(dict)
+    line_at: int | None = None
+    label: tuple[str, int] = ("", 0)
+    days: dict[str, list[Day]] = attrs.Factory(dict)
+
+    def has_work(self, row: Sequence[str]) -> bool:
+        texts = set(row) - {""}
+        is_title = len(texts) == 1 and _line_in(min(texts), self.shape)
+        is_totals = any(folded(text) in TOTALS for text in self._labels(row))
+        return not (is_title or is_totals) and any(self.shape.known(row[at]) for at in self.columns)
+
+    def is_next(self, row: Sequence[str]) -> bool:
+        """A week may be empty, or hold only work that the input lacks; its number then shows what it is."""
+        return self._label(row) == (self.label[0], self.label[1] + 1)
+
+    def add(self, row: Sequence[str], number: int) -> None:
+        shape = self.shape
+        if self.line_at is not None and (named := row[self.line_at]):
+            self.line = shape.lines.find(named) or named
+        if self.line is None:
+            raise InputError(
+                f"{self.origin}, row {number + 1}: does not say whose week this is; name the {shape.line} "
+                f"({listed(shape.times)}) in a title above it, or in a column headed {shape.line} before the days"
+            )
+        self.days.setdefault(self.line, []).extend((weekday, row[at]) for at, weekday in self.columns.items())
+        self.label = self._label(row) or self.label
+
+    def _labels(self, row: Sequence[str]) -> Sequence[str]:
+        return row[: min(self.columns, default=0)]
+
+    def _label(self, row: Sequence[str]) -> tuple[str, int] | None:
+        numbered = next(filter(None, map(_NUMBERED.fullmatch, reversed(self._labels(row)))), None)
+        return (numbered[1], int(numbered[2])) if numbered else None
 
 
 def _header(rows: Sequence[Sequence[str]], number: int, shape: GridShape) -> dict[int, int | None]:
@@ -104,7 +136,7 @@ def _line_in(title: str, shape: GridShape) -> str | None:
 
 def _place(found: Found, shape: GridShape, line: str, days: Sequence[Day], origin: str) -> None:
     if (times := shape.times.get(line)) is None:
-        found.unread.append(f"the {shape.line} '{line}', which the input lacks")
+        found.doubts.append(f"{origin}: the input has no {shape.line} '{line[:60]}', so its weeks are not read")
         return
     first, texts, at = shape.weekdays.get((line, times[0])), {}, -1
     is_cycle = isinstance(times[0], int) and len(times) % _WEEK == 0

@@ -1,3 +1,4 @@
+import attrs
 import openpyxl
 import pytest
 
@@ -100,3 +101,24 @@ def test_init_writes_a_workbook_only_for_a_domain_with_tables(plan_command, tmp_
     assert plan_command("init", "--domain", "crew", "depot.xlsx").returncode == 0
     assert len(core.load("crew", tmp_path / "depot.xlsx").problem.duties) == 35
     assert plan_command("init", "--domain", "colouring", "graph.xlsx").returncode == 2
+
+
+def test_the_dates_shading_details_and_legend_of_a_view_are_drawn(desk, monkeypatch):
+    cells = [core.Cell("007", [desk.rows[0]], tone="early", detail="9:00–17:00"), core.Cell("OFF", tone="quiet")]
+    grid = core.Grid("Week", "Who", ["Fri", "Sat"], [core.GridRow("A", cells)], subtitle="From 2 April")
+    grid = attrs.evolve(grid, shades=["", "weekend"], legend={"early": "Signs on before 10:00"})
+    monkeypatch.setattr(type(desk.task.problem), "views", lambda *_: [grid])
+    desk.write(desk.rows)
+    texts = " ".join(str(cell.value) for row in desk.grid.iter_rows() for cell in row)
+    assert all(each in texts for each in ("From 2 April", "9:00–17:00", "Signs on before 10:00", "weekend"))
+    assert desk.cell("Fri").fill.fgColor.rgb != desk.cell("Sat").fill.fgColor.rgb
+
+
+def test_the_summary_has_warnings_what_was_read_and_the_rules_that_were_off(desk):
+    (desk.task.source / "leave.csv").write_text("who\nA")
+    desk.write(desk.rows, core.load("crew", desk.task.source, settings={"off": "licence"}))
+    lines = [[value for value in row if value] for row in desk.book["Summary"].iter_rows(values_only=True)]
+    assert "1 warning on the input" in desk.grid["A3"].value
+    assert any(line[:1] == ["leave"] and "is not used" in line[1] for line in lines)
+    assert ["groups", 2] in lines
+    assert lines[lines.index(["Rules that were off"]) + 2][0] == "licence"
