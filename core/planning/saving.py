@@ -13,7 +13,7 @@ from planloom.core.registry.registry import Registry, default_registry
 from planloom.core.rules.task import Task
 from planloom.core.search.result import Result
 from planloom.core.storage.files import Unwritable, csv_text
-from planloom.core.storage.folders import changing, require_apart
+from planloom.core.storage.folders import PREVIOUS, changing, require_apart
 from planloom.core.storage.signals import uninterrupted
 
 PLAN_FILES = ("plan.csv", "plan.xlsx")
@@ -89,10 +89,10 @@ class Outputs:
 
     def _stale(self, result: Result, written: Collection[str]) -> list[str]:
         """The files in other formats, if they show another plan."""
-        names = {name for writer in self._registry.all("writer") for name in writer.files}.difference(written)
-        others = sorted(name for name in names if (self.folder / name).exists())
+        others = sorted({each.name for each in self.folder.glob("[!.]*")} - {*written, PREVIOUS})
         if not (written and others and self.holds_plan):
             return []
+        others = [name for name in others if any(name in writer.files for writer in self._registry.all("writer"))]
         there = next(path for name in PLAN_FILES if (path := self.folder / name).exists())
         try:
             is_same = _stamp(there) not in self._interim and set(read_plan(result.task, there)) == set(result.plan)

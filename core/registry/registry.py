@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import logging
+import threading
 from collections.abc import Iterable
 from importlib import metadata
 from typing import Any
@@ -20,6 +21,7 @@ from planloom.core.search.backend import Backend
 
 log = logging.getLogger(PROJECT)
 
+DOMAINS = f"{PROJECT}.domains"
 KINDS: dict[str, type] = {
     "domain": Domain,
     "backend": Backend,
@@ -44,33 +46,61 @@ class Provided:
 class Registry:
     """Everything from the `planloom` entry points, and from any extra plugin modules or objects.
 
-    A plugin that fails is named in a warning and in `failures`; the others still work.
+    An entry point in the group `planloom.domains` is named after the one domain that it serves, and is imported only
+    when that may be wanted. A plugin that fails is named in a warning and in `failures`; the others still work.
     """
 
     def __init__(self, *plugins: object, installed: bool = True) -> None:
-        self.provided: list[Provided] = []
+        self._provided: list[Provided] = []
         self.failures: list[str] = []
-        self._manager = pluggy.PluginManager(PROJECT)
+        self._manager, self._lock = pluggy.PluginManager(PROJECT), threading.RLock()
         self._manager.add_hookspecs(Hooks)
-        points = metadata.entry_points(group=PROJECT) if installed else ()
+        self._waiting: list[tuple[str, metadata.EntryPoint]] = []
+        known = metadata.entry_points() if installed else None
+        points = [point for group in (PROJECT, DOMAINS) for point in known.select(group=group)] if known else []
         packages = {dist: dist.name for dist in {point.dist for point in points} if dist}
         named = [(packages[point.dist] if point.dist else point.module, point) for point in points]
         # Built-ins come first, so that they win a clash of names.
-        for package, point in sorted(named, key=lambda pair: (pair[0] != PROJECT, pair[0], pair[1].name)):
-            try:
-                self.add(point.load(), package)
-            except (Exception, SystemExit) as error:
-                reason = str(error) if isinstance(error, PlanloomError) else f"{type(error).__name__}: {error}"
-                self._fail(f"The plugin '{point.name}' of package {package} was left out. {reason}")
+        for package, point in sorted(
+            named, key=lambda each: (each[0] != PROJECT, each[0], each[1].group, each[1].name)
+        ):
+            if point.group == DOMAINS:
+                self._waiting.append((package, point))
+            else:
+                self._load(package, point)
         for plugin in plugins:
             self.add(plugin, getattr(plugin, "__name__", type(plugin).__name__))
         if installed:
             self._name_strays()
 
+    @property
+    def provided(self) -> list[Provided]:
+        self._wake("")
+        return self._provided
+
+    def _wake(self, domain: str) -> None:
+        """Import the plugins of a domain, or of all."""
+        with self._lock:
+            waiting, self._waiting = self._waiting, []
+            try:
+                for each in [each for each in waiting if domain in ("", each[1].name)]:
+                    self._load(*each)
+                    waiting.remove(each)
+            finally:
+                self._waiting = waiting
+
+    def _load(self, package: str, point: metadata.EntryPoint) -> None:
+        try:
+            self.add(point.load(), package)
+        except (Exception, SystemExit) as error:
+            reason = str(error) if isinstance(error, PlanloomError) else f"{type(error).__name__}: {error}"
+            self._fail(f"The plugin '{point.name}' of package {package} was left out. {reason}")
+
     def _name_strays(self) -> None:
         """What is meant for a domain that is not there would never be used."""
-        domains = [each.name for each in self.all("domain")]
-        for each in self.provided:
+        domains = [each.name for each in self._provided if each.kind == "domain"]
+        domains += [point.name for _, point in self._waiting]
+        for each in self._provided:
             if each.domain and each.domain not in domains:
                 self._fail(
                     f"The {each.kind} '{each.name}' of package {each.package} is for the domain '{each.domain}', "
@@ -96,7 +126,7 @@ class Registry:
         for entry in offered:
             rival = next((each for each in self._serving(entry.kind, entry.domain) if each.name == entry.name), None)
             if rival is None:
-                self.provided.append(entry)
+                self._provided.append(entry)
             else:
                 self._fail(
                     f"The {entry.kind} '{entry.name}' of package {package} was left out: package {rival.package} "
@@ -118,7 +148,8 @@ class Registry:
         log.warning(message)
 
     def _serving(self, kind: str, domain: str) -> list[Provided]:
-        return [each for each in self.provided if each.kind == kind and (not domain or each.domain in ("", domain))]
+        self._wake(domain)
+        return [each for each in self._provided if each.kind == kind and (not domain or each.domain in ("", domain))]
 
     def all(self, kind: str, domain: str = "") -> list[Any]:
         """Every thing of a kind, such as "backend", that serves the domain."""
@@ -132,7 +163,8 @@ class Registry:
         return things[name]
 
     def domain(self, name: str) -> Domain:
-        domain: Domain = self.one("domain", name)
+        known = [each.thing for each in self._serving("domain", name) if each.name == name]
+        domain: Domain = known[0] if known else self.one("domain", name)
         return domain
 
     def backend(self, name: str, domain: str) -> Backend:

@@ -1,6 +1,8 @@
 """A stranger's domain, backend and constraint, and what happens when a plugin is at fault."""
 
 import itertools
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -182,3 +184,17 @@ def test_another_api_version_is_refused():
     future.PLANLOOM_API = 2
     with pytest.raises(PlanloomError, match="written for plugin API 2, and this Planloom has API 1"):
         Registry(future, installed=False)
+
+
+def test_a_plugin_that_would_never_be_used_is_named():
+    stray = OneEachDesk()
+    stray.domain = "crews"
+    unmarked, misplaced = Registry(object(), plugin(rules=[stray])).failures
+    assert "mark its register_ functions with @hookimpl" in unmarked
+    assert "'crews', which is not installed; did you mean 'crew'?" in misplaced
+
+
+def test_only_the_domain_in_use_is_imported():
+    script = "import sys, planloom.core; planloom.core.load('cover'); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert {name.split(".")[2] for name in loaded if name.startswith("planloom.domains.")} == {"cover"}
