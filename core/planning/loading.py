@@ -91,8 +91,12 @@ def load(
 def _read_problem(domain: Domain, source: Source, overrides: Mapping[str, Any], registry: Registry) -> Problem:
     source.expect(domain.sheets)
     entries = [*source.entries(), *mapping_entries(overrides, "--set")]
-    settings = resolve_settings(declared_settings(domain, registry), entries)
+    settings = resolve_settings(declared := declared_settings(domain, registry), entries)
     source.expect(settings=settings)
+    for setting in (each for each in declared if each.kind.is_list and settings.get(each.name)):
+        text = setting.kind.show(settings[setting.name])
+        if (respelt := source.respelt(setting, text)) != text:
+            settings[setting.name] = setting.kind.parse(respelt)
     if domain.sheets:
         check_mapping(source.origin, settings, domain.sheets)
     try:

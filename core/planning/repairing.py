@@ -61,19 +61,19 @@ class Repair:
         return attrs.evolve(self.task, claims=(*self.task.claims, *self.wished))
 
     def solve(self, **search: Any) -> Result:
-        left, spent, attempt, candidate = Search.of(search).time_limit, 0.0, self, None
+        left, spent, attempt = Search.of(search).time_limit, 0.0, self
+        candidate, is_settled = None, False
         while True:
-            limit = left * ATTEMPT_SHARE if attempt.wished and candidate is None else left
+            is_last = is_settled or not attempt.wished
+            limit = left if is_last else left * ATTEMPT_SHARE
             result = solve(attempt.with_edits, candidate, **{**search, "time_limit": limit})
             spent, left = spent + result.seconds, max(0.0, left - result.seconds)
-            if result.interrupted or candidate is not None or not attempt.wished:
+            losses = {} if result.valid or is_last else attempt._losses(result)
+            is_settled = result.valid and result.seconds >= limit
+            if result.interrupted or is_last or not (losses or is_settled):
                 break
-            if result.valid and result.seconds >= limit:
-                candidate = result.plan
-            elif not result.valid and (losses := attempt._losses(result)):
-                attempt = attrs.evolve(attempt, lost={**attempt.lost, **losses})
-            else:
-                break
+            attempt = attrs.evolve(attempt, lost={**attempt.lost, **losses})
+            candidate = None if result.explanation else result.plan
         return attrs.evolve(result, seconds=spent, edits=attempt._outcomes(result))
 
     def _losses(self, result: Result) -> dict[str, str]:

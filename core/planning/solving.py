@@ -38,6 +38,18 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _seed(given: Any) -> int:
+    return whole("seed", 0, 2**31 - 1)(given)
+
+
+def _workers(given: Any) -> int | None:
+    return None if given is None else whole("workers", 1, 256)(given)
+
+
+def _iterations(given: Any) -> int | None:
+    return None if given is None else whole("iterations", 1, 10**15)(given)
+
+
 @attrs.frozen(kw_only=True)
 class Search:
     """How to search. Setting `stop` ends the search early with the best plan so far, as Ctrl-C does.
@@ -47,11 +59,9 @@ class Search:
 
     backend: str = "auto"
     time_limit: float = attrs.field(default=30.0, converter=seconds)
-    seed: int = attrs.field(default=0, converter=whole("seed", 0, 2**31 - 1))
-    workers: int | None = attrs.field(default=None, converter=attrs.converters.optional(whole("workers", 1, 256)))
-    iterations: int | None = attrs.field(
-        default=None, converter=attrs.converters.optional(whole("iterations", 1, 10**15))
-    )
+    seed: int = attrs.field(default=0, converter=_seed)
+    workers: int | None = attrs.field(default=None, converter=_workers)
+    iterations: int | None = attrs.field(default=None, converter=_iterations)
     on_progress: Callable[[Step], None] | None = None
     stop: threading.Event | None = None
     registry: Registry | None = None

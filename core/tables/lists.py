@@ -51,7 +51,7 @@ def respell_lists(column: Column, texts: Collection[str], others: Others, origin
             respelt[text] = "not " * is_negated + "|".join(pieces)
     if respelt:
         text = min(respelt)
-        note(f"{origin}, column {column.name}: commas are read as |, as in '{text[:60]}'")
+        note(f"{origin}, {column.name}: commas are read as |, as in '{text[:60]}'")
     return respelt
 
 

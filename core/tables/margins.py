@@ -42,7 +42,7 @@ def _is_data(required: Sequence[Column], texts: Mapping[str, str]) -> bool:
 
 def is_margin(sheet: Sheet, header: Header, record: Record, is_first: bool) -> bool:
     """A header repeated for each printed page, a comment, or the units under the header."""
-    filled = {column: text for column in sheet.columns if (text := record.texts.get(column.name))}
+    filled = {column: record.texts[column.name] for column in sheet.columns if record.texts.get(column.name)}
     if all(folded(record.texts[name]) == folded(header.texts[at[0]]) for name, at in header.places.items()):
         return True
     if len(filled) == 1 and (text := next(iter(filled.values()))).startswith(("# ", "```")):

@@ -14,13 +14,13 @@ from planloom.core.tables.columns import Context
 from planloom.core.tables.decoding import read_bytes
 from planloom.core.tables.frames import frame_cells
 from planloom.core.tables.header import Header, likeliest_header, report_unused_columns
-from planloom.core.tables.lists import Mentions
+from planloom.core.tables.lists import Mentions, respell_lists
 from planloom.core.tables.mapping import mapped_sheets, with_headings
 from planloom.core.tables.names import folded, is_guess, is_note, match_names, nearest_name, report_guess
 from planloom.core.tables.notices import count_rows, warn
 from planloom.core.tables.reading import read_records, warn_of_hidden_rows, warn_of_variants
 from planloom.core.tables.records import Records
-from planloom.core.tables.schema import Sheet
+from planloom.core.tables.schema import Column, Setting, Sheet
 from planloom.core.tables.settings import RULES, Entry, mapping_entries, sheet_entries, toml_entries
 from planloom.core.tables.table_files import table_cells
 from planloom.core.tables.workbooks import WORKBOOK_SUFFIXES, Workbook
@@ -113,6 +113,11 @@ class Source:
             own = with_headings(other, self._settings)
             with suppress(InputError):  # which is reported when that table is read
                 yield from ((own, self.open(name, own)) for name in self._candidates(other, self._endings))
+
+    def respelt(self, setting: Setting, text: str) -> str:
+        """A setting's list, with | for the commas that the tables show to part its items."""
+        others = functools.cache(lambda: Mentions.of(self._tables_beside(RULES)))
+        return respell_lists(Column(setting.name, setting.kind), [text], others, self.origin).get(text, text)
 
     def unused(self) -> dict[str, str]:
         """The files or sheets that nothing has read, each with its name less any ending."""

@@ -148,3 +148,11 @@ def test_a_table_beyond_its_limit_is_refused(tmp_path, count):
     for given in (tmp_path, tmp_path / "book.xlsx", frames):
         with pytest.raises(InputError, match="more rows than the limit of 20 for requests"):
             read(given)
+
+
+def test_commas_part_the_lists_of_the_rules_too():
+    trips = [["trip", "train", "from", "departs", "to", "arrives"], [1, 1, "Ash", "8:00", "Elm", "9:00"]]
+    settings = load(
+        "duties", {"trips": trips}, settings={"bases": "Ash, Elm", "objectives": "work_days, deadheads"}
+    ).settings
+    assert (settings["bases"], settings["objectives"]) == (("Ash", "Elm"), ("work_days", "deadheads"))
