@@ -31,6 +31,7 @@ for command in (
 # Plugins provide these; they parse their own arguments, so that `plan --help` need not load any.
 for name, summary in {
     "import": "Turn outside data, such as a GTFS feed, into input tables.",
+    "next": "Write a ward's input for the next period, with history and balances.",
     "sweep": "Run a grid of settings, seeds or inputs, and compare the results.",
     "serve": "Open the planner's page.",
 }.items():

@@ -64,9 +64,7 @@ RUNS = Sheet(
 PATTERNS = Sheet(
     "patterns",
     (
-        Column(
-            "pattern", note="Shifts on consecutive days, joined by >, such as N > OFF > D|E. OFF+ is one to six days"
-        ),
+        Column("pattern", note="Shifts on consecutive days, such as N > OFF > D|E. OFF+ is one to six days"),
         Column("starts", note="The weekdays on which it begins. Empty: all", optional=True),
         WHO,
         ONE_WEIGHT,

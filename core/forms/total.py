@@ -36,10 +36,10 @@ class Windowed(Form):
         return [range(self.lines[0].size)] if self.windows is None else [each for each in self.windows if each]
 
     @abstractmethod
-    def _values(self, reading: Reading) -> Iterator[int]: ...
+    def sums(self, reading: Reading) -> Iterator[int]: ...
 
     @abstractmethod
-    def _sums(self, terms: Terms) -> Iterator[Sum]: ...
+    def _terms(self, terms: Terms) -> Iterator[Sum]: ...
 
     @abstractmethod
     def _subject(self) -> str: ...
@@ -48,12 +48,12 @@ class Windowed(Form):
         return str(amount)
 
     def breaches(self, reading: Reading) -> Iterator[Breach]:
-        for window, value in zip(self.stretches, self._values(reading), strict=True):
+        for window, value in zip(self.stretches, self.sums(reading), strict=True):
             if amount := self.miss(value + self.carried):
                 yield Breach(window, value + self.carried, amount)
 
     def spots(self, terms: Terms) -> Iterator[Spot]:
-        for window, value in zip(self.stretches, self._sums(terms), strict=True):
+        for window, value in zip(self.stretches, self._terms(terms), strict=True):
             bounded = between(self.lower, value + self.carried, self.upper)
             yield Spot(window, [terms.model.truth_of(bounded) if self.once else bounded])
 
@@ -93,7 +93,7 @@ class Total(Windowed):
         if self.measure.overhang:
             yield self.measure.overhang, line.known(position - 1 for position in window)
 
-    def _values(self, reading: Reading) -> Iterator[int]:
+    def sums(self, reading: Reading) -> Iterator[int]:
         if self.windows is None and len(self.measure.tables) == 1 and not self.measure.overhang:
             table = self.measure.tables[0]
             yield sum(table[number] * len(at) for line in self.on for number, at in reading.places(line).items())
@@ -105,7 +105,7 @@ class Total(Windowed):
                 for measure, positions in self.parts(line, window)
             )
 
-    def _sums(self, terms: Terms) -> Iterator[Sum]:
+    def _terms(self, terms: Terms) -> Iterator[Sum]:
         for window in self.stretches:
             yield total(
                 terms.amount(line, measure, position)
@@ -154,14 +154,14 @@ class Tally(Windowed):
     def lines(self) -> Sequence[Line]:
         return list(dict.fromkeys(line for form in self.forms for line in form.lines))
 
-    def _values(self, reading: Reading) -> Iterator[int]:
+    def sums(self, reading: Reading) -> Iterator[int]:
         line, amounts = self.lines[0], Counter[int]()
         for form in self.forms:
             for breach in form.breaches(reading):
                 amounts[line.place(breach.positions[0])] += breach.amount
         return (sum(amounts[line.place(position)] for position in window) for window in self.stretches)
 
-    def _sums(self, terms: Terms) -> Iterator[Sum]:
+    def _terms(self, terms: Terms) -> Iterator[Sum]:
         line, amounts = self.lines[0], defaultdict[int, list[Expression]](list)
         for form in self.forms:
             for spot in form.spots(terms):

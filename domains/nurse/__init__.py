@@ -7,10 +7,13 @@ from typing import Any
 from planloom.core import Backend, Command, Domain, InputError, Problem, Source, Writer, hookimpl
 from planloom.domains.nurse.calendars import Calendars
 from planloom.domains.nurse.encoding import RosterModel
+from planloom.domains.nurse.following import write_next
 from planloom.domains.nurse.problem import Rostering
 from planloom.domains.nurse.reading.benchmark import read_benchmark
+from planloom.domains.nurse.reading.inrc import import_inrc
 from planloom.domains.nurse.reading.ros import import_ros
-from planloom.domains.nurse.reading.sheets import SETTINGS, SHEETS
+from planloom.domains.nurse.reading.settings import SETTINGS
+from planloom.domains.nurse.reading.sheets import SHEETS
 from planloom.domains.nurse.reading.tables import read_tables
 from planloom.domains.nurse.roster import Roster
 from planloom.domains.nurse.search import BACKENDS
@@ -23,6 +26,7 @@ class Nurse(Domain):
     name = "nurse"
     description = "A shift or a day off for each person of a ward on each day"
     example = Path(__file__).with_name("example")
+    sample_rule = Path(__file__).with_name("plugin.py.template")
     sheets = SHEETS
     settings = SETTINGS
 
@@ -52,4 +56,8 @@ def register_writers() -> Iterable[Writer]:
 
 @hookimpl
 def register_commands() -> Iterable[Command]:
-    return [Command("import ros", import_ros, "A .ros ward as the tables of the nurse domain", "nurse")]
+    return [
+        Command("import ros", import_ros, "A .ros ward as the tables of the nurse domain", "nurse"),
+        Command("import inrc2", import_inrc, "An INRC-II instance as the tables of the nurse domain", "nurse"),
+        Command("next", write_next, "A ward's input for the next period, with history and balances", "nurse"),
+    ]

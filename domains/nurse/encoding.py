@@ -4,9 +4,10 @@ import random
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from planloom.core import Codes, Constraint, Encoding, Literal, Model, Sum, Var, total
-from planloom.domains.nurse.roster import plan_row
-from planloom.domains.nurse.ward import Group, Measure, Ward
+from planloom.core import Codes, Constraint, Encoding, Literal, Model, Sum, Var
+from planloom.core.forms import Pattern
+from planloom.core.forms.cells import Terms
+from planloom.domains.nurse.ward import Group, ShiftMeasure, Ward
 
 
 class RosterModel(Encoding):
@@ -15,12 +16,11 @@ class RosterModel(Encoding):
     def __init__(self, model: Model, ward: Ward) -> None:
         super().__init__(model)
         self.ward = ward
-        self.cells = [[self._cell(person, day) for day in ward.horizon.days] for person in ward.everyone.members]
+        self.cells = [
+            [self.cell((person.name, day), ward.shift_names, f"{person.name}[{day}]") for day in ward.horizon.labels]
+            for person in ward.people
+        ]
         self._codes: dict[frozenset[int], frozenset[int]] = {}
-
-    def _cell(self, person: int, day: int) -> Var:
-        rows = [plan_row(self.ward, person, day, shift) for shift in range(len(self.ward.shifts))]
-        return self.choose({row[2]: row for row in rows}, f"{rows[0][0]}[{rows[0][1]}]")
 
     def has(self, person: int, day: int, shifts: frozenset[int]) -> Literal:
         cell = self.cells[person][day]
@@ -28,20 +28,15 @@ class RosterModel(Encoding):
             self._codes[shifts] = cell.among(self.ward.shifts[shift].name for shift in shifts).codes
         return Literal(cell, self._codes[shifts])
 
-    def total(self, who: Group, days: Sequence[int], measure: Measure) -> Sum:
+    def total(self, who: Group, days: Sequence[int], measure: ShiftMeasure) -> Sum:
         sample = self.cells[0][0]
         table = sample.lookup(dict(zip(self.ward.shift_numbers, measure.amounts, strict=True))).tables.get(sample)
         return Sum(tables={self.cells[person][day]: table for person in who.members for day in days} if table else {})
 
     def avoiding(self, person: int, first: int, steps: Sequence[frozenset[int]]) -> list[Constraint]:
         """That the days from `first` do not all match the steps; nothing when they cannot. Days below 0 are history."""
-        history = self.ward.people[person].history
-        if first < -len(history) or not 0 < first + len(steps) <= self.ward.horizon.length:
-            return []
-        if any(history[day] not in step for day, step in zip(range(first, 0), steps, strict=False)):
-            return []
-        matches = [self.has(person, day, step) for day, step in enumerate(steps, first) if day >= 0]
-        return [total(matches) <= len(matches) - 1]
+        pattern = Pattern(self.ward.lines[person], [self.ward.counting("", step) for step in steps], starts=[first])
+        return [each for spot in pattern.spots(Terms(self)) for each in spot.constraints]
 
     def distance(self, variable: Var, value: Any, other: Any) -> float:
         first, second = (self.ward.shift_numbers[name] for name in (value, other))

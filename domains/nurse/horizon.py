@@ -2,24 +2,35 @@
 
 import datetime
 import math
+import zoneinfo
 from functools import cached_property
+from itertools import pairwise
 
 import attrs
 
 from planloom.core import DATE, Kind, integer
+from planloom.core.tables.selectors import WEEKDAYS
 
 DAY = 24 * 60
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+# A Monday. Fortnights count from its week unless the rules say otherwise, so that one month's go on in the next.
+FIRST_FORTNIGHT = datetime.date(2024, 1, 1)
 
 
 @attrs.frozen(slots=False)
 class Horizon:
-    """`length` periods of `period` minutes. Without a `start` date it begins on a Monday."""
+    """`length` periods of `period` minutes. Without a `start` date it begins on a Monday.
+
+    Times are those on the wall's clock, which in a `zone` may change. `week_starts` is a weekday, 0 for Monday.
+    """
 
     length: int
     start: datetime.date | None = None
     period: int = DAY
     first_number: int = 1
+    zone: zoneinfo.ZoneInfo | None = None
+    week_starts: int = 0
+    fortnight_starts: datetime.date | None = None
+    holidays: frozenset[int] = frozenset()
 
     @property
     def days(self) -> range:
@@ -45,6 +56,27 @@ class Horizon:
         assert self.start is not None
         midnight = datetime.datetime.combine(self.start, datetime.time())
         return midnight + datetime.timedelta(minutes=day * self.period + minutes)
+
+    def instant(self, day: int, minutes: int = 0) -> int:
+        """Minutes that really pass up to this time, from some fixed moment."""
+        offset = self.zone.utcoffset(self.moment(day, minutes)) if self.zone else None
+        return day * self.period + minutes - (offset // datetime.timedelta(minutes=1) if offset else 0)
+
+    def clocks_change(self, first: int, last: int) -> bool:
+        """Whether they do so between the starts of these days."""
+        return self.instant(last) - self.instant(first) != (last - first) * self.period
+
+    def calendar(self, unit: str) -> list[range]:
+        """The weeks, fortnights or months that touch the roster, each whole. Months need a start date."""
+        start, days = self.start or FIRST_FORTNIGHT, self.length * self.period // DAY
+        if unit == "month":
+            edges = [day for day in range(-31, days + 32) if (start + datetime.timedelta(day)).day == 1]
+        else:
+            length, origin = 7 if unit == "week" else 14, FIRST_FORTNIGHT + datetime.timedelta(self.week_starts)
+            origin = self.fortnight_starts if self.fortnight_starts and length == 14 else origin
+            edges = list(range(-((start - origin).days % length), days + length, length))
+        spans = (range(first * DAY // self.period, end * DAY // self.period) for first, end in pairwise(edges))
+        return [span for span in spans if span and span.stop > 0 and span.start < self.length]
 
     def date(self, day: int) -> str:
         return self.moment(day).date().isoformat()

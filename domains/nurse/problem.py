@@ -1,31 +1,17 @@
 """The nurse problem: a shift or a day off for each person of a ward on each day."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
-from planloom.core import Column, Model, Plan, Problem, Rule, Task, Turn, View
-from planloom.domains.nurse.count_rules import Counts, Cover, Fair, Requests, Weekends
+from planloom.core import Column, Model, Plan, Problem, Row, Rule, Task, Turn, View
+from planloom.core.rules.acts import Act
+from planloom.domains.nurse.acts import Sick
 from planloom.domains.nurse.encoding import RosterModel
 from planloom.domains.nurse.roster import Roster, plan_row
-from planloom.domains.nurse.sequence_rules import OneRowEachDay, Runs, Sequels
-from planloom.domains.nurse.view import gaps, staff_by_day
-from planloom.domains.nurse.ward import Ward
+from planloom.domains.nurse.rules import OCCASIONAL_RULES, RULES
+from planloom.domains.nurse.views import gaps, personal_sheets, staff_by_day
+from planloom.domains.nurse.ward import StaffLine, Ward
 
-RULES = (
-    OneRowEachDay(),
-    Cover("cover", "Each shift has enough people of each team and skill, and not too many"),
-    Requests("fixed", "Fixed shifts and days off are kept", "must have"),
-    Requests("requests", "Wishes for shifts and days off are granted", "asks for"),
-    Counts("eligibility", "A shift goes only to those who have its skill or, if it is on request, ask for it"),
-    Runs("runs", "Runs of a shift, of work and of days off are neither too short nor too long"),
-    Sequels("successions", "A shift is followed only by those that may follow it"),
-    Sequels("patterns", "No forbidden pattern of shifts appears"),
-    Sequels("rest", "There is enough rest between two shifts"),
-    Counts("counts", "Numbers of shifts stay within their bounds"),
-    Counts("hours", "Working time stays within its bounds"),
-    Weekends("weekends", "The number of weekends worked stays within its bounds"),
-    Fair("fairness", "Shifts and hours are shared evenly"),
-)
 # People times days times shifts up to which exact search is worth a turn: for a new roster, and for proving a repair.
 TINY, REPAIRABLE = 400, 25_000
 # People times days up to which the linear program of `columns` is solved quickly enough.
@@ -37,11 +23,17 @@ class Rostering(Problem):
     penalty_metric = "cost"
 
     def __init__(self, ward: Ward) -> None:
-        self.ward = ward
+        self.ward, self.lines = ward, ward.lines
         self.plan_columns = (Column("staff"), Column("day", ward.horizon.kind), Column("shift", optional=True))
 
     def rules(self) -> Iterable[Rule]:
-        return RULES
+        settings = getattr(self, "settings", {})
+        named = {
+            *(settings.get("off") or ()),
+            *(settings.get("hard") or ()),
+            *(key.removeprefix("soft.") for key in settings),
+        }
+        return [*RULES, *(rule for rule in OCCASIONAL_RULES if self.ward.limits[rule.name] or rule.name in named)]
 
     def default_objectives(self) -> Sequence[str]:
         return [self.penalty_metric]
@@ -69,6 +61,22 @@ class Rostering(Problem):
             ward.person_numbers if column == "staff" else ward.horizon.labels if column == "day" else ward.shift_numbers
         )
 
+    def claim_terms(self) -> Mapping[str, tuple[str, Mapping[str, Collection[Any]]]]:
+        """Where there are roles or two shifts on a day: `works=D` is every cell with D in it."""
+        works, roles = dict[str, list[str]](), dict[str, list[str]]()
+        for shift in self.ward.shifts:
+            for piece in shift.pieces:
+                works.setdefault(piece.name, []).append(shift.name)
+            if shift.role:
+                roles.setdefault(shift.role, []).append(shift.name)
+        return {"works": ("shift", works)} | ({"role": ("shift", roles)} if roles else {})
+
+    def acts(self) -> Sequence[Act]:
+        return [Sick(Rostering)]
+
+    def cell_lines(self) -> Sequence[StaffLine]:
+        return self.lines
+
     def lanes(self, task: Task) -> Sequence[Sequence[Turn]]:
         cells = len(self.ward.people) * self.ward.horizon.length
         choices = cells * len(self.ward.shifts)
@@ -85,6 +93,13 @@ class Rostering(Problem):
 
     def views(self, plan: Plan) -> Sequence[View]:
         return staff_by_day(self.arrange(plan))
+
+    def handouts(self, plan: Plan) -> Sequence[View]:
+        return personal_sheets(self.arrange(plan))
+
+    def affected(self, row: Row) -> Iterable[tuple[str, str, str]]:
+        day = self.ward.horizon.by_label.get(row[1])
+        return [(str(row[0]), str(row[1]) if day is None else self.ward.horizon.name(day), str(row[2]))]
 
     def remarks(self, task: Task, plan: Plan) -> Iterable[str]:
         return gaps(self.arrange(plan)) if "cover" in task.rule_weights else ()

@@ -5,14 +5,9 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from planloom.core import Plan, Row, Violation
-from planloom.domains.nurse.ward import Group, Measure, Ward
+from planloom.domains.nurse.ward import Group, ShiftMeasure, Ward
 
-# Rows are also kept as text, one letter for each shift, because regular expressions find runs and patterns quickly.
 FIRST_LETTER = 0x100
-
-
-def letters(shifts: Iterable[int]) -> str:
-    return "".join([chr(FIRST_LETTER + shift) for shift in shifts])
 
 
 def plan_row(ward: Ward, person: int, day: int, shift: int) -> Row:
@@ -48,10 +43,11 @@ class Roster:
 
     @cached_property
     def texts(self) -> list[str]:
-        """Each person's history and row, as letters."""
-        return [letters([*person.history, *row]) for person, row in zip(self.ward.people, self.shifts, strict=True)]
+        """Each person's history and row for regular expressions: the letter FIRST_LETTER + shift for each day."""
+        rows = ([*person.history, *row] for person, row in zip(self.ward.people, self.shifts, strict=True))
+        return ["".join(chr(FIRST_LETTER + shift) for shift in row) for row in rows]
 
-    def total(self, who: Group, days: Sequence[int], measure: Measure) -> int:
+    def total(self, who: Group, days: Sequence[int], measure: ShiftMeasure) -> int:
         if len(who.members) == len(days) == 1:
             return measure.amounts[self.shifts[who.members[0]][days[0]]]
         tally = self._tallies.get((who, days))
@@ -64,10 +60,16 @@ class Roster:
         """The plan rows of a person's days; days before the roster have none."""
         return [plan_row(self.ward, person, day, self.shifts[person][day]) for day in days if day >= 0]
 
-    def counted_rows(self, who: Group, days: Sequence[int], measure: Measure) -> list[Row]:
+    def counted_rows(self, who: Group, days: Sequence[int], measure: ShiftMeasure) -> list[Row]:
         return [
             plan_row(self.ward, person, day, shift)
             for person in who.members
             for day in days
             if measure.amounts[shift := self.shifts[person][day]]
         ]
+
+    def weekends_worked(self, person: int, weekends: Iterable[int]) -> list[list[int]]:
+        """The days that spoil each of those weekends that are worked."""
+        ward, row = self.ward, self.shifts[person]
+        spoilt = ([day for day in ward.weekends[at] if row[day] in ward.spoilers(day)] for at in weekends)
+        return [days for days in spoilt if days]

@@ -1,43 +1,69 @@
-"""A ward as every reader leaves it: people, shifts, and five kinds of limit.
+"""A ward as every reader leaves it: people, shifts, and the limits of each rule.
 
-People, days and shifts are numbers from 0, and shift 0 is OFF. A weight of None makes a limit hard.
+People, days and shifts are numbers from 0, and shift 0 is OFF. Days below 0 are history.
 """
 
+from __future__ import annotations
+
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import attrs
 
-from planloom.core import InputError, clock
+from planloom.core import InputError, Row, Var
+from planloom.core.forms import Line, Measure
 from planloom.domains.nurse.horizon import Horizon
 
 OFF = "OFF"
-MOST_DAYS, MOST_SHIFTS, MOST_CHOICES = 5_000, 250, 20_000_000
-
-Weight: TypeAlias = int | None
+MOST_STAFF, MOST_DAYS, MOST_SHIFTS, MOST_CHOICES = 10_000, 5_000, 250, 20_000_000
 
 
 @attrs.frozen
 class Shift:
-    """`start` and `end` are minutes into the period, if known; `minutes` is what counts as working time."""
+    """What a cell can hold. `start` and `end` are minutes into the period, if known; `minutes` counts as working time.
+
+    Two shifts on one day are one of these, with both as `parts`. So is a shift worked in a `role`, such as `D.head`.
+    """
 
     name: str
     minutes: int = 0
     start: int | None = None
     end: int | None = None
     working: bool = True
+    on_call: bool = False
+    role: str = ""
+    parts: tuple[Shift, ...] = ()
+
+    @property
+    def base(self) -> str:
+        """The name without the role."""
+        return self.name.removesuffix(f".{self.role}") if self.role else self.name
+
+    @property
+    def pieces(self) -> tuple[Shift, ...]:
+        return self.parts or (self,)
+
+    @property
+    def is_leave(self) -> bool:
+        return not (self.working or self.on_call or self.name == OFF)
+
+    def times(self, period: int) -> tuple[int, int]:
+        """Its start and end. Without any, it may take up the whole period."""
+        return (0, period) if self.start is None or self.end is None else (self.start, self.end)
 
 
 @attrs.frozen
 class Person:
-    """`history` holds the shifts just before the roster, oldest first."""
+    """`history` holds the shifts just before the roster, oldest first. `fte` is the share of a full-time contract."""
 
     name: str
     team: str = ""
     skills: tuple[str, ...] = ()
     history: tuple[int, ...] = ()
+    fte: float = 1.0
+    agency: bool = False
 
 
 @attrs.frozen(eq=False)
@@ -49,96 +75,42 @@ class Group:
 
 
 @attrs.frozen(eq=False, slots=False)
-class Measure:
-    """What is counted: an amount for each shift, which is 1 or 0 unless it is `timed` in minutes."""
+class ShiftMeasure(Measure):
+    """A measure that is the same on every day."""
 
-    name: str
-    amounts: tuple[int, ...]
-    timed: bool = False
+    @property
+    def amounts(self) -> tuple[int, ...]:
+        return self.tables[0]
 
     @cached_property
     def shifts(self) -> frozenset[int]:
         return frozenset(shift for shift, amount in enumerate(self.amounts) if amount)
 
-    def show(self, amount: int) -> str:
-        return f"{clock(amount)} hours" if self.timed else str(amount)
 
+class StaffLine(Line):
+    """One person's days. Its values are the shifts' names."""
 
-@attrs.frozen
-class Bounds:
-    """Each unit below `lower` costs `under`, and each above `upper` costs `over`."""
+    def __init__(self, ward: Ward, person: int) -> None:
+        self.person, self.horizon, self.size, self.values = person, ward.horizon, ward.horizon.length, ward.shift_names
+        self.name, self.history = ward.people[person].name, ward.people[person].history
 
-    lower: int | None = None
-    upper: int | None = None
-    under: Weight = None
-    over: Weight = None
+    def read(self, schedule: Any) -> Sequence[int]:
+        return schedule.shifts[self.person]  # type: ignore[no-any-return]
 
-    def missed(self, value: int) -> tuple[str, int, Weight] | None:
-        """The bound that the value misses: "at least" or "at most", its level and its weight."""
-        if self.lower is not None and value < self.lower:
-            return "at least", self.lower, self.under
-        if self.upper is not None and value > self.upper:
-            return "at most", self.upper, self.over
-        return None
+    def variables(self, encoding: Any) -> Sequence[Var]:
+        return encoding.cells[self.person]  # type: ignore[no-any-return]
 
+    def rows(self, schedule: Any, positions: Iterable[int]) -> Sequence[Row]:
+        return schedule.rows(self.person, positions)  # type: ignore[no-any-return]
 
-@attrs.frozen
-class Count:
-    """The general rule: bounds on a total over people, days and shifts. `carried` comes from before the roster."""
-
-    who: Group
-    days: Sequence[int]
-    measure: Measure
-    bounds: Bounds
-    carried: int = 0
-
-
-@attrs.frozen
-class RunLimit:
-    """The shortest and longest run of the measure's shifts. At an open edge a run may go on unseen."""
-
-    who: Group
-    measure: Measure
-    bounds: Bounds
-    open_start: bool = True
-    open_end: bool = True
-
-
-@attrs.frozen
-class Sequel:
-    """A forbidden pattern: consecutive days with a shift from each of `steps`, beginning on any of `weekdays`."""
-
-    who: Group
-    steps: tuple[frozenset[int], ...]
-    reason: str
-    weight: Weight = None
-    weekdays: frozenset[int] | None = None
-
-
-@attrs.frozen
-class WeekendLimit:
-    """Bounds on how many of some weekends a person works."""
-
-    person: int
-    weekends: range
-    bounds: Bounds
-
-
-@attrs.frozen
-class Fairness:
-    """The highest and lowest total in the group differ by `spread` at most."""
-
-    who: Group
-    days: Sequence[int]
-    measure: Measure
-    spread: int
-    weight: Weight = None
+    def stretch(self, first: int, last: int) -> str:
+        return self.horizon.stretch(first, last)
 
 
 @attrs.define(eq=False, slots=False)
 class Ward:
-    """`limits` holds the limits by the name of their rule. `weekend` lists its weekdays; a shift from
-    `weekend_eve` on the day before spoils it too."""
+    """`limits` holds forms, or the limits of `limits.py`, by the name of their rule. `weekend` lists its weekdays; a
+    shift from `weekend_eve` on the day before spoils it too. `balances` carry over to the next roster."""
 
     horizon: Horizon
     people: Sequence[Person]
@@ -146,6 +118,11 @@ class Ward:
     weekend: tuple[int, ...] = (5, 6)
     weekend_eve: frozenset[int] = frozenset()
     limits: defaultdict[str, list[Any]] = attrs.Factory(lambda: defaultdict(list))
+    balances: list[Any] = attrs.Factory(list)
+
+    @cached_property
+    def lines(self) -> list[StaffLine]:
+        return [StaffLine(self, person) for person in self.everyone.members]
 
     @cached_property
     def everyone(self) -> Group:
@@ -160,24 +137,32 @@ class Ward:
         return {person.name: number for number, person in enumerate(self.people)}
 
     @cached_property
+    def shift_names(self) -> list[str]:
+        return [shift.name for shift in self.shifts]
+
+    @cached_property
     def shift_numbers(self) -> dict[str, int]:
-        return {shift.name: number for number, shift in enumerate(self.shifts)}
+        return {name: number for number, name in enumerate(self.shift_names)}
 
     @cached_property
     def all_shifts(self) -> frozenset[int]:
         return frozenset(range(len(self.shifts)))
 
     @cached_property
-    def work(self) -> Measure:
+    def work(self) -> ShiftMeasure:
         return self.counting("work", [number for number, shift in enumerate(self.shifts) if shift.working])
 
-    def counting(self, name: str, shifts: Collection[int]) -> Measure:
-        return Measure(name, tuple(int(shift in shifts) for shift in range(len(self.shifts))))
+    @cached_property
+    def longest_history(self) -> int:
+        return max((len(person.history) for person in self.people), default=0)
 
-    def timing(self, measure: Measure) -> Measure:
+    def counting(self, name: str, shifts: Collection[int]) -> ShiftMeasure:
+        return ShiftMeasure(name, [tuple(int(shift in shifts) for shift in range(len(self.shifts)))])
+
+    def timing(self, measure: ShiftMeasure) -> ShiftMeasure:
         """The working time in the measure's shifts."""
         minutes = (shift.minutes * counted for shift, counted in zip(self.shifts, measure.amounts, strict=True))
-        return Measure(measure.name, tuple(minutes), timed=True)
+        return ShiftMeasure(measure.name, [tuple(minutes)], timed=True)
 
     def spoilers(self, day: int) -> frozenset[int]:
         """The shifts that make a weekend a worked one on this day."""
@@ -191,8 +176,11 @@ class Ward:
     @cached_property
     def weekends(self) -> list[list[int]]:
         """The days of each weekend, with its eve. One that the roster's edge cuts short still counts."""
+        return self.weekends_in(self.horizon.days)
+
+    def weekends_in(self, days: range) -> list[list[int]]:
         weekends: list[list[int]] = [[]]
-        for day in filter(self.spoilers, self.horizon.days):
+        for day in filter(self.spoilers, days):
             weekends[-1].append(day)
             if self.ends_weekend(day):
                 weekends.append([])
@@ -202,8 +190,10 @@ class Ward:
 def require_size(origin: str, people: int, days: int, shifts: int) -> None:
     if not people or not shifts:
         raise InputError(f"{origin}: has no {'shifts' if people else 'staff'}; list at least one")
-    if not 1 <= days <= MOST_DAYS or shifts > MOST_SHIFTS or people * days * (shifts + 1) > MOST_CHOICES:
+    too_many = people > MOST_STAFF or shifts > MOST_SHIFTS or people * days * (shifts + 1) > MOST_CHOICES
+    if too_many or not 1 <= days <= MOST_DAYS:
         raise InputError(
-            f"{origin}: has {people:,} people, {days:,} periods and {shifts:,} shifts; a roster takes 1 to "
-            f"{MOST_DAYS:,} periods, up to {MOST_SHIFTS} shifts, and up to {MOST_CHOICES:,} for the three multiplied"
+            f"{origin}: has {people:,} people, {days:,} periods and {shifts:,} shifts; a roster takes up to "
+            f"{MOST_STAFF:,} people, 1 to {MOST_DAYS:,} periods, up to {MOST_SHIFTS} shifts, and up to "
+            f"{MOST_CHOICES:,} for the three multiplied. Plan each ward or month by itself"
         )

@@ -7,19 +7,10 @@ from pathlib import Path
 import attrs
 
 from planloom.core import InputError, read_text, suggest
+from planloom.core.forms import Pattern, Runs, Total
 from planloom.domains.nurse.horizon import Horizon
-from planloom.domains.nurse.ward import (
-    OFF,
-    Bounds,
-    Count,
-    Person,
-    RunLimit,
-    Sequel,
-    Shift,
-    Ward,
-    WeekendLimit,
-    require_size,
-)
+from planloom.domains.nurse.limits import Bounds, Count, WeekendLimit
+from planloom.domains.nurse.ward import OFF, Person, Shift, Ward, require_size
 
 REQUEST = ("staff", "day", "shift", "weight")
 CONTRACT = ("most minutes", "least minutes", "longest run", "shortest run", "shortest run off", "most weekends")
@@ -131,21 +122,25 @@ class _Reader:
     def succession(self, shift: int, line: Line) -> None:
         if barred := frozenset(line.known(name, "shift", self.shifts) for name in _items(line.fields[2])):
             reason = f"{line.fields[2]} may not follow {line.fields[0]}"
-            self.limits["successions"].append(Sequel(self.ward.everyone, (frozenset([shift]), barred), reason))
+            steps = self.only[shift], self.ward.counting(line.fields[2], barred)
+            self.limits["successions"] += [Pattern(each, steps, reason=reason) for each in self.ward.lines]
 
     def contract(self, person: int, line: Line) -> None:
-        ward, who, days = self.ward, self.ward.alone[person], self.ward.horizon.days
+        ward, own, days = self.ward, self.ward.lines[person], self.ward.horizon.days
         for cap in _items(line.fields[1]):
             name, _, text = map(str.strip, cap.partition("="))
             measure = self.only[line.known(name, "shift", self.shifts)]
             if (most := line.whole(text, f"most shifts of {name}")) < len(days):
-                self.limits["counts"].append(Count(who, days, measure, Bounds(upper=most)))
+                self.limits["counts"].append(Total(own, measure, upper=most))
         most, least, longest, shortest, shortest_off, weekends = map(line.whole, line.fields[2:], CONTRACT)
         if least > most or shortest > longest:
             raise line.fault("a minimum lies above its maximum; the most minutes and the longest run come first")
-        self.limits["hours"].append(Count(who, days, self.minutes, Bounds(least, most)))
-        self.limits["runs"].append(RunLimit(who, ward.work, Bounds(shortest, min(longest, max(shortest, len(days))))))
-        self.limits["runs"].append(RunLimit(who, self.only[0], Bounds(shortest_off)))
+        self.limits["hours"].append(Total(own, self.minutes, lower=least, upper=most))
+        self.limits["runs"] += [
+            Runs(own, ward.work, lower=shortest, once=True),
+            Runs(own, ward.work, upper=longest),
+            Runs(own, self.only[0], lower=shortest_off, once=True),
+        ]
         self.limits["weekends"].append(WeekendLimit(person, range(len(ward.weekends)), Bounds(upper=weekends)))
 
     def days_off(self, line: Line) -> None:

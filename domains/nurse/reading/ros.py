@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from planloom.core import InputError, read_bytes, write_csv, write_text
+from planloom.core import InputError, read_bytes
 from planloom.domains.nurse.horizon import Horizon
 from planloom.domains.nurse.reading.selectors import ANY, WORK
-from planloom.domains.nurse.reading.sheets import SHEETS
+from planloom.domains.nurse.reading.writing import Force, Out, write_ward
 from planloom.domains.nurse.ward import MOST_DAYS, OFF, Shift, Ward
 
 if TYPE_CHECKING:
@@ -58,19 +58,13 @@ SUMMARIES = (
 
 def import_ros(
     source: Annotated[Path, typer.Argument(metavar="SOURCE", help="A .ros file.")],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder for the tables.")],
+    out: Out,
+    force: Force = False,
 ) -> None:
     """Turn a .ros ward into the tables of the nurse domain."""
-    if out.exists() and not (out.is_dir() and not any(out.iterdir())):
-        raise InputError(f"{out}: is there already; choose a new folder, so that nothing is overwritten")
     ward = _Translation(source)
-    for sheet in SHEETS:
-        if rows := ward.tables[sheet.name]:
-            header = [each.name for each in sheet.columns if any(each.name in row for row in rows)]
-            write_csv(out / f"{sheet.name}.csv", header, [[row.get(name, "") for name in header] for row in rows])
-    eve = f'weekend_eve = "{"|".join(ward.overnight)}"\n' if ward.overnight else ""
-    write_text(out / "rules.toml", f'start = "{ward.horizon.start}"\ndays = {ward.horizon.length}\n{eve}')
-    print(f"Wrote {out}. Next: plan run --domain nurse {out}")
+    rules = {"start": ward.horizon.start, "days": ward.horizon.length, "weekend_eve": "|".join(ward.overnight)}
+    write_ward(out, source, force, ward.tables, rules)
 
 
 def _parse(path: Path) -> Element:

@@ -3,55 +3,22 @@
 import functools
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from typing import TypeVar
+from collections.abc import Sequence
+from typing import TypeAlias
 
-from planloom.core import TEXT, list_of, possible_dates, suggest
-from planloom.domains.nurse.horizon import WEEKDAYS
-from planloom.domains.nurse.ward import Group, Measure, Ward
+from planloom.core import possible_dates
+from planloom.core.tables.selectors import Unreadable, items, look_up, negated, weekday_named, weekdays
+from planloom.domains.nurse.ward import Group, Shift, ShiftMeasure, Ward
 
-WORK, ANY = "WORK", "ANY"
-JAPANESE_WEEKDAYS = "月火水木金土日"
-Value = TypeVar("Value")
-items = list_of(TEXT).parse
-
-
-class Unreadable(Exception):
-    """A cell that cannot be used. The text says what would be accepted."""
+WORK, ANY, AGENCY = "WORK", "ANY", "agency"
+HOLIDAY = ("holiday", "holidays", "祝", "祝日")
+# A shift's number, and one of its pieces.
+Piece: TypeAlias = tuple[int, Shift]
 
 
-def look_up(name: str, known: Mapping[str, Value], what: str) -> Value:
-    if name in known:
-        return known[name]
-    alike = [value for key, value in known.items() if key.casefold() == name.casefold()]
-    if len(alike) != 1:
-        raise Unreadable(f"there is no {what} '{name}'; {suggest(name, known)}")
-    return alike[0]
-
-
-def weekdays(text: str) -> tuple[int, ...]:
-    """Weekdays in the order given; a range may wrap round, as Sat..Mon does."""
-    found = []
-    for item in items(text) or [text]:
-        first, _, last = item.partition("..")
-        start, end = _weekday(first), _weekday(last or first)
-        if start is None or end is None:
-            raise Unreadable("expected weekdays such as Sat|Sun or Mon..Fri")
-        found += [(start + offset) % 7 for offset in range((end - start) % 7 + 1)]
-    return tuple(found)
-
-
-def _weekday(text: str) -> int | None:
-    word = text.strip().rstrip(".").casefold()
-    for number, (name, sign) in enumerate(zip(WEEKDAYS, JAPANESE_WEEKDAYS, strict=True)):
-        if (len(word) >= 2 and name.casefold().startswith(word)) or word in (sign, f"{sign}曜", f"{sign}曜日"):
-            return number
-    return None
-
-
-def _negated(text: str) -> tuple[bool, str]:
-    match = re.fullmatch(r"not\s+(.+)", text, re.IGNORECASE | re.DOTALL)
-    return (True, match[1]) if match else (False, text)
+def precedence(when: str | None) -> int:
+    """Dates and holidays (2) are more particular than weekdays (1), and those than every day (0)."""
+    return max((1 + (weekday_named(item.partition("..")[0]) is None) for item in items(when or "")), default=0)
 
 
 class Selectors:
@@ -61,17 +28,32 @@ class Selectors:
         self.ward = ward
         self._people: dict[str, set[int]] = defaultdict(set)
         for number, person in enumerate(ward.people):
-            for name in filter(None, (person.name, person.team, *person.skills)):
+            for name in filter(None, (person.name, person.team, *person.skills, AGENCY * person.agency)):
                 self._people[name].add(number)
-        self._shifts = {name: frozenset([number]) for name, number in ward.shift_numbers.items()}
-        self._shifts |= {WORK: ward.work.shifts, ANY: ward.all_shifts}
+        self._pieces: dict[str, set[Piece]] = defaultdict(set, {WORK: set()})
+        for number, shift in enumerate(ward.shifts):
+            for piece in shift.pieces:
+                in_role = f"{piece.name}.{shift.role}" if shift.role else ""
+                for name in filter(None, (shift.name, shift.base, piece.name, in_role, ANY, WORK * piece.working)):
+                    self._pieces[name].add((number, piece))
+        self._roles = {shift.role.casefold(): shift.role for shift in ward.shifts if shift.role}
+        self._employees = Group("", tuple(number for number, person in enumerate(ward.people) if not person.agency))
         self.who, self.shifts = functools.cache(self._who), functools.cache(self._measure)
-        self.days = functools.cache(self._days)
+        self.days, self.placed = functools.cache(self._days), functools.cache(self._placed)
 
-    def named_shifts(self, text: str) -> list[int]:
-        """The shifts that a cell names one by one, not through `not`, WORK or ANY."""
-        names = [] if _negated(text)[0] else [name for name in items(text) if name.upper() not in (WORK, ANY)]
-        return [look_up(name, self.ward.shift_numbers, "shift") for name in names]
+    def employees(self, text: str | None) -> Group:
+        """As `who`, but an empty cell leaves agency staff out."""
+        return self._employees if text is None else self.who(text)
+
+    def pieces(self, text: str) -> set[Piece]:
+        is_negated, listed = negated(text)
+        named = set[Piece]().union(*(look_up(name, self._pieces, "shift") for name in items(listed) or [listed]))
+        return self._pieces[ANY] - named if is_negated else named
+
+    def named(self, text: str | None) -> set[Piece]:
+        """What a cell names one by one, not through `not`, WORK or ANY."""
+        names = [] if not text or negated(text)[0] else [n for n in items(text) if n.upper() not in (WORK, ANY)]
+        return set[Piece]().union(*map(self.pieces, names))
 
     def _who(self, text: str | None) -> Group:
         if text is None:
@@ -84,17 +66,30 @@ class Selectors:
     def _all_of(self, text: str) -> set[int]:
         members = set(self.ward.everyone.members)
         for term in [text] if text in self._people else text.split("&"):
-            negated, name = _negated(term.strip())
+            is_negated, name = negated(term.strip())
             named = look_up(name, self._people, "person, team or skill")
-            members = members - named if negated else members & named
+            members = members - named if is_negated else members & named
         return members
 
-    def _measure(self, text: str) -> Measure:
-        negated, listed = _negated(text)
-        named = frozenset[int]().union(*(look_up(name, self._shifts, "shift") for name in items(listed) or [listed]))
-        if not (shifts := self.ward.all_shifts - named if negated else named):
+    def _measure(self, text: str) -> ShiftMeasure:
+        is_negated, listed = negated(text)
+        named = {shift for shift, _ in self.pieces(listed)}
+        if not (shifts := self.ward.all_shifts - named if is_negated else named):
             raise Unreadable("this leaves no shift; name at least one")
         return self.ward.counting({WORK: "work", ANY: "all shifts"}.get(text.upper(), text), shifts)
+
+    def _placed(self, shifts: str, who: str | None) -> ShiftMeasure:
+        """The shifts as cover counts them: where `who` asks for a role, only those worked in that role."""
+        measure, choices = self.shifts(shifts), items(who or "")
+        terms = [{term.strip().casefold() for term in choice.split("&")} & self._roles.keys() for choice in choices]
+        if not any(terms):
+            return measure
+        if any(len(each) != 1 for each in terms):
+            raise Unreadable("a person fills one role on a shift; name one role in each choice, or write more rows")
+        roles, every = {self._roles[role] for each in terms for role in each}, self.ward.shifts
+        with_roles = {shift.base for shift in every if shift.role}
+        kept = [at for at in measure.shifts if every[at].role in roles or every[at].base not in with_roles]
+        return self.ward.counting(measure.name, kept)
 
     def _days(self, text: str | None) -> Sequence[int]:
         horizon = self.ward.horizon
@@ -103,7 +98,10 @@ class Selectors:
         chosen = set[int]()
         for item in items(text) or [text]:
             first, _, last = item.partition("..")
-            if _weekday(first) is not None:
+            if item.casefold() in HOLIDAY:
+                chosen |= horizon.holidays
+                continue
+            if weekday_named(first) is not None:
                 named = weekdays(item)
                 chosen.update(day for day in horizon.days if horizon.weekday(day) in named)
                 continue

@@ -1,110 +1,87 @@
-"""A ward from its own tables: the calendar, the people and the shifts."""
+"""A ward from its own tables."""
 
-import calendar
-import datetime
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any, TypeVar
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
 
 import attrs
 
-from planloom.core import InputError, Record, Records, Source, clock
-from planloom.domains.nurse.horizon import DAY, Horizon
+from planloom.core import Record, Records, Source
+from planloom.core.tables.selectors import Rejected, look_up, read_cell
 from planloom.domains.nurse.reading import sheets
-from planloom.domains.nurse.reading.limits import LimitReader, Rejected, read_cell
-from planloom.domains.nurse.reading.selectors import ANY, WORK, Selectors, Unreadable, look_up, weekdays
-from planloom.domains.nurse.ward import MOST_DAYS, OFF, Person, Shift, Ward, require_size
-
-Value = TypeVar("Value")
-SHORTEST_PERIOD, YEARS = 15, range(1900, 3000)
+from planloom.domains.nurse.reading.contracts import ContractReader
+from planloom.domains.nurse.reading.cover import CoverReader
+from planloom.domains.nurse.reading.requests import RequestReader, read_pair, read_succession
+from planloom.domains.nurse.reading.rest import add_overlaps, read_rest, read_weekly_rest
+from planloom.domains.nurse.reading.selectors import Selectors
+from planloom.domains.nurse.reading.settings import read_horizon, read_weekend, reading_key
+from planloom.domains.nurse.reading.shifts import ShiftReader, with_roles
+from planloom.domains.nurse.reading.words import Words
+from planloom.domains.nurse.ward import MOST_DAYS, Person, Ward, require_size
 
 
 def read_tables(source: Source, settings: Mapping[str, Any]) -> Ward:
     tables = {sheet.name: source.read(sheet) for sheet in sheets.SHEETS}
-    _raise_faults(tables["staff"], tables["shifts"])
-    horizon = _horizon(source.origin, settings)
-    require_size(source.origin, len(tables["staff"]), horizon.length, len(tables["shifts"]))
-    shifts = [Shift(OFF, working=False), *_each(tables["shifts"], lambda record: _shift(record, horizon))]
-    people = _people(tables["staff"])
-    _raise_faults(tables["staff"], tables["shifts"])
-    ward = Ward(horizon, people, shifts)
-    _each(tables["history"], lambda record: _remember(ward, people, record))
+    ward = _bare_ward(source.origin, tables, settings)
+    select = Selectors(ward)
+    with reading_key(source.origin, settings, "weekend"):
+        ward.weekend = read_weekend(settings["weekend"])
+    with reading_key(source.origin, settings, "weekend_eve"):
+        ward.weekend_eve = select.shifts(settings["weekend_eve"]).shifts if settings["weekend_eve"] else frozenset()
 
-    selectors = Selectors(ward)
-    with _setting(source.origin, settings, "weekend"):
-        ward.weekend = _weekend(settings["weekend"])
-    with _setting(source.origin, settings, "weekend_eve"):
-        ward.weekend_eve = selectors.shifts(settings["weekend_eve"]).shifts if settings["weekend_eve"] else frozenset()
-    reader = LimitReader(selectors, settings["run_edges"])
-    for name, read in reader.by_table.items():
+    cover, requests = CoverReader(select, tables["cover"]), RequestReader(select, tables["shifts"])
+    contracts = ContractReader(Words(select, settings["split_hours"]), settings["run_edges"], tables, requests.leave)
+    # Requests come before the rows that need to know who is on leave.
+    readers: dict[str, Callable[[Record], None]] = {
+        "cover": cover.add,
+        "requests": requests.add,
+        "shifts": requests.restrict,
+        "successions": partial(read_succession, select),
+        "rest": partial(read_rest, select, tables["rest"]),
+        "weekly_rest": partial(read_weekly_rest, select),
+        "pairs": partial(read_pair, select),
+        **contracts.by_table,
+    }
+    for name, read in readers.items():
         _each(tables[name], read)
+    cover.finish()
+    add_overlaps(ward)
     _raise_faults(*tables.values())
+    contracts.reject_unused_balances()
+    _raise_faults(tables["balances"])
     return ward
 
 
-def _each(records: Records, read: Callable[[Record], Value]) -> list[Value]:
+def _bare_ward(origin: str, tables: Mapping[str, Records], settings: Mapping[str, Any]) -> Ward:
+    """The calendar, the people with their history, and the shifts."""
+    _raise_faults(tables["staff"], tables["shifts"])
+    horizon = read_horizon(origin, settings)
+    require_size(origin, len(tables["staff"]), horizon.length, len(tables["shifts"]))
+    people, reader = _people(tables["staff"]), ShiftReader(horizon.period)
+    for read in (reader.add_plain, reader.add_joined):
+        _each(tables["shifts"], read)
+    _raise_faults(tables["staff"], tables["shifts"])
+    with reading_key(origin, settings, "roles"):
+        shifts = with_roles(reader.shifts, reader.on_request, settings["roles"] or (), people)
+    require_size(origin, len(people), horizon.length, len(shifts) - 1)
+    ward = Ward(horizon, people, shifts)
+    # Last month's roles do not matter.
+    known = {shift.base: number for number, shift in enumerate(shifts)} | ward.shift_numbers
+    _each(tables["history"], lambda record: _remember(ward, people, known, record))
+    return ward
+
+
+def _each(records: Records, read: Callable[[Record], None]) -> None:
     """Read every record, noting the faults and going on."""
-    values = []
     for record in records:
         try:
-            values.append(read(record))
+            read(record)
         except Rejected as fault:
             records.reject(record, *fault.args)
-    return values
 
 
 def _raise_faults(*tables: Records) -> None:
     Records("the ward", faults=[fault for table in tables for fault in table.faults]).raise_faults()
-
-
-@contextmanager
-def _setting(origin: str, settings: Mapping[str, Any], key: str) -> Iterator[None]:
-    try:
-        yield
-    except Unreadable as fault:
-        raise InputError(f"{origin}, rules, key {key}: '{settings[key]}': {fault}") from None
-
-
-def _horizon(origin: str, settings: Mapping[str, Any]) -> Horizon:
-    start = datetime.date.fromisoformat(settings["start"]) if settings["start"] else None
-    days, period = settings["days"], settings["period"]
-    if start and start.year not in YEARS:
-        raise InputError(f"{origin}, rules, key start: '{start}': expected a year from {YEARS[0]} to {YEARS[-1]}")
-    if days is None:
-        if start is None:
-            raise InputError(
-                f'{origin}: the rules do not say when the roster is; give start = "2027-03-01", days, or both'
-            )
-        days = calendar.monthrange(start.year, start.month)[1] - start.day + 1
-    if period < SHORTEST_PERIOD or (DAY % period and period % DAY) or days * DAY % period:
-        raise InputError(
-            f"{origin}, rules, key period: '{clock(period)}': expected {clock(SHORTEST_PERIOD)} or more that divides "
-            f"a day, or whole days that divide the roster's {days}"
-        )
-    return Horizon(days * DAY // period, start, period)
-
-
-def _weekend(text: str) -> tuple[int, ...]:
-    days = set(weekdays(text))
-    if len(days) > 4 or sum((day + 1) % 7 not in days for day in days) != 1:
-        raise Unreadable("expected one to four weekdays in a row, such as Fri..Sat")
-    return tuple(sorted(days))
-
-
-def _shift(record: Record, horizon: Horizon) -> Shift:
-    name, start, end = record["shift"], record["start"], record["end"]
-    if name.upper() in (OFF, WORK, ANY) or name.lower().startswith("not ") or any(sign in name for sign in "|>"):
-        raise Rejected(
-            "shift", f"{OFF}, {WORK}, {ANY}, 'not', | and > have a meaning of their own; choose another name"
-        )
-    if (start is None) != (end is None):
-        raise Rejected("start" if start is None else "end", "give both start and end, or neither")
-    if start is None and horizon.period < DAY:
-        start, end = 0, horizon.period
-    if start is not None and end <= start:
-        end += ((start - end) // DAY + 1) * DAY
-    length = 0 if start is None else end - start
-    return Shift(name, length if record["hours"] is None else record["hours"], start, end, not record["leave"])
 
 
 def _people(records: Records) -> list[Person]:
@@ -112,12 +89,14 @@ def _people(records: Records) -> list[Person]:
     for record in records:
         if record["staff"] in labels:
             records.reject(record, "staff", "a team or skill has this name too; rename one of them")
-    return [Person(record["staff"], record["team"], record["skills"]) for record in records]
+    return [
+        Person(each["staff"], each["team"], each["skills"], (), each["fte"] or 1, each["agency"]) for each in records
+    ]
 
 
-def _remember(ward: Ward, people: list[Person], record: Record) -> None:
+def _remember(ward: Ward, people: list[Person], shifts: Mapping[str, int], record: Record) -> None:
     person = read_cell(record, "staff", lambda name: look_up(name, ward.person_numbers, "person"))
-    history = read_cell(record, "shifts", lambda names: [look_up(name, ward.shift_numbers, "shift") for name in names])
-    if len(history) != record.texts["shifts"].replace("｜", "|").count("|") + 1:
-        raise Rejected("shifts", f"a day is empty; write {OFF} for a day off")
+    history = read_cell(record, "shifts", lambda names: [look_up(name, shifts, "shift") for name in names])
+    if len(history) < record.texts["shifts"].replace("｜", "|").count("|") + 1:
+        raise Rejected("shifts", "a day is empty; write OFF for a day off")
     people[person] = attrs.evolve(people[person], history=tuple(history[-MOST_DAYS:]))

@@ -1,10 +1,8 @@
 """The compiled searches. Each is a module with a function `search(keeper)`, and is loaded only when it is used."""
 
 import importlib
-from types import ModuleType
 
-from planloom.core import CHANGES, Backend, Registry, Run, Task, drive
-from planloom.domains.nurse.problem import RULES
+from planloom.core import CHANGES, Backend, Registry, Remainder, Run, Task, drive
 
 
 class RosterSearch(Backend):
@@ -14,24 +12,28 @@ class RosterSearch(Backend):
     def __init__(self, name: str, module: str, description: str) -> None:
         self.name, self._module_name, self.description = name, f"{__name__}.{module}", description
 
-    @property
-    def _module(self) -> ModuleType:
-        return importlib.import_module(self._module_name)
-
     def declines(self, task: Task) -> str | None:
-        # A limit on the first objective is met by minimising it. Any other would have to be traded against it.
-        first = [objective.name for objective in task.objectives[:1]]
-        limits = (f"the claim '{each.text}'" for each in task.claims if each.limit and each.limit.name not in first)
-        metrics = [CHANGES, task.problem.penalty_metric]
-        return next(limits, None) or task.beyond([rule.name for rule in RULES], metrics, row_claims=True)
+        # A limit on the first objective is met by minimising it. One on a later would have to be traded against it.
+        later = {CHANGES, task.problem.penalty_metric} - {objective.name for objective in task.objectives[:1]}
+        limits = (f"the claim '{each.text}'" for each in task.claims if each.limit and each.limit.name in later)
+        return next(limits, None) or _foreign(task).unpriced()
 
     def prepare(self, task: Task, registry: Registry) -> None:
-        self._module.load_kernels()
+        from planloom.domains.nurse.search.intake import needs_ledger
+        from planloom.domains.nurse.search.replanning import load_kernels
+
+        importlib.import_module(self._module_name)
+        load_kernels(needs_ledger(_foreign(task)))
 
     def search(self, run: Run) -> None:
-        from planloom.domains.nurse.search.keeper import Keeper
+        from planloom.domains.nurse.search.searcher import Keeper
 
-        drive(run, lambda driver: Keeper(driver, self._module.search), workers=1)
+        search = importlib.import_module(self._module_name).search
+        drive(run, lambda driver: Keeper(driver, search), workers=1)
+
+
+def _foreign(task: Task) -> Remainder:
+    return Remainder.of(task, [rule.name for rule in task.problem.rules()], [CHANGES], keeps=lambda claim: True)
 
 
 BACKENDS = (

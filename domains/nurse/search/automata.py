@@ -5,7 +5,11 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
+import numpy as np
+
 from planloom.core import Declined, Stopped
+from planloom.domains.nurse.limits import Weight
+from planloom.domains.nurse.search.layout import Array
 from planloom.domains.nurse.ward import Ward
 
 MOST_STATES = 150_000
@@ -32,29 +36,42 @@ class Numbering(Generic[Item]):
         return number
 
 
+class Machine(NamedTuple):
+    """An automaton as arrays. It reads classes of shifts that no rule tells apart, and arcs are by state and class."""
+
+    starts: Sequence[int]
+    class_of: Array
+    target: Array
+    cost: Array
+    spoils: Array  # whether the arc makes a weekend a worked one
+    final_cost: Array
+    breadth: int  # the most states that one day can have
+
+
 class RunCost(NamedTuple):
     shifts: frozenset[int]
     shortest: int
     longest: int | None
-    under: float
-    over: float
+    weight: Weight
+    once: bool
     open_start: bool
     open_end: bool
 
-    def step(self, length: int, unseen: bool, shift: int) -> tuple[tuple[int, bool], float]:
+    def step(self, length: int, unseen: bool, shift: int) -> tuple[tuple[int, bool], int]:
+        """The run after one more day, and the amount of its breach."""
         if shift not in self.shifts:
             return (0, False), self.ending(length, unseen)
-        cost = self.over if length == self.longest else 0
+        excess = int(length == self.longest)
         length = min(length + 1, self.shortest if self.longest is None else self.longest)
-        return (length, unseen and length < self.shortest), cost
+        return (length, unseen and length < self.shortest), excess
 
-    def ending(self, length: int, unseen: bool) -> float:
-        return self.under if 0 < length < self.shortest and not unseen else 0
+    def ending(self, length: int, unseen: bool) -> int:
+        return (1 if self.once else self.shortest - length) if 0 < length < self.shortest and not unseen else 0
 
 
 class PatternCost(NamedTuple):
     steps: Steps
-    cost: float
+    weight: Weight
     weekdays: frozenset[int] | None
 
 
@@ -67,28 +84,30 @@ class RowRules(NamedTuple):
 
 
 class Automaton:
-    """Reads classes of shifts that no rule tells apart: `class_of[shift]`. After `explore`, `arcs[state][class]` is
-    the next state, the cost, and whether the arc makes a weekend a worked one."""
+    """A hard breach costs `hard`."""
 
-    def __init__(self, ward: Ward, rules: RowRules) -> None:
+    def __init__(self, ward: Ward, rules: RowRules, hard: float) -> None:
         self._ward, self._rules = ward, rules
+        self._run_costs, self._pattern_costs = (
+            [hard if each.weight is None else each.weight for each in own] for own in (rules.runs, rules.patterns)
+        )
         self._dated = any(pattern.weekdays is not None for pattern in rules.patterns)
         self.cycle = ward.horizon.cycle if self._dated or rules.counts_weekends else 1
         classes = Numbering[Hashable]()
         self.class_of = [classes.number(self._traits(shift)) for shift in range(len(ward.shifts))]
-        self.arcs: list[list[tuple[int, float, bool]]] = []
         self._states, self._memories = Numbering[State](), Numbering[Memory]()
         self._recall = functools.cache(self._remember)
 
-    def start(self, history: Sequence[int]) -> int:
+    def _start(self, history: Sequence[int]) -> int:
         memory = self._memories.number((tuple((0, run.open_start) for run in self._rules.runs), frozenset()))
         for day, shift in enumerate(history, -len(history)):
             memory, _ = self._recall(memory, shift, self._weekday(day))
         return self._states.number((0, False, memory))
 
-    def explore(self, should_stop: Callable[[], bool]) -> None:
-        """Find every state that the starts lead to."""
-        ward, weekends = self._ward, self._rules.counts_weekends
+    def explore(self, histories: Sequence[Sequence[int]], should_stop: Callable[[], bool]) -> Machine:
+        """Find every state that the histories lead to."""
+        ward, weekends, starts = self._ward, self._rules.counts_weekends, list(map(self._start, histories))
+        every: list[list[tuple[int, float, bool]]] = []
         samples = [self.class_of.index(each) for each in range(max(self.class_of) + 1)]
         calendar = [
             (self._weekday(day), ward.spoilers(day) if weekends else frozenset(), ward.ends_weekend(day))
@@ -97,26 +116,24 @@ class Automaton:
         for place, worked, memory in self._states.items:
             if len(self._states.items) > MOST_STATES:
                 raise Declined("the rules on runs and patterns are too many to follow at once")
-            if len(self.arcs) % 1000 == 999 and should_stop():
+            if len(every) % 1000 == 999 and should_stop():
                 raise Stopped
             weekday, spoilers, ends_weekend = calendar[place]
-            self.arcs.append(arcs := [])
+            every.append(arcs := [])
             for shift in samples:
                 following, cost = self._recall(memory, shift, weekday)
-                spoils = shift in spoilers and not worked
-                state = ((place + 1) % self.cycle, (worked or spoils) and not ends_weekend, following)
-                arcs.append((self._states.number(state), cost, spoils))
+                spoilt = shift in spoilers and not worked
+                state = ((place + 1) % self.cycle, (worked or spoilt) and not ends_weekend, following)
+                arcs.append((self._states.number(state), cost, spoilt))
+        table, endings = np.array(every), [self._ending(lengths) for lengths, _ in self._memories.items]
+        final_cost = np.array([endings[memory] for _, _, memory in self._states.items])
+        breadth = max(Counter(place for place, _, _ in self._states.items).values())
+        target, spoils = table[..., 0].astype(np.int64), table[..., 2].astype(np.uint8)
+        return Machine(starts, np.array(self.class_of), target, table[..., 1], spoils, final_cost, breadth)
 
-    def final_costs(self) -> list[float]:
-        costs = [
-            sum(run.ending(*length) for run, length in zip(self._rules.runs, lengths, strict=True) if not run.open_end)
-            for lengths, _ in self._memories.items
-        ]
-        return [costs[memory] for _, _, memory in self._states.items]
-
-    def breadth(self) -> int:
-        """The most states that one day can have."""
-        return max(Counter(place for place, _, _ in self._states.items).values())
+    def _ending(self, lengths: Sequence[tuple[int, bool]]) -> float:
+        runs = zip(self._rules.runs, self._run_costs, lengths, strict=True)
+        return sum(cost * run.ending(*length) for run, cost, length in runs if not run.open_end)
 
     def _weekday(self, day: int) -> int:
         return self._ward.horizon.weekday(day) if self._dated else 0
@@ -125,14 +142,15 @@ class Automaton:
         rules = self._rules
         weekend = (shift in self._ward.work.shifts, shift in self._ward.weekend_eve) if rules.counts_weekends else ()
         later = tuple(shift in step for pattern in rules.patterns for step in pattern.steps[1:])
-        begun = Counter((p.steps[1:], p.cost, p.weekdays) for p in rules.patterns if shift in p.steps[0])
+        begun = Counter((p.steps[1:], p.weight, p.weekdays) for p in rules.patterns if shift in p.steps[0])
         return weekend, tuple(shift in run.shifts for run in rules.runs), later, frozenset(begun.items())
 
     def _remember(self, memory: int, shift: int, weekday: int) -> tuple[int, float]:
         lengths, under_way = self._memories.items[memory]
         stepped = [run.step(*length, shift) for run, length in zip(self._rules.runs, lengths, strict=True)]
-        cost = sum(cost for _, cost in stepped)
-        begun = [(p.steps, p.cost) for p in self._rules.patterns if p.weekdays is None or weekday in p.weekdays]
+        cost = sum(cost * amount for cost, (_, amount) in zip(self._run_costs, stepped, strict=True))
+        patterns = zip(self._rules.patterns, self._pattern_costs, strict=True)
+        begun = [(p.steps, price) for p, price in patterns if p.weekdays is None or weekday in p.weekdays]
         left: dict[Steps, float] = {}
         for steps, weight in (*under_way, *begun):
             if shift in steps[0]:

@@ -9,12 +9,14 @@ import numpy as np
 
 from planloom.core import Stopped
 from planloom.domains.nurse.search import replanning
-from planloom.domains.nurse.search.keeper import Keeper
 from planloom.domains.nurse.search.layout import Array
 from planloom.domains.nurse.search.polishing import polish
-from planloom.domains.nurse.search.relaxation import Relaxation, load_pricing
+from planloom.domains.nurse.search.relaxation import Relaxation
 from planloom.domains.nurse.search.replanning import Replanner
+from planloom.domains.nurse.search.searcher import Keeper
 
+# Counters beyond which the linear program is too slow.
+MOST_SHARED = 3_000
 WARM_SWEEPS, WARM_ROSTERS = 30, 10
 # Shares of the budget by which the warm start and the first linear program are to be done.
 WARM_SHARE, ROOT_SHARE = 0.15, 0.6
@@ -22,13 +24,11 @@ ROOT_ROUNDS, PART_ROUNDS, DIVE_ROUNDS = 300, 40, 10
 WHOLE, PINNED_AT_ONCE = 1 - 1e-6, 0.1
 
 
-def load_kernels() -> None:
-    replanning.load_kernels()
-    load_pricing()
-
-
 def search(keeper: Keeper) -> None:
     planner = Replanner(keeper)
+    if keeper.books.ledger is not None or keeper.layout.shared > MOST_SHARED:
+        replanning.improve(planner)
+        return
     root = _warm_root(planner)
     with contextlib.suppress(Stopped):
         root.solve(ROOT_ROUNDS, tolerance=2e-4, until=ROOT_SHARE)

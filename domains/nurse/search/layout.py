@@ -1,18 +1,23 @@
 """A task as arrays: the one form that all compiled searches work on.
 
 Every rule, claim and objective ends up as a cost on a cell, a cost on an arc of a person's automaton, or a counter with
-bounds. A hard limit is a very heavy cost.
+bounds, or else is left to the ledger. A hard limit is a very heavy cost.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from planloom.core import CHANGES
+
 Array: TypeAlias = NDArray[Any]
 NO_BOUND = 1e15
+# Each level of importance outweighs the heaviest cost of the next by this much.
+LEVEL = 32
 
 
 class Automata(NamedTuple):
@@ -33,18 +38,21 @@ class Counters(NamedTuple):
     upper: Array
     under: Array
     over: Array
-    amount: Array  # by counter and shift; a last column is for a worked weekend
+    amount: Array  # by term and shift; a last column is for a worked weekend, and term 0 adds nothing
     step: Array  # the largest amount
     aim: Array  # a likely total, for planning a row from nothing
-    span: Array  # a row of `days_left`
-    group: Array  # a row of `members`
-    days_left: Array  # by span and day: how many of the span's days are this one or later
-    members: Array  # by group and person
+    span: Array  # a row of `term` and `most_left`, for a person's own counter
+    term: Array  # by span and day
+    most_left: Array  # by span and day: the most that this day and the later ones can add
     first_own: Array  # by person; the first entry is also the number of shared counters
-    own_from: Array  # by person * days + day: where `own` lists the person's counters on that day
+    own_from: Array  # by person * days + day: where the next two list the person's counters on that day
     own: Array
-    shared_from: Array  # by day * shifts + shift: where `shared` lists the counters of that shift
+    own_term: Array
+    members: Array  # by group and person
+    shared_from: Array  # by day * shifts + shift: where the next three list the counters of that shift
     shared: Array
+    shared_amount: Array
+    shared_group: Array
 
 
 class Tables(NamedTuple):
@@ -53,13 +61,25 @@ class Tables(NamedTuple):
     counters: Counters
 
 
-@attrs.frozen
-class Share:
-    """A fairness limit. Its counters have no bounds until a search gives them a band to meet in."""
+class Share(NamedTuple):
+    """A fairness limit, counted in `unit`s. Its counters have no bounds until a search gives them a band to meet in."""
 
     counters: Array
+    parts: Array  # of the whole that are due to each
+    carried: Array
     spread: float
+    unit: int
     weight: float
+    is_hard: bool
+
+    def due(self, values: Array) -> Array:
+        """The value at which each counter would be exactly fair."""
+        return np.asarray(self.parts * (values[self.counters] + self.carried).sum() - self.carried)
+
+    def cost(self, values: Array) -> float:
+        excess = max(0.0, float(np.ptp(values[self.counters] - self.due(values))) - self.spread)
+        step = 1 if self.is_hard else self.unit
+        return self.weight * math.ceil(excess * step - 1e-6) / step
 
 
 @attrs.frozen
@@ -69,9 +89,13 @@ class Scale:
 
     fine: float  # the least difference that matters
     coarse: float  # the heaviest cost that is not hard
-    change: float
+    rates: Mapping[str, float]  # the cost of a unit of each objective
     shared_hard: float
     hard: float
+
+    @property
+    def change(self) -> float:
+        return self.rates.get(CHANGES, 0)
 
 
 @attrs.frozen
@@ -92,8 +116,8 @@ class Layout:
         return attrs.evolve(self, tables=self.tables._replace(counters=counters))
 
 
-def grouped(keys: Sequence[Array], values: Sequence[Array], size: int) -> tuple[Array, Array]:
-    """Where each key's values begin, and the values in the order of their keys."""
-    all_keys, all_values = (np.concatenate([np.zeros(0, np.int64), *each]) for each in (keys, values))
-    starts = np.concatenate([[0], np.cumsum(np.bincount(all_keys, minlength=size))])
-    return starts.astype(np.int32), all_values[np.argsort(all_keys, kind="stable")].astype(np.int32)
+def grouped(size: int, keys: Iterable[Array], *columns: Iterable[Array]) -> tuple[Array, ...]:
+    """Where each key's entries begin, and each column in the order of the keys. All come in pieces."""
+    all_keys, *joined = (np.concatenate([np.zeros(0, np.int64), *each]) for each in (keys, *columns))
+    starts, order = np.r_[0, np.cumsum(np.bincount(all_keys, minlength=size))], np.argsort(all_keys, kind="stable")
+    return starts.astype(np.int32), *(column[order].astype(np.int32) for column in joined)

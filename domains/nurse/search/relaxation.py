@@ -6,12 +6,11 @@ import numpy as np
 
 from planloom.core import Stopped
 from planloom.core.master import Master, Optimum
-from planloom.domains.nurse.search.keeper import rehearse
 from planloom.domains.nurse.search.layout import NO_BOUND, Array
 from planloom.domains.nurse.search.replanning import Replanner
 from planloom.domains.nurse.search.rows.planning import Effort
-from planloom.domains.nurse.search.rows.pricing import describe, propose
-from planloom.domains.nurse.search.rows.workspace import BEAM, new_tolls, new_workspace
+from planloom.domains.nurse.search.rows.pricing import Market, describe, respond
+from planloom.domains.nurse.search.rows.workspace import BEAM
 
 SMOOTHING, COLUMNS_FOR_A_ROW, PRICED_AT_ONCE = (0.7, 0.3, 0.0), 3, 8
 
@@ -124,11 +123,12 @@ class Relaxation:
         active, rows = np.flatnonzero(~self.pinned.all(axis=1)), self.rows.copy()
         bounds = np.zeros(len(active))
         tolls, space = self.planner.tolls, self.planner.spaces[0]
+        market = Market(np.zeros(len(prices), np.int64), np.maximum(prices, 0), np.maximum(-prices, 0))
         for first in range(0, len(active), PRICED_AT_ONCE):
             if self.keeper.driver.should_stop():
                 raise Stopped
             some = slice(first, first + PRICED_AT_ONCE)
-            propose(self.tables, active[some], rows, -prices, effort, tolls, space, bounds[some])
+            respond(self.tables, active[some], rows, market, 0.0, 0.0, effort, tolls, space, bounds[some])
         return active, rows[active], bounds
 
     def _dual_value(self, prices: Array, priced: float, active: Array) -> float:
@@ -142,12 +142,3 @@ class Relaxation:
         costs, shares = np.zeros(len(owners)), np.zeros((len(owners), self.keeper.layout.shared), np.int64)
         describe(self.tables, owners, columns, self.planner.spaces[0], costs, shares)
         return costs, shares
-
-
-def load_pricing() -> None:
-    layout, rows = rehearse()
-    none, space = np.zeros(0, np.int64), new_workspace(layout, 0)
-    propose(
-        layout.tables, none, rows, np.zeros(0), Effort(0.0, 0, 0, 0, 0.0, False), new_tolls(layout), space, np.zeros(0)
-    )
-    describe(layout.tables, none, rows, space, np.zeros(0), np.zeros((0, 0), np.int64))

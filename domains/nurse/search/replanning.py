@@ -10,13 +10,16 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from planloom.domains.nurse.search.keeper import Keeper, rehearse
+from planloom.core.kernels import Array, compiled_aside
+from planloom.core.ledger import HARD, Books, grow
 from planloom.domains.nurse.search.moves.annealing import anneal
+from planloom.domains.nurse.search.moves.extras import Rates, enter, quote
 from planloom.domains.nurse.search.moves.walk import new_walk
 from planloom.domains.nurse.search.polishing import polish
 from planloom.domains.nurse.search.rows.planning import Effort
-from planloom.domains.nurse.search.rows.pricing import Market, respond
+from planloom.domains.nurse.search.rows.pricing import Market, describe, respond
 from planloom.domains.nurse.search.rows.workspace import BEAM, new_tolls, new_workspace
+from planloom.domains.nurse.search.searcher import Keeper, rehearse
 
 # What one thread does between two looks at the clock. A row counts as an iteration.
 SLICE_CELLS = 1_500
@@ -25,19 +28,27 @@ ROWS_FOR_A_THREAD = 16
 LARGE = 30_000
 # In units of the least cost that matters.
 SOFTEST, NOISE = 1.5, 0.4
+LEDGER_FADING, LEDGER_GROWTH = 0.97, 0.5
 STEP, GROWTH, MOST_GROWTH = 0.15, 0.5, 0.15
 
 
-def load_kernels() -> None:
-    layout, rows = rehearse()
+def load_kernels(with_ledger: bool) -> None:
+    (layout, rows, rates), ledger = rehearse(), Books.blank() if with_ledger else None
     none, market = np.zeros(0, np.int64), Market(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
     effort, tolls, space = Effort(0.0, 0, 0, 0, 0.0, False), new_tolls(layout), new_workspace(layout, 0)
-    respond(layout.tables, none, rows, market, 0.0, 0.0, np.zeros(0), effort, tolls, space)
-    anneal(layout.tables, new_walk(layout, rows, 0), 0, 0.0, 0.0)
+    annealing = layout.tables, new_walk(layout, rows, 0), ledger, rates, 0, 0.0, 0.0
+    with compiled_aside((anneal, *annealing)):
+        respond(layout.tables, none, rows, market, 0.0, 0.0, effort, tolls, space, np.zeros(0))
+    anneal(*annealing)
+    describe(layout.tables, none, rows, space, np.zeros(0), np.zeros((0, 0), np.int64))
+    if ledger is not None:
+        quote(ledger, rates, 0, np.zeros(0, bool), np.zeros((0, 0)))
+        enter(ledger, rates, 0, rows[0, :0], 0.0)
 
 
 def search(keeper: Keeper) -> None:
-    improve(Replanner(keeper, min(keeper.driver.run.workers, 1 + len(keeper.rows) // ROWS_FOR_A_THREAD)))
+    threads = min(keeper.driver.run.workers, 1 + len(keeper.rows) // ROWS_FOR_A_THREAD)
+    improve(Replanner(keeper, threads if keeper.books.ledger is None else 1))
 
 
 def improve(planner: "Replanner") -> None:
@@ -103,19 +114,47 @@ class Replanner:
 
         def work(thread: int) -> None:
             # Threads share the counters unlocked. A lost update only misprices until the next count.
-            prices, space = np.zeros(len(market.values)), self.spaces[thread]
             for people in batches[thread :: len(self.spaces)]:
                 if not keeper.driver.should_stop():
-                    respond(
-                        keeper.tables, people, self.rows, market, stiffness, noise, prices, effort, self.tolls, space
-                    )
+                    self.respond(people, stiffness, noise, effort, thread)
 
-        with ThreadPoolExecutor() as pool:
-            others = pool.map(work, range(1, len(self.spaces)))
-            work(0)
-            list(others)
+        if keeper.books.ledger is None:
+            with ThreadPoolExecutor() as pool:
+                others = pool.map(work, range(1, len(self.spaces)))
+                work(0)
+                list(others)
+        else:
+            self._sweep_with_ledger(order, stiffness, noise, effort)
         self._fresh = False
         keeper.driver.iterations += len(order)
+
+    def respond(self, people: Array, stiffness: float, noise: float, effort: Effort, thread: int = 0) -> None:
+        tables, space, bounds = self.keeper.tables, self.spaces[thread], np.zeros(len(people))
+        respond(tables, people, self.rows, self.market, stiffness, noise, effort, self.tolls, space, bounds)
+
+    def _sweep_with_ledger(self, order: Array, stiffness: float, noise: float, effort: Effort) -> None:
+        """The ledger quotes a price for each cell. If the new row as a whole costs more than the quotes add up to, the
+        row is planned again with ever fewer days free."""
+        keeper, extra, days = self.keeper, self.spaces[0].extra, np.arange(self.rows.shape[1])
+        books, watched, rates = keeper.books, keeper.books.watched, Rates(keeper.rates.rate.copy(), keeper.rates.floor)
+        assert books.ledger is not None
+        rates.rate[HARD] = stiffness
+        books.load(self.rows.ravel())
+        for person in itertools.takewhile(lambda _: not keeper.driver.should_stop(), order):
+            row, first_cell = self.rows[person], int(person) * len(days)
+            former, values = row.copy(), self.market.values.copy()
+            quote(books.ledger, rates, first_cell, watched, extra)
+            for free in (len(days), len(days) // 2, len(days) // 5):
+                held = (days - keeper.rng.integers(len(days))) % len(days) >= free
+                extra[held] += keeper.scale.hard * (np.arange(extra.shape[1]) != former[held, None])
+                self.respond(np.array([person]), stiffness, noise, effort)
+                allowed = np.inf if self._fresh else max(0.0, extra[days, row].sum()) + noise
+                if enter(books.ledger, rates, first_cell, row, float(allowed)):
+                    break
+                row[:], self.market.values[:] = former, values
+        extra[:] = 0
+        books.fade(LEDGER_FADING)
+        grow(books.ledger, LEDGER_GROWTH)
 
     def _move_multipliers(self, step: float) -> None:
         (values, reward, charge), counters = self.market, self.keeper.tables.counters

@@ -11,8 +11,8 @@ def test_nights_end_next_day_and_untimed_shifts_fill_theirs(tmp_path):
     task = ward(tmp_path, days=3, rules={"start": "2027-06-30"}, shifts=SHIFTS + '\n"a,b",,')
     lines = written(tmp_path, task, rows(task, Ann="N - a,b"))["Ann.ics"].decode().split("\r\n")
     assert [line for line in lines if line.startswith(("DTSTART", "DTEND", "SUMMARY"))] == [
-        *("DTSTART:20270630T230000", "DTEND:20270701T070000", "SUMMARY:N"),
-        *("DTSTART;VALUE=DATE:20270702", "DTEND;VALUE=DATE:20270703", "SUMMARY:a\\,b"),
+        *("SUMMARY:N", "DTSTART:20270630T230000", "DTEND:20270701T070000"),
+        *("SUMMARY:a\\,b", "DTSTART;VALUE=DATE:20270702", "DTEND;VALUE=DATE:20270703"),
     ]
 
 

@@ -33,7 +33,7 @@ def test_twelve_shifts_are_shared_fairly_among_seven(tmp_path, backend):
 
 def test_no_shift_at_all_misses_minimum_hours(tmp_path):
     assert found(ward(tmp_path, days=2, hours="min\n8:00"), Ann="- -") == [
-        ("hours", "Ann needs at least 8:00 hours of all shifts in the roster, and has 0:00 hours", 480, None)
+        ("hours", "Ann needs at least 8:00 hours of all shifts, and has 0:00 hours", 480, None)
     ]
 
 

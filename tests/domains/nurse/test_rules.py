@@ -101,13 +101,13 @@ def test_rest_with_periods_of_eight_hours(tmp_path):
 def test_a_window_reaches_into_history(tmp_path):
     task = ward(tmp_path, days=4, counts="shift,max,window\nN,2,3", history="staff,shifts\nAnn,N|N")
     assert found(task, Ann="N - - -") == [
-        ("counts", "Ann needs at most 2 of N on day 1, with 2 just before, and has 3", 1, None)
+        ("counts", "Ann needs at most 2 of N from day -1 to day 1, and has 3", 1, None)
     ]
 
 
 def test_a_joint_count(tmp_path):
     task = ward(tmp_path, days=2, staff=PAIR, counts="shift,who,min,under_weight,together\nD|E,A,4,2,yes")
-    assert found(task, Ann="D E", Bob="- N") == [("counts", "A needs at least 4 of D|E in the roster, and has 2", 2, 2)]
+    assert found(task, Ann="D E", Bob="- N") == [("counts", "A needs at least 4 of D|E, and has 2", 2, 2)]
 
 
 def test_hours_in_each_week_and_no_minimum_for_a_broken_week(tmp_path):

@@ -3,19 +3,27 @@
 import math
 
 from planloom.core.kernels import bare_kernel, random_below, random_fraction
+from planloom.core.ledger import HARD, PENALTY, Ledger, troubled_cell
 from planloom.domains.nurse.search.layout import Tables
+from planloom.domains.nurse.search.moves.extras import Rates
 from planloom.domains.nurse.search.moves.walk import FIRST, LAST, PERSON, Walk, attempt, keep_if_best
 
 LONGEST_TRADE, FARTHEST = 10, 28
 
 
 @bare_kernel
-def anneal(tables: Tables, walk: Walk, moves: int, temperature: float, hopeless: float) -> None:
+def anneal(
+    tables: Tables, walk: Walk, ledger: Ledger | None, rates: Rates, moves: int, temperature: float, hopeless: float
+) -> None:
     people, days, shifts = tables.cell_cost.shape
     rows, trial, random = walk.rows, walk.trial, walk.random
     for _ in range(moves):
         person, other = random_below(random, people), random_below(random, people)
         first, choice = random_below(random, days), random_below(random, 100)
+        if ledger is not None and not random_below(random, 4):
+            cell = troubled_cell(ledger, HARD if random_below(random, 2) else PENALTY, random)
+            if cell >= 0:
+                person, first = cell // days, max(0, cell % days - random_below(random, 3))
         trading = choice < 70 and other != person
         length = 1 + random_below(random, 1 + random_below(random, LONGEST_TRADE if trading else 4))
         last = min(days, first + length)
@@ -45,5 +53,5 @@ def anneal(tables: Tables, walk: Walk, moves: int, temperature: float, hopeless:
         walk.side[0, PERSON], walk.side[1, PERSON] = person, other
         walk.side[0, FIRST] = walk.side[1, FIRST] = first
         walk.side[0, LAST] = walk.side[1, LAST] = end
-        attempt(tables, walk, 1 + trading, -temperature * math.log(random_fraction(random)), hopeless)
+        attempt(tables, walk, ledger, rates, 1 + trading, -temperature * math.log(random_fraction(random)), hopeless)
     keep_if_best(walk)

@@ -5,9 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from planloom.core.kernels import Array, bare_kernel, inline_routine, new_random, routine
+from planloom.core.ledger import Ledger, change, keep, undo
 from planloom.domains.nurse.search.layout import Counters, Layout, Tables
+from planloom.domains.nurse.search.moves.extras import Rates, priced
 
-COST, BEST_COST, ANCHOR_COST = range(3)
+# AT_STAKE is the most that the ledger could give back.
+COST, BEST_COST, AT_STAKE = range(3)
 PERSON, FIRST, LAST, SETTLED = range(4)
 
 
@@ -35,7 +38,7 @@ def new_walk(layout: Layout, rows: Array, seed: int) -> Walk:
         *(rows.copy(), np.zeros((2, 4), np.int64), np.zeros((2, days), np.uint8), np.zeros((2, days + 1), np.int32)),
         *(np.zeros((2 * days * int(touched) + 1, 2), np.int64), new_random(seed)),
     )
-    walk.costs[:] = recount(layout.tables, walk)
+    walk.costs[BEST_COST] = recount(layout.tables, walk)
     return walk
 
 
@@ -59,14 +62,12 @@ def recount(tables: Tables, walk: Walk) -> float:
             kind = automata.class_of[person, shift]
             cost += float(tables.cell_cost[person, day, shift]) + float(automata.cost[state, kind])
             for at in range(counters.own_from[person * days + day], counters.own_from[person * days + day + 1]):
-                counter = counters.own[at]
-                weekend = counters.amount[counter, -1] * automata.spoils_weekend[state, kind]
-                walk.values[counter] += counters.amount[counter, shift] + weekend
+                counter, term = counters.own[at], counters.own_term[at]
+                weekend = counters.amount[term, -1] * automata.spoils_weekend[state, kind]
+                walk.values[counter] += counters.amount[term, shift] + weekend
             for at in range(counters.shared_from[day * shifts + shift], counters.shared_from[day * shifts + shift + 1]):
-                counter = counters.shared[at]
-                walk.values[counter] += (
-                    counters.amount[counter, shift] * counters.members[counters.group[counter], person]
-                )
+                if counters.members[counters.shared_group[at], person]:
+                    walk.values[counters.shared[at]] += counters.shared_amount[at]
             walk.states[person, day + 1] = state = automata.target[state, kind]
         cost += automata.final_cost[state]
     for at, value in enumerate(walk.values):
@@ -76,23 +77,32 @@ def recount(tables: Tables, walk: Walk) -> float:
 
 
 @inline_routine
-def attempt(tables: Tables, walk: Walk, sides: int, allowed: float, hopeless: float) -> bool:
+def attempt(
+    tables: Tables, walk: Walk, ledger: Ledger | None, rates: Rates, sides: int, allowed: float, hopeless: float
+) -> bool:
     """Make the move if it raises the cost by less than `allowed`. Counters are not even looked at when cells and
     sequences alone raise it by `hopeless`, which is the fate of most moves."""
-    change = 0.0
+    rise = 0.0
     for side in range(sides):
-        change += _sequence_change(tables, walk, side, hopeless)
-        if change >= hopeless:
+        rise += _sequence_change(tables, walk, side, hopeless)
+        if rise >= hopeless:
             return False
     written = 0
     for side in range(sides):
         written = _note_counts(tables, walk, side, written)
-    change += _apply_journal(tables.counters, walk, written)
-    if change >= allowed:
+    rise += _apply_journal(tables.counters, walk, written)
+    if ledger is not None and rise < allowed + walk.costs[AT_STAKE]:
+        for side in range(sides):
+            for day in range(walk.side[side, FIRST], walk.side[side, LAST]):
+                change(ledger, walk.side[side, PERSON] * walk.rows.shape[1] + day, walk.trial[side, day])
+        rise += priced(ledger, rates)
+    if rise >= allowed:
+        undo(ledger)
         for at in range(written):
             walk.values[walk.journal[at, 0]] -= walk.journal[at, 1]
         return False
-    if change > 0:
+    keep(ledger)
+    if rise > 0:
         keep_if_best(walk)
     for side in range(sides):
         person = walk.side[side, PERSON]
@@ -101,7 +111,7 @@ def attempt(tables: Tables, walk: Walk, sides: int, allowed: float, hopeless: fl
                 walk.trial[side, day],
                 walk.trial_states[side, day + 1],
             )
-    walk.costs[COST] += change
+    walk.costs[COST] += rise
     return True
 
 
@@ -123,22 +133,22 @@ def copy_rows(source: Array, target: Array) -> None:
 def _sequence_change(tables: Tables, walk: Walk, side: int, hopeless: float) -> float:
     automata, days = tables.automata, walk.rows.shape[1]
     person, day, last = walk.side[side, PERSON], walk.side[side, FIRST], walk.side[side, LAST]
-    change = 0.0
+    rise = 0.0
     walk.trial_states[side, day] = state = walk.states[person, day]
-    while day < days and change < hopeless and (day < last or state != walk.states[person, day]):
+    while day < days and rise < hopeless and (day < last or state != walk.states[person, day]):
         old = walk.rows[person, day]
         if day >= last:
             walk.trial[side, day] = old
         new = walk.trial[side, day]
         kind, old_kind = automata.class_of[person, new], automata.class_of[person, old]
-        change += float(automata.cost[state, kind]) - float(automata.cost[walk.states[person, day], old_kind])
-        change += float(tables.cell_cost[person, day, new]) - float(tables.cell_cost[person, day, old])
+        rise += float(automata.cost[state, kind]) - float(automata.cost[walk.states[person, day], old_kind])
+        rise += float(tables.cell_cost[person, day, new]) - float(tables.cell_cost[person, day, old])
         day += 1
         walk.trial_states[side, day] = state = automata.target[state, kind]
     walk.side[side, SETTLED] = day
-    if change >= hopeless:
+    if rise >= hopeless:
         return np.inf
-    return change + float(automata.final_cost[state]) - float(automata.final_cost[walk.states[person, day]])
+    return rise + float(automata.final_cost[state]) - float(automata.final_cost[walk.states[person, day]])
 
 
 @inline_routine
@@ -152,29 +162,29 @@ def _note_counts(tables: Tables, walk: Walk, side: int, written: int) -> int:
         if old == new and not weekend:
             continue
         for at in range(counters.own_from[person * days + day], counters.own_from[person * days + day + 1]):
-            counter = counters.own[at]
-            gain = (
-                counters.amount[counter, new] - counters.amount[counter, old] + weekend * counters.amount[counter, -1]
-            )
+            counter, term = counters.own[at], counters.own_term[at]
+            gain = counters.amount[term, new] - counters.amount[term, old] + weekend * counters.amount[term, -1]
             walk.journal[written, 0], walk.journal[written, 1] = counter, gain
             written += gain != 0
         for sign in range(-1, 2, 2):
             shift = new if sign > 0 else old
             for at in range(counters.shared_from[day * shifts + shift], counters.shared_from[day * shifts + shift + 1]):
-                counter = counters.shared[at]
-                walk.journal[written, 0], walk.journal[written, 1] = counter, sign * counters.amount[counter, shift]
-                written += counters.members[counters.group[counter], person]
+                walk.journal[written, 0], walk.journal[written, 1] = (
+                    counters.shared[at],
+                    sign * counters.shared_amount[at],
+                )
+                written += counters.members[counters.shared_group[at], person]
     return written
 
 
 @inline_routine
 def _apply_journal(counters: Counters, walk: Walk, written: int) -> float:
-    change = 0.0
+    rise = 0.0
     for at in range(written):
         counter = walk.journal[at, 0]
         lower, upper = counters.lower[counter], counters.upper[counter]
         under, over = counters.under[counter], counters.over[counter]
-        change -= penalty(lower, upper, under, over, walk.values[counter])
+        rise -= penalty(lower, upper, under, over, walk.values[counter])
         walk.values[counter] += walk.journal[at, 1]
-        change += penalty(lower, upper, under, over, walk.values[counter])
-    return change
+        rise += penalty(lower, upper, under, over, walk.values[counter])
+    return rise

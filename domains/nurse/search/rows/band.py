@@ -3,7 +3,7 @@
 import math
 
 from planloom.core.kernels import Array, inline_routine, routine
-from planloom.domains.nurse.search.layout import Automata, Counters, Tables
+from planloom.domains.nurse.search.layout import Automata, Tables
 from planloom.domains.nurse.search.rows.workspace import MOST_AXES, Band, Graph
 
 
@@ -37,12 +37,6 @@ def unroll(automata: Automata, person: int, cell_cost: Array, severe: float, gra
     return count
 
 
-@inline_routine
-def counts_on(counters: Counters, counter: int, day: int) -> bool:
-    span = counters.span[counter]
-    return bool(counters.days_left[span, day] > counters.days_left[span, day + 1])
-
-
 @routine
 def choose_axes(
     tables: Tables, person: int, row: Array, fresh: bool, severe: float, reach: int, room: int, band: Band
@@ -57,7 +51,7 @@ def choose_axes(
     axes, size = 0, 1
     for counter in range(first, counters.first_own[person + 1]):
         step = counters.step[counter]
-        top = step * counters.days_left[counters.span[counter], 0]
+        top = counters.most_left[counters.span[counter], 0]
         if counters.over[counter] >= severe:
             top = min(top, max(0, math.ceil(counters.upper[counter])))
         width = min(top, 2 * reach * step) + 1
@@ -71,11 +65,11 @@ def choose_axes(
             band.offset[day, shift, 0] = band.offset[day, shift, 1] = 0
         for axis in range(axes):
             counter, stride = band.counter[axis], band.stride[axis]
-            rise, counted = band.floor[axis, day + 1] - band.floor[axis, day], counts_on(counters, counter, day)
+            rise, term = band.floor[axis, day + 1] - band.floor[axis, day], counters.term[counters.span[counter], day]
             for shift in range(band.offset.shape[1]):
-                move = counters.amount[counter, shift] * counted - rise
+                move = counters.amount[term, shift] - rise
                 band.offset[day, shift, 0] += move * stride
-                band.offset[day, shift, 1] += (move + counters.amount[counter, -1] * counted) * stride
+                band.offset[day, shift, 1] += (move + counters.amount[term, -1]) * stride
     return axes, size
 
 
@@ -95,11 +89,8 @@ def _follow(
     counters, automata = tables.counters, tables.automata
     state, total, workable = automata.start[person], 0, 0
     for day in range(len(row)):
-        kind = automata.class_of[person, row[day]]
-        if counts_on(counters, counter, day):
-            total += (
-                counters.amount[counter, row[day]] + counters.amount[counter, -1] * automata.spoils_weekend[state, kind]
-            )
+        kind, term = automata.class_of[person, row[day]], counters.term[counters.span[counter], day]
+        total += counters.amount[term, row[day]] + counters.amount[term, -1] * automata.spoils_weekend[state, kind]
         workable += _may_count(tables, person, counter, day, severe)
         state, floor[day + 1] = automata.target[state, kind], total
     aim = float(total)
@@ -118,9 +109,10 @@ def _follow(
 
 @inline_routine
 def _may_count(tables: Tables, person: int, counter: int, day: int, severe: float) -> bool:
-    if counts_on(tables.counters, counter, day):
+    term = tables.counters.term[tables.counters.span[counter], day]
+    if term:
         for shift in range(tables.cell_cost.shape[2]):
-            adds = tables.counters.amount[counter, shift] or (shift and tables.counters.amount[counter, -1])
+            adds = tables.counters.amount[term, shift] or (shift and tables.counters.amount[term, -1])
             if adds and tables.cell_cost[person, day, shift] < severe:
                 return True
     return False

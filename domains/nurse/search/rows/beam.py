@@ -9,9 +9,9 @@ from planloom.domains.nurse.search.rows.workspace import Beam, Workspace
 @inline_routine
 def outlook(counters: Counters, counter: int, toll: float, value: int, day: int) -> float:
     """What a counter is sure to cost from this value and day on, less the tolls that the table charges for it."""
-    left = counters.days_left[counters.span[counter], day]
+    left = counters.most_left[counters.span[counter], day]
     lower, upper = counters.lower[counter], counters.upper[counter]
-    short = lower - value - left * counters.step[counter]
+    short = lower - value - left
     cost = counters.over[counter] * max(value - upper, 0.0) + counters.under[counter] * max(short, 0.0)
     if left and toll:
         cost += toll * min(value - (upper if toll > 0 else lower), 0.0)
@@ -54,8 +54,8 @@ def trace(
                     continue
                 cost, key = cost + space.price[day, shift] if width else tolled, beam.key[side, label]
                 for at in range(listed, unlisted if width else listed):
-                    counter = counters.own[at]
-                    gain = counters.amount[counter, shift] + spoils * counters.amount[counter, -1]
+                    counter, term = counters.own[at], counters.own_term[at]
+                    gain = counters.amount[term, shift] + spoils * counters.amount[term, -1]
                     if (gain or tolls[counter] or counters.lower[counter] > 0) and not band.is_axis[counter - first]:
                         value = beam.values[side, label, counter - first]
                         cost += outlook(counters, counter, tolls[counter], value + gain, day + 1)
@@ -78,8 +78,8 @@ def trace(
             for index in range(own):
                 beam.values[1 - side, label, index] = beam.values[side, parent, index]
             for at in range(listed, unlisted):
-                counter = counters.own[at]
-                gain = counters.amount[counter, shift] + spoils * counters.amount[counter, -1]
+                counter, term = counters.own[at], counters.own_term[at]
+                gain = counters.amount[term, shift] + spoils * counters.amount[term, -1]
                 beam.values[1 - side, label, counter - first] += gain
     label = _extreme(beam.promise, labels, -1.0)
     for day in range(days - 1, -1, -1):

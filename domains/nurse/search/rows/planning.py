@@ -77,9 +77,9 @@ def row_cost(tables: Tables, person: int, row: Array, price: Array, values: Arra
         kind = automata.class_of[person, shift]
         cost += float(price[day, shift]) + float(automata.cost[state, kind])
         for at in range(counters.own_from[cell], counters.own_from[cell + 1]):
-            counter = counters.own[at]
-            weekend = counters.amount[counter, -1] * automata.spoils_weekend[state, kind]
-            values[counter - first] += counters.amount[counter, shift] + weekend
+            counter, term = counters.own[at], counters.own_term[at]
+            weekend = counters.amount[term, -1] * automata.spoils_weekend[state, kind]
+            values[counter - first] += counters.amount[term, shift] + weekend
         state = automata.target[state, kind]
     for counter in range(first, last):
         cost += penalty(counters, counter, values[counter - first])
@@ -101,11 +101,11 @@ def _charge_tolls(counters: Counters, person: int, tolls: Array, space: Workspac
         for shift in range(shifts):
             space.tolled[day, shift] = space.price[day, shift]
         for at in range(counters.own_from[person * days + day], counters.own_from[person * days + day + 1]):
-            counter = counters.own[at]
+            counter, term = counters.own[at], counters.own_term[at]
             if tolls[counter]:
-                space.weekend_toll[day] += tolls[counter] * counters.amount[counter, -1]
+                space.weekend_toll[day] += tolls[counter] * counters.amount[term, -1]
                 for shift in range(shifts):
-                    space.tolled[day, shift] += tolls[counter] * counters.amount[counter, shift]
+                    space.tolled[day, shift] += tolls[counter] * counters.amount[term, shift]
     return refund
 
 

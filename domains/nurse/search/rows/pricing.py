@@ -1,4 +1,4 @@
-"""Prices for the shared counters, and the two ways in which searches ask for rows at those prices."""
+"""Prices for the shared counters, and planning rows at those prices."""
 
 from typing import NamedTuple
 
@@ -24,48 +24,26 @@ def respond(
     market: Market,
     stiffness: float,
     noise: float,
-    unit_price: Array,
-    effort: Effort,
-    tolls: Tolls,
-    space: Workspace,
-) -> None:
-    """Re-plan each of the people against an augmented Lagrangian: a counter's price is its multiplier, plus `stiffness`
-    for each unit by which the others miss the bound. Great stiffness gives the true change in cost."""
-    counters = tables.counters
-    for person in people:
-        # The row stays counted while it is re-planned, or other threads would rush to fill its shifts.
-        for day, shift in enumerate(rows[person]):
-            space.former[day] = shift
-        for counter, value in enumerate(market.values):
-            space.others[counter] = value
-        add_row(counters, person, space.former, -1, space.others)
-        for counter in range(len(unit_price)):
-            level = space.others[counter] + 0.5
-            reward = market.reward[counter] + stiffness * (counters.lower[counter] - level)
-            charge = market.charge[counter] + stiffness * (level - counters.upper[counter])
-            unit_price[counter] = min(max(charge, 0.0), counters.over[counter])
-            unit_price[counter] -= min(max(reward, 0.0), counters.under[counter])
-        _set_prices(tables, person, unit_price, noise, space)
-        plan_row(tables, person, rows[person], effort, tolls, space)
-        add_row(counters, person, space.former, -1, market.values)
-        add_row(counters, person, rows[person], 1, market.values)
-
-
-@bare_kernel
-def propose(
-    tables: Tables,
-    people: Array,
-    rows: Array,
-    unit_price: Array,
     effort: Effort,
     tolls: Tolls,
     space: Workspace,
     bounds: Array,
 ) -> None:
-    """Re-plan each of the people at fixed prices. `bounds` gets a lower bound on each one's priced cost."""
-    for at, person in enumerate(people):
-        _set_prices(tables, person, unit_price, 0.0, space)
+    """Re-plan each of the people against an augmented Lagrangian: a counter's price is its multiplier, plus `stiffness`
+    for each unit by which the others miss the bound. Great stiffness gives the true change in cost, and none gives
+    fixed prices. `bounds` gets a lower bound on each one's priced cost."""
+    counters = tables.counters
+    for at in range(len(people)):
+        person = people[at]
+        # The row stays counted while it is re-planned, or other threads would rush to fill its shifts.
+        for day in range(len(space.former)):
+            space.former[day] = rows[person, day]
+        add_row(counters, person, space.former, 1, space.own_share)
+        _set_prices(tables, person, market, stiffness, noise, space)
+        add_row(counters, person, space.former, -1, space.own_share)
         bounds[at] = plan_row(tables, person, rows[person], effort, tolls, space)
+        add_row(counters, person, space.former, -1, market.values)
+        add_row(counters, person, rows[person], 1, market.values)
 
 
 @bare_kernel
@@ -82,23 +60,23 @@ def add_row(counters: Counters, person: int, row: Array, times: int, values: Arr
     for day in range(len(row)):
         cell = day * shifts + row[day]
         for at in range(counters.shared_from[cell], counters.shared_from[cell + 1]):
-            counter = counters.shared[at]
-            if counters.members[counters.group[counter], person]:
-                values[counter] += times * counters.amount[counter, row[day]]
+            if counters.members[counters.shared_group[at], person]:
+                values[counters.shared[at]] += times * counters.shared_amount[at]
 
 
 @routine
-def _set_prices(tables: Tables, person: int, unit_price: Array, noise: float, space: Workspace) -> None:
+def _set_prices(tables: Tables, person: int, market: Market, stiffness: float, noise: float, space: Workspace) -> None:
     counters = tables.counters
     days, shifts = space.price.shape
     for day in range(days):
         for shift in range(shifts):
-            price, cell = (
-                tables.cell_cost[person, day, shift] + noise * random_fraction(space.random),
-                day * shifts + shift,
-            )
-            for at in range(counters.shared_from[cell], counters.shared_from[cell + 1]):
-                counter = counters.shared[at]
-                if counters.members[counters.group[counter], person]:
-                    price += unit_price[counter] * counters.amount[counter, shift]
-            space.price[day, shift] = price
+            price = tables.cell_cost[person, day, shift] + space.extra[day, shift]
+            for at in range(counters.shared_from[day * shifts + shift], counters.shared_from[day * shifts + shift + 1]):
+                if counters.members[counters.shared_group[at], person]:
+                    counter, amount = counters.shared[at], counters.shared_amount[at]
+                    level = market.values[counter] - space.own_share[counter] + 0.5 * amount
+                    reward = market.reward[counter] + stiffness * (counters.lower[counter] - level)
+                    charge = market.charge[counter] + stiffness * (level - counters.upper[counter])
+                    price += amount * min(max(charge, 0.0), counters.over[counter])
+                    price -= amount * min(max(reward, 0.0), counters.under[counter])
+            space.price[day, shift] = price + noise * random_fraction(space.random)

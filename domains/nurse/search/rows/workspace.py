@@ -51,6 +51,7 @@ class Workspace(NamedTuple):
     band: Band
     beam: Beam
     price: Array  # by day and shift
+    extra: Array  # what a search adds to the prices of the next row
     tolled: Array  # the same, with the tolls on counters that are no axes
     weekend_toll: Array  # by day
     table: Array  # by node and place in the band: the least cost from there on
@@ -58,7 +59,7 @@ class Workspace(NamedTuple):
     kept: Array
     row: Array
     former: Array  # the row before it was re-planned
-    others: Array  # by shared counter: its value without that row
+    own_share: Array  # by shared counter: what that row adds
     random: Array
 
 
@@ -91,7 +92,7 @@ def new_workspace(layout: Layout, seed: int) -> Workspace:
     )
     size = max(TABLE_SIZE, nodes + days + 4)
     return Workspace(
-        *(graph, band, beam, np.zeros((days, shifts)), np.zeros((days, shifts)), np.zeros(days)),
+        *(graph, band, beam, *np.zeros((3, days, shifts)), np.zeros(days)),
         *(np.zeros(size, np.float32), np.zeros(size // days, np.float32), whole(shifts), np.zeros(days, np.uint8)),
         *(np.zeros(days, np.uint8), np.zeros(layout.shared, np.int64), new_random(seed)),
     )

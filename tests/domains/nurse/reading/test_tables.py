@@ -27,7 +27,7 @@ def test_people_by_name_team_and_skill(tmp_path, who, members):
     task = ward(
         tmp_path, staff="staff,team,skills\nAnn,A,leader\nBob,A,\nCy,B,leader", runs=f"shift,who,max\nN,{who},2"
     )
-    assert task.problem.ward.limits["runs"][0].who.members == members
+    assert tuple(form.line.person for form in task.problem.ward.limits["runs"]) == members
 
 
 def test_a_start_alone_gives_the_rest_of_the_month(tmp_path):

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 from planloom.core import evaluate
-from planloom.domains.nurse.search.compiling import layout_of
+from planloom.domains.nurse.search.compiling import compile_task
 from planloom.domains.nurse.search.moves.annealing import anneal
+from planloom.domains.nurse.search.moves.extras import Rates
 from planloom.domains.nurse.search.moves.walk import COST, new_walk, recount
 from planloom.domains.nurse.search.rows.planning import Effort
-from planloom.domains.nurse.search.rows.pricing import describe, propose
+from planloom.domains.nurse.search.rows.pricing import Market, describe, respond
 from planloom.domains.nurse.search.rows.workspace import BEAM, new_tolls, new_workspace
 from tests.domains.nurse.helpers import EVERYTHING, ward
 
@@ -18,14 +19,14 @@ from tests.domains.nurse.helpers import EVERYTHING, ward
 def softened(tmp_path, **tables):
     """Without fairness, which no array holds, and with weights on what was hard."""
     task = ward(tmp_path, **EVERYTHING | tables).without_rules(["fairness"])
-    names = ["cover", "fixed", "eligibility", "runs", "successions", "counts", "hours"]
+    names = ["cover", "fixed", "eligibility", "runs", "successions", "counts", "hours", "overlap"]
     return task.with_weights({name: weight for weight, name in enumerate(names, 1)})
 
 
 @pytest.mark.parametrize("rules", [{}, {"run_edges": "closed", "weekend": "Fri..Sun"}, {"period": "12:00"}])
 def test_the_layout_costs_what_the_check_does(tmp_path, rules):
     task = softened(tmp_path, rules=EVERYTHING["rules"] | rules)
-    layout, rng = layout_of(task, lambda: False), np.random.default_rng(1)
+    layout, rng = compile_task(task)[0], np.random.default_rng(1)
     for _ in range(40):
         rows = rng.integers(4, size=layout.tables.cell_cost.shape[:2]).astype(np.uint8)
         checked = evaluate(task, task.problem.plan_of(rows.tolist())).metrics["cost"]
@@ -33,9 +34,9 @@ def test_the_layout_costs_what_the_check_does(tmp_path, rules):
 
 
 def test_moves_keep_the_cost_up_to_date(tmp_path):
-    layout = layout_of(softened(tmp_path), lambda: False)
+    layout = compile_task(softened(tmp_path))[0]
     walk = new_walk(layout, np.zeros((4, 9), np.uint8), 0)
-    anneal(layout.tables, walk, 20_000, 30.0, 1e9)
+    anneal(layout.tables, walk, None, Rates(*np.zeros((2, 2))), 20_000, 30.0, 1e9)
     kept, values = walk.costs[COST], walk.values.copy()
     assert kept == pytest.approx(recount(layout.tables, walk))
     assert (values == walk.values).all()
@@ -43,13 +44,15 @@ def test_moves_keep_the_cost_up_to_date(tmp_path):
 
 @pytest.mark.parametrize("room", [4096, 1])
 def test_a_planned_row_is_the_cheapest_of_all_and_the_bound_holds(tmp_path, room):
-    layout = layout_of(softened(tmp_path, days=6), lambda: False)
+    layout = compile_task(softened(tmp_path, days=6))[0]
     space, tolls, people = new_workspace(layout, 0), new_tolls(layout), np.arange(4)
     every = np.array(list(itertools.product(range(4), repeat=6)), np.uint8)
     prices, effort = np.random.default_rng(2).uniform(-9, 2, layout.shared), Effort(1e6, 99, room, BEAM, 1.0, False)
     planned, bounds = np.zeros((4, 6), np.uint8), np.zeros(4)
+    prices = prices.clip(-layout.tables.counters.under[: len(prices)], layout.tables.counters.over[: len(prices)])
+    market = Market(np.zeros(len(prices), np.int64), (-prices).clip(0), prices.clip(0))
     for _ in range(10):
-        propose(layout.tables, people, planned, prices, effort, tolls, space, bounds)
+        respond(layout.tables, people, planned, market, 0.0, 0.0, effort, tolls, space, bounds)
 
     def priced(person, rows):
         costs, shares = np.zeros(len(rows)), np.zeros((len(rows), layout.shared), np.int64)

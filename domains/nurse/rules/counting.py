@@ -1,26 +1,13 @@
-"""The rules that count: cover, requests, shifts, hours, weekends and fairness."""
-
-from __future__ import annotations
+"""The rules that count people and days: cover, requests, eligibility and weekends."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
-from planloom.core import Expression, Requirement, Rule, Violation, total
+from planloom.core import Expression, Requirement, Violation, total
 from planloom.domains.nurse.encoding import RosterModel
+from planloom.domains.nurse.limits import Bounds, Count, WeekendLimit
 from planloom.domains.nurse.roster import Roster
-from planloom.domains.nurse.ward import Bounds, Count, Fairness, Ward, WeekendLimit
-
-if TYPE_CHECKING:
-    from planloom.domains.nurse.problem import Rostering
-
-
-class WardRule(Rule):
-    """A rule made of the ward's limits of the same name, each with its own weight."""
-
-    domain = "nurse"
-
-    def __init__(self, name: str, description: str) -> None:
-        self.name, self.description = name, description
+from planloom.domains.nurse.rules.stated import HasWard, WardRule
+from planloom.domains.nurse.ward import Ward
 
 
 def _sides(value: Expression, bounds: Bounds) -> Iterator[tuple[str, int, Requirement]]:
@@ -31,7 +18,7 @@ def _sides(value: Expression, bounds: Bounds) -> Iterator[tuple[str, int, Requir
         yield "at most", bounds.upper, Requirement("", total([value]) <= bounds.upper, weight=bounds.over)
 
 
-def _when(ward: Ward, days: Sequence[int]) -> str:
+def span_of(ward: Ward, days: Sequence[int]) -> str:
     if not days or len(days) == ward.horizon.length > 1:
         return "in the roster"
     stretch = ward.horizon.stretch(days[0], days[-1])
@@ -39,9 +26,9 @@ def _when(ward: Ward, days: Sequence[int]) -> str:
 
 
 class Counts(WardRule):
-    def check(self, problem: Rostering, schedule: Roster) -> Iterator[Violation]:
+    def check(self, problem: HasWard, schedule: Roster) -> Iterator[Violation]:
         for count in problem.ward.limits[self.name]:
-            value = count.carried + schedule.total(count.who, count.days, count.measure)
+            value = schedule.total(count.who, count.days, count.measure)
             if missed := count.bounds.missed(value):
                 side, level, weight = missed
                 if len(count.who.members) == len(count.days) == 1:
@@ -50,17 +37,16 @@ class Counts(WardRule):
                     rows = schedule.counted_rows(count.who, count.days, count.measure) if value > level else []
                 yield Violation(self.found(schedule, count, value, side, level), abs(value - level), rows, weight)
 
-    def constrain(self, problem: Rostering, encoding: RosterModel) -> Iterator[Requirement]:
+    def constrain(self, problem: HasWard, encoding: RosterModel) -> Iterator[Requirement]:
         for count in problem.ward.limits[self.name]:
-            value = encoding.total(count.who, count.days, count.measure) + count.carried
+            value = encoding.total(count.who, count.days, count.measure)
             for side, level, requirement in _sides(value, count.bounds):
                 requirement.message = self.wanted(problem.ward, count, side, level)
                 yield requirement
 
     def wanted(self, ward: Ward, count: Count, side: str, level: int) -> str:
         amount = f"{count.measure.show(level)} of {count.measure.name}"
-        carried = f", with {count.measure.show(count.carried)} just before" if count.carried else ""
-        return f"{count.who.name or 'The ward'} needs {side} {amount} {_when(ward, count.days)}{carried}"
+        return f"{count.who.name or 'The ward'} needs {side} {amount} {span_of(ward, count.days)}"
 
     def found(self, roster: Roster, count: Count, value: int, side: str, level: int) -> str:
         return f"{self.wanted(roster.ward, count, side, level)}, and has {count.measure.show(value)}"
@@ -88,57 +74,31 @@ class Requests(Counts):
 
 
 class Weekends(WardRule):
-    def check(self, problem: Rostering, schedule: Roster) -> Iterator[Violation]:
+    def check(self, problem: HasWard, schedule: Roster) -> Iterator[Violation]:
         ward = problem.ward
-        spoilers = {day: ward.spoilers(day) for days in ward.weekends for day in days}
         for limit in ward.limits[self.name]:
-            row = schedule.shifts[limit.person]
-            spoilt = [[day for day in ward.weekends[at] if row[day] in spoilers[day]] for at in limit.weekends]
-            worked = sum(map(bool, spoilt))
+            spoilt = schedule.weekends_worked(limit.person, limit.weekends)
+            worked = limit.carried + len(spoilt)
             if missed := limit.bounds.missed(worked):
                 side, level, weight = missed
                 rows = schedule.rows(limit.person, (day for days in spoilt for day in days))
                 message = f"{self._wanted(ward, limit, side, level)}, and works {worked}"
                 yield Violation(message, abs(worked - level), rows, weight)
 
-    def constrain(self, problem: Rostering, encoding: RosterModel) -> Iterator[Requirement]:
+    def constrain(self, problem: HasWard, encoding: RosterModel) -> Iterator[Requirement]:
         ward = problem.ward
         for limit in ward.limits[self.name]:
             worked = total(
                 encoding.model.any_of(encoding.has(limit.person, day, ward.spoilers(day)) for day in ward.weekends[at])
                 for at in limit.weekends
             )
-            for side, level, requirement in _sides(worked, limit.bounds):
+            for side, level, requirement in _sides(worked + limit.carried, limit.bounds):
                 requirement.message = self._wanted(ward, limit, side, level)
                 yield requirement
 
     def _wanted(self, ward: Ward, limit: WeekendLimit, side: str, level: int) -> str:
-        some = len(limit.weekends) < len(ward.weekends)
+        some = 0 < len(limit.weekends) < len(ward.weekends)
         since = f" from {ward.horizon.name(ward.weekends[limit.weekends[0]][0])}" if some else ""
         name = ward.people[limit.person].name
-        return f"{name} is to work {side} {level} of the {len(limit.weekends)} weekends{since}"
-
-
-class Fair(WardRule):
-    def check(self, problem: Rostering, schedule: Roster) -> Iterator[Violation]:
-        ward = problem.ward
-        for limit in ward.limits[self.name]:
-            alone = [ward.alone[person] for person in limit.who.members]
-            totals = {who: schedule.total(who, limit.days, limit.measure) for who in alone}
-            most, least = max(totals, key=totals.__getitem__), min(totals, key=totals.__getitem__)
-            if (excess := totals[most] - totals[least] - limit.spread) > 0:
-                ends = " and ".join(f"{who.name} has {limit.measure.show(totals[who])}" for who in (most, least))
-                rows = schedule.counted_rows(most, limit.days, limit.measure)
-                yield Violation(f"{self._wanted(ward, limit)}; {ends}", excess, rows, limit.weight)
-
-    def constrain(self, problem: Rostering, encoding: RosterModel) -> Iterator[Requirement]:
-        ward, model = problem.ward, encoding.model
-        for limit in ward.limits[self.name]:
-            totals = [encoding.total(ward.alone[person], limit.days, limit.measure) for person in limit.who.members]
-            spread = total([model.max_of(totals)]) - model.min_of(totals)
-            yield Requirement(self._wanted(ward, limit), spread <= limit.spread, weight=limit.weight)
-
-    def _wanted(self, ward: Ward, limit: Fairness) -> str:
-        among = f" among {limit.who.name}" if limit.who.name else ""
-        spread = limit.measure.show(limit.spread)
-        return f"Shares of {limit.measure.name}{among} {_when(ward, limit.days)} may differ by {spread}"
+        carried = f", counting {limit.carried} from before" if limit.carried else ""
+        return f"{name} is to work {side} {level} of the {len(limit.weekends)} weekends{since}{carried}"
