@@ -43,10 +43,11 @@ from planloom.core.tables.imprint import IMPRINT_SHEET, Imprint, SheetImprint, i
 from planloom.core.tables.kinds import DATE, TEXT, TIME, YES_NO, Kind, clock, integer, list_of, number, one_of
 from planloom.core.tables.limits import require_at_most
 from planloom.core.tables.notices import Notice, Reading, count_rows, note, noticing, warn
+from planloom.core.tables.opening import open_source, parse_table, read_table
 from planloom.core.tables.records import Record, Records
 from planloom.core.tables.schema import Column, Setting, Sheet
 from planloom.core.tables.single_file import Numbers, only_file
-from planloom.core.tables.source import Source, open_source, parse_table, read_table
+from planloom.core.tables.source import Source
 
 __all__ = [
     "CHANGES",

@@ -22,12 +22,13 @@ from planloom.core.tables.frames import frame_cells, snapshot
 from planloom.core.tables.kinds import WORD, YES_NO, integer, list_of
 from planloom.core.tables.mapping import MAPPING_SETTINGS, check_mapping, with_headings
 from planloom.core.tables.notices import noticing
+from planloom.core.tables.opening import open_source
 from planloom.core.tables.own_grids.shape import GridShape
 from planloom.core.tables.plan_files import PlanLayout, read_plan_cells, read_plan_file, read_plan_folder
 from planloom.core.tables.plans import plan_sheet
 from planloom.core.tables.schema import Setting
 from planloom.core.tables.settings import mapping_entries, resolve_settings
-from planloom.core.tables.source import Source, open_source
+from planloom.core.tables.source import Source
 from planloom.core.tables.workbooks import WORKBOOK_SUFFIXES
 
 COMMON_SETTINGS = (
