@@ -7,27 +7,29 @@ from typing import Any
 from planloom.core import Backend, Command, Domain, Problem, Source, Writer, hookimpl
 from planloom.domains.duties.encoding import PoolModel
 from planloom.domains.duties.importers import import_duties, import_gtfs
+from planloom.domains.duties.metrics import DutyMetric
 from planloom.domains.duties.problem import DutiesProblem
 from planloom.domains.duties.railway import Railway
+from planloom.domains.duties.reading import read_input
+from planloom.domains.duties.reading.sheets import SETTINGS, SHEETS
 from planloom.domains.duties.rules import DutyRule
 from planloom.domains.duties.schedule import Duty, Schedule
 from planloom.domains.duties.search import Columns
-from planloom.domains.duties.timetable import SETTINGS, TRIPS, Trip, read_agreement, read_trips
+from planloom.domains.duties.timetable import Trip
 from planloom.domains.duties.tods import RunEvents
 
-__all__ = ["Duty", "DutyRule", "PoolModel", "Railway", "Schedule", "Trip"]
+__all__ = ["Duty", "DutyMetric", "DutyRule", "PoolModel", "Railway", "Schedule", "Trip"]
 
 
 class Duties(Domain):
     name = "duties"
     description = "A timetable's trips chained into day and night duties for crews"
     example = Path(__file__).with_name("example")
-    sheets = (TRIPS,)
+    sheets = SHEETS
     settings = SETTINGS
 
     def read(self, source: Source, settings: Mapping[str, Any]) -> Problem:
-        trips = read_trips(source)
-        return DutiesProblem(trips, read_agreement(settings, trips.values(), source.origin), settings)
+        return DutiesProblem(*read_input(source, settings))
 
 
 @hookimpl

@@ -16,7 +16,8 @@ class PoolModel(Encoding):
     on board, and the others on board ride.
 
     `options` has the name, the duty and "it is in the plan" for all duties of the pool. `drivers` has, for each trip,
-    whether each slot drives it, and `rides` whether a slot rides a trip.
+    whether each slot drives it, and `rides` whether a slot rides a trip. `legs` has each possible row of the
+    plan, and whether the plan holds it.
     """
 
     exhaustive = False
@@ -26,6 +27,7 @@ class PoolModel(Encoding):
         self.options: list[tuple[str, Duty, Literal]] = []
         self.drivers: dict[str, list[Literal]] = {name: [] for name in trips}
         self.rides: list[tuple[Trip, Literal]] = []
+        self.legs: list[tuple[Row, Literal]] = []
         self._trips = trips
         self._slots: dict[Var, tuple[str, Sequence[Duty]]] = {}
         self._driver: dict[Trip, tuple[Var, list[Row]]] = {}
@@ -50,6 +52,7 @@ class PoolModel(Encoding):
             drives, rides = (self.model.all_of([on_board, role]) for role in (driver == number, driver != number))
             self.bind(drives.variable, 1, (*crew, DRIVE))
             self.bind(rides.variable, 1, (*crew, RIDE))
+            self.legs += [((*crew, DRIVE), drives), ((*crew, RIDE), rides)]
             self.drivers[trip.name].append(drives)
             self.rides.append((trip, rides))
 

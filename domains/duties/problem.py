@@ -1,38 +1,58 @@
 """The duties problem: a railway's trips, to be chained into duties under its labour agreement."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import attrs
 
-from planloom.core import Clause, Metric, Model, Plan, Rule, Task, Turn, View
+from planloom.core import Clause, Metric, Model, Plan, Rule, Sheet, Task, Turn, View, read_table
+from planloom.domains.duties.agreement import NO_BASE
 from planloom.domains.duties.conflicts import impossibilities
 from planloom.domains.duties.encoding import PoolModel
 from planloom.domains.duties.handover import hand_over
-from planloom.domains.duties.metrics import Cost, DeadheadMinutes, Deadheads, WorkDays
+from planloom.domains.duties.metrics import COST, DEADHEAD_MINUTES, TRAVEL_MINUTES, WORK_DAYS, metrics_of
 from planloom.domains.duties.railway import Railway
 from planloom.domains.duties.rules import RULES
-from planloom.domains.duties.schedule import DAYS, ROLES
+from planloom.domains.duties.schedule import DAYS, DRIVE, PLAN_COLUMNS, ROLES
 from planloom.domains.duties.views import views
+
+DEFAULTS = {"base": NO_BASE, "day": 1, "role": DRIVE}
+SHORT_PLAN = Sheet(
+    "plan",
+    tuple(attrs.evolve(each, optional=each.name in DEFAULTS, default=DEFAULTS.get(each.name)) for each in PLAN_COLUMNS),
+)
 
 
 class DutiesProblem(Railway):
+    encodes_all_plans = False
+
     def rules(self) -> Iterable[Rule]:
-        return RULES
+        return [rule for rule in RULES if rule.applies_to(self)]
 
     def metrics(self) -> Iterable[Metric]:
-        return [*[Cost()] * bool(self.agreement.deadhead_penalty), WorkDays(), Deadheads(), DeadheadMinutes()]
+        return metrics_of(self)
 
     def default_objectives(self) -> Sequence[str]:
-        return [Cost.name] if self.agreement.deadhead_penalty else [WorkDays.name, DeadheadMinutes.name]
+        if self.agreement.priced or self.agreement.deadhead_penalty:
+            return [COST]
+        return [WORK_DAYS.name, *[TRAVEL_MINUTES.name] * bool(self.agreement.travel), DEADHEAD_MINUTES.name]
+
+    def read_foreign_plan(self, path: Path) -> Plan | None:
+        """Without bases, a plan needs only its duties and trips."""
+        if self.agreement.bases != (NO_BASE,):
+            return None
+        records = read_table(path, SHORT_PLAN)
+        records.raise_faults()
+        return self.plan(tuple(record.values.values()) for record in records)
 
     def prepare(self) -> None:
         from planloom.domains.duties.search.warming import load_kernels
 
-        load_kernels()
+        load_kernels(self.agreement)
 
     def encode(self, model: Model) -> PoolModel:
-        return self.encode_near(model, Task("duties", self, RULES, tuple(self.metrics())), None)
+        return self.encode_near(model, Task("duties", self, tuple(self.rules()), tuple(self.metrics())), None)
 
     def encode_near(self, model: Model, task: Task, candidate: Plan | None) -> PoolModel:
         from planloom.domains.duties.search.pool import pool

@@ -4,23 +4,38 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from planloom.core import Clause, Plan, Problem
+from planloom.domains.duties.agreement import Agreement
 from planloom.domains.duties.schedule import PLAN_COLUMNS, Duty, Schedule, arrange
-from planloom.domains.duties.timetable import Agreement, Trip
+from planloom.domains.duties.shape import Shape, shape_of
+from planloom.domains.duties.timetable import Trip
+
+MOST_SHAPES_KEPT = 10_000
 
 
 class Railway(Problem):
-    """`obstacles` holds, once a search has found them, the rules that keep a trip out of every duty."""
+    """`days` lists the groups of weekdays that each have one set of duties. `obstacles` holds, once a search has found
+    them, the rules that keep a trip out of every duty."""
 
     plan_columns = PLAN_COLUMNS
     key_columns = ("trip", "role")
 
     def __init__(self, trips: Mapping[str, Trip], agreement: Agreement, settings: Mapping[str, Any]) -> None:
         self.trips, self.agreement, self.settings = trips, agreement, settings
-        self.obstacles: Mapping[str, Sequence[Clause]] = {}
+        self.days = sorted({trip.weekdays for trip in trips.values()})
+        self.obstacles: dict[str, Sequence[Clause]] = {}
+        self._shapes: dict[Duty, Shape] = {}
+
+    def shape(self, duty: Duty) -> Shape:
+        """The duty's hours, breaks, pay and kind."""
+        if (shape := self._shapes.get(duty)) is None:
+            if len(self._shapes) >= MOST_SHAPES_KEPT:
+                self._shapes = {}
+            shape = self._shapes[duty] = shape_of(self.agreement, duty)
+        return shape
 
     def hours(self, duty: Duty) -> tuple[int, int]:
         """Sign-on and sign-off, in minutes after the midnight that begins the duty's first day."""
-        return duty.departs - self.agreement.sign_on, duty.arrives + self.agreement.sign_off
+        return self.shape(duty)[:2]
 
     def arrange(self, plan: Plan) -> Schedule:
         return arrange(plan, self.trips)

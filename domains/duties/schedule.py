@@ -8,7 +8,7 @@ from typing import NamedTuple
 import attrs
 
 from planloom.core import Column, Plan, Row, Violation, integer, one_of, suggest
-from planloom.domains.duties.timetable import DAY, Trip
+from planloom.domains.duties.timetable import DAY, EVERY_DAY, WEEKDAYS, Trip
 
 DRIVE, RIDE = ROLES = ("drive", "ride")
 DAYS = (1, 2)
@@ -40,6 +40,11 @@ class Duty:
     @property
     def trips(self) -> list[Trip]:
         return [trip for part in self.parts for trip in part]
+
+    @property
+    def weekdays(self) -> tuple[int, ...]:
+        """The days on which it begins."""
+        return self.parts[0][0].weekdays
 
     @property
     def departs(self) -> int:
@@ -108,7 +113,7 @@ def _working(name: str, base: str, rows: Sequence[Row], trips: Mapping[str, Trip
     return Working(name, Duty(base, tuple(filter(None, parts))), legs)
 
 
-def fresh_names(taken: Iterable[str]) -> Iterator[str]:
-    """D001, D002 and so on, less those that are taken."""
-    used = set(taken)
-    return (name for number in count(1) if (name := f"D{number:03}") not in used)
+def fresh_names(taken: Iterable[str], weekdays: Sequence[int] = EVERY_DAY) -> Iterator[str]:
+    """D001, D002 and so on, less those that are taken. In a week they are named after their first day, as Sat001."""
+    used, prefix = set(taken), "D" if weekdays == EVERY_DAY else WEEKDAYS[weekdays[0]]
+    return (name for number in count(1) if (name := f"{prefix}{number:03}") not in used)

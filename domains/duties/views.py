@@ -4,9 +4,8 @@ from collections import defaultdict
 
 from planloom.core import Bar, Cell, Grid, GridRow, Timeline, Track, View, clock
 from planloom.domains.duties.railway import Railway
-from planloom.domains.duties.rules import describe
 from planloom.domains.duties.schedule import DRIVE, RIDE, Leg, Schedule, Working
-from planloom.domains.duties.timetable import DAY, Trip
+from planloom.domains.duties.timetable import DAY, Trip, describe
 
 
 def views(problem: Railway, schedule: Schedule) -> list[View]:

@@ -8,7 +8,8 @@ from string import Template
 from planloom.core import clock, read_text, write_csv
 from planloom.domains.duties.importers.journeys import Journey
 from planloom.domains.duties.importers.output import counted, run_command, toml_text, write_rules
-from planloom.domains.duties.timetable import DAY, TRIPS
+from planloom.domains.duties.reading.sheets import TRIPS
+from planloom.domains.duties.timetable import DAY
 
 # A terminal with this share of all trips' ends is taken for a base.
 BUSY = 0.2
@@ -19,7 +20,11 @@ def write_duties(
 ) -> list[str]:
     relief_points, names = {*bases, *reliefs}, Counter[str]()
     rows = [(_unique(name, names), *rest) for each in journeys for name, *rest in _pieces(each, relief_points)]
-    write_csv(folder / "trips.csv", [column.name for column in TRIPS.columns], rows)
+    write_csv(
+        folder / "trips.csv",
+        [column.name for column in TRIPS.columns if column.name not in ("days", "mode", "route", "traction")],
+        rows,
+    )
     notes = [f"Wrote {folder / 'trips.csv'}: {counted(len(rows), 'row')} between relief points."]
     if not bases:
         bases = _guess_bases(journeys)

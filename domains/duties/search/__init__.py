@@ -1,7 +1,7 @@
 """The `columns` backend: column generation, diving and large-neighbourhood search."""
 
 from planloom.core import CHANGES, Backend, Objective, Registry, Run, Setting, Task, integer
-from planloom.domains.duties.metrics import Additive
+from planloom.domains.duties.metrics import DutyMetric
 from planloom.domains.duties.railway import Railway
 from planloom.domains.duties.rules import RULES, Cover, DutyRule
 
@@ -12,7 +12,7 @@ class Columns(Backend):
     domain = "duties"
     compiled = True
     settings = (
-        Setting("columns.per_round", integer(1, 10_000), "60", "Most new duties of each kind and base in a round"),
+        Setting("columns.per_round", integer(1, 10_000), None, "Most new duties of each kind and base in a round"),
     )
 
     def declines(self, task: Task) -> str | None:
@@ -20,7 +20,7 @@ class Columns(Backend):
             return f"a plan without the rule '{Cover.name}'"
         penalty = task.problem.penalty_metric
         rules = [rule.name for rule in task.rules if rule in RULES or isinstance(rule, DutyRule)]
-        metrics = [CHANGES, penalty, *(metric.name for metric in task.metrics if isinstance(metric, Additive))]
+        metrics = [CHANGES, penalty, *(metric.name for metric in task.metrics if isinstance(metric, DutyMetric))]
         on_penalty = (f"the claim '{each.text}'" for each in task.claims if each.limit and each.limit.name == penalty)
         return task.beyond(rules, metrics, row_claims=True) or next(on_penalty, None)
 

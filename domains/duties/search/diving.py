@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from planloom.domains.duties.search.market import FINE, NARROW, QUICK, WIDER
 from planloom.domains.duties.search.matrix import Column, Matrix
-from planloom.domains.duties.search.pricing import FINE, NARROW, QUICK, WIDER
 from planloom.domains.duties.search.relaxation import FIRMEST, Relaxation
 
 # Pricing has caught up with the duals when it leaves no more than this share of the cost in doubt.
@@ -42,15 +42,18 @@ def dive(
     _reprice(relaxation, rounds)
     steps = 0
     while relaxation.cost <= cutoff:
-        if not relaxation.values.any():
+        if not relaxation.values.any() or (not relaxation.needs.any() and relaxation.values.max() < SHORT):
             return relaxation.fixed
         steps, share = steps + 1, used()
         steps_left = max(3, steps * (1 - share) / share) if share else math.inf
         if (least := math.ceil(relaxation.values.sum() / steps_left)) > 1:
             _fix(relaxation, _likeliest(relaxation), least)
             _reprice(relaxation, min(rounds, 2) if share < 1 else 0)
-        else:
+        elif relaxation.goal.whole:
             relaxation = _careful_step(relaxation, rounds)
+        else:
+            _fix(relaxation, _likeliest(relaxation), 1)
+            _reprice(relaxation, rounds)
     return []
 
 

@@ -1,42 +1,36 @@
-"""A task as the rows of a master problem, and duties as its columns.
-
-There is a row for each trip, metric, cap, required claim and duty name. Objectives are prices on the metrics' rows,
-and `limit` claims are bounds on them, so pricing treats everything alike.
-
-A leg is a stint with a role: its number, with the number of stints added for a ride. Most trips may be driven by
-several columns, of which all but one are later told to ride. This is set covering; it becomes partitioning with a
-deadhead penalty because every leg is charged as a ride, and each trip's driver is refunded.
-"""
+"""Duties as columns of the master problem, and the score of a choice of them."""
 
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
-from planloom.core import CHANGES, Clause, Pattern, Row, Task
-from planloom.domains.duties.metrics import Additive, DeadheadMinutes
+from planloom.core import CHANGES, Task
+from planloom.domains.duties.agreement import Amounts, Knowledge
+from planloom.domains.duties.metrics import DEADHEAD_MINUTES, Priced
 from planloom.domains.duties.railway import Railway
-from planloom.domains.duties.rules import LIMITS, RULES, Cover, DutyRule, MaxDuties
-from planloom.domains.duties.schedule import BASE, CLAIM, DAY_COLUMN, DAYS, DRIVE, NAME, ROLE, ROLES, TRIP, Duty
+from planloom.domains.duties.rules import LIMITS, RULES, DutyRule, KnowsTheWay, MaxDriving, NoRides, RoleRule
+from planloom.domains.duties.schedule import ROLES, Duty
+from planloom.domains.duties.search.easing import is_plain, least_amounts, loosened
+from planloom.domains.duties.search.market import Draft
 from planloom.domains.duties.search.matrix import Column, Matrix
 from planloom.domains.duties.search.network import Array, Timetable
-from planloom.domains.duties.search.pricing import loosened
-
-# The name of duties that no claim and no old plan refers to.
-UNNAMED = ""
+from planloom.domains.duties.search.rows import Rows
+from planloom.domains.duties.timetable import Trip, day_after
 
 
 class Account(NamedTuple):
-    """What the duties of one name and base add to `rows`, beside the trips' own: for a day and a night duty, and for
-    each leg. They may not have `banned` legs."""
+    """What the duties of one name and home add to `rows`, beside the trips' own: for each kind of duty, for each of its
+    other amounts, and for each leg. They may not have `banned` legs."""
 
     rows: Array
-    per_duty: Array
+    per_kind: Array
+    per_amount: Array
     per_leg: Array
     banned: Array
 
@@ -49,167 +43,130 @@ class Score(NamedTuple):
     ridden: float
 
 
-class Ledger:
-    """`lower`, `upper` and `weights` have an entry for each row; a hard row's weight is infinite."""
+class Ledger(Rows):
+    """A `relaxing` ledger takes duties as exact labelling sees them, and serves for proofs."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, trips: Sequence[Trip] | None = None, relaxing: bool = False) -> None:
         assert isinstance(task.problem, Railway)
-        self.task, self.problem = task, task.problem
-        self.trips = list(self.problem.trips.values())
-        self.numbers = {trip.name: number for number, trip in enumerate(self.trips)}
-        self.bases, self.count = self.problem.agreement.bases, len(self.trips)
-        self.timetable = Timetable.of(self.trips, self.bases)
-        in_force = task.rule_weights
-        self.limits = [rule.name for rule in LIMITS if rule.name in in_force]
+        super().__init__(task, list(task.problem.trips.values()) if trips is None else trips)
+        in_force, own, self.relaxing = task.rule_weights, self.problem.agreement, relaxing
+        self.timetable, self.plain = Timetable.of(self.trips, own), is_plain(own)
+        limits = [rule.name for rule in (*LIMITS, MaxDriving()) if rule.applies_to(self.problem)]
+        self.limits = [name for name in limits if name in in_force]
         self.soft_limits = [name for name in self.limits if in_force[name] is not None]
-        lifted = {rule.name: math.inf for rule in LIMITS if rule.name not in in_force}
-        self.agreement = loosened(self.problem.agreement, lifted)
-        self.duty_rules = [rule for rule in task.rules if isinstance(rule, DutyRule)]
-        self.strangers = [rule for rule in self.duty_rules if rule not in RULES]
-        self._unpriced = [rule for rule in self.duty_rules if rule not in RULES or rule.name in self.soft_limits]
-        self._metrics = [metric for metric in task.metrics if isinstance(metric, Additive)]
-        self._per_ride = np.array([[m.per_ride(self.problem, t) for t in self.trips] for m in self._metrics], float)
+        self.agreement = loosened(own, {name: math.inf for name in limits if name not in in_force})
+        self.agreement = attrs.evolve(self.agreement, rides=in_force.get(NoRides.name, 0) is not None)
+        self.rules = [rule for rule in task.rules if isinstance(rule, DutyRule | RoleRule)]
+        self._own_metrics = [(at, each) for at, each in enumerate(self.metrics, 1) if not isinstance(each, Priced)]
+        self.has_strangers = bool(self._own_metrics) or any(rule not in RULES for rule in self.rules)
+        self._unpriced = [rule for rule in self.rules if rule not in RULES or in_force[rule.name] is not None]
+        self._trusts_amounts = len(self.limits) == len(limits) and not (self.soft_limits or self.has_strangers)
+        self.per_ride = np.array([[m.per_ride(self.problem, t) for t in self.trips] for m in self.metrics], float)
+        self.ride_rows = [self.metric_rows[metric.name] for metric in self.metrics]
+        self.bases = [own.bases.index(base) for _, base in self.homes]
+        self.barred = [self._barred(day, base) for day, base in self.homes]
         self._accounts: dict[tuple[str, int], Account] = {}
-        self.old_legs = self._old_legs(task.baseline or ())
-        self.holders = self._holders()
 
-        self._rows: list[tuple[float, float, float]] = []
-        self.clauses: dict[int, Clause] = {}
-        for strict in self._strict_trips():
-            self._add_row(1, 1 if strict else math.inf, weight=in_force.get(Cover.name))
-        names = [*(metric.name for metric in self._metrics), CHANGES, self.problem.penalty_metric]
-        self.metric_rows = {name: self._add_metric_row(name) for name in names}
-        self.cap_rows, self.name_rows = dict(self._add_cap_rows()), self._add_name_rows()
-        self.required = {
-            self._add_row(1, math.inf, Clause(CLAIM, claim.text)): pattern
-            for claim in task.claims
-            for pattern in claim.required
-        }
-        self.lower, self.upper, self.weights = np.array(self._rows, float).T.copy()
+    def _barred(self, day: tuple[int, ...], base: str) -> Array:
+        """The legs that the days and the hard rules on roles keep from a home."""
+        running = [[trip.weekdays == each for trip in self.trips] for each in (day, day_after(day))]
+        known = self.agreement.knowledge.get(base, Knowledge())
+        hard = self.task.rule_weights.get(KnowsTheWay.name, 0) is None
+        drivable = [not (hard and known.lacks(trip)) for trip in self.trips]
+        return ~np.concatenate([np.logical_and(running, each).ravel() for each in (drivable, self.agreement.rides)])
 
-    def _old_legs(self, rows: Iterable[Row]) -> dict[tuple[str, int], set[int]]:
-        legs = defaultdict(set)
-        for name, base, day, trip, role in rows:
-            if base in self.bases and trip in self.numbers:
-                legs[name, self.bases.index(base)].add(self.leg(day, trip, role))
-        return dict(legs)
-
-    def _holders(self) -> list[tuple[str, int]]:
-        """The names and bases that have to be priced apart."""
-        claimed = [name for pattern in self.task.required for name in _names(pattern)]
-        return list(
-            dict.fromkeys([*((n, b) for n in (UNNAMED, *claimed) for b in range(len(self.bases))), *self.old_legs])
-        )
-
-    def _add_row(self, lower: float, upper: float, clause: Clause | None = None, weight: int | None = None) -> int:
-        if clause:
-            self.clauses[len(self._rows)] = clause
-        self._rows.append((lower, upper, math.inf if weight is None else weight))
-        return len(self._rows) - 1
-
-    def _add_metric_row(self, name: str) -> int:
-        limits = [
-            (claim.limit.target or 0, claim.text)
-            for claim in self.task.claims
-            if claim.limit and claim.limit.name == name
-        ]
-        most, text = min(limits, default=(math.inf, ""))
-        return self._add_row(-math.inf, most, Clause(CLAIM, text) if text else None)
-
-    def _add_cap_rows(self) -> Iterator[tuple[int, int]]:
-        weights = self.task.rule_weights
-        for base, most in self.agreement.max_duties.items() if MaxDuties.name in weights else ():
-            clause = Clause(MaxDuties.name, f"Base {base} has at most {most} duties")
-            yield self.bases.index(base), self._add_row(0, most, clause, weights[MaxDuties.name])
-
-    def _add_name_rows(self) -> dict[tuple[str, int], int]:
-        """A name belongs to one duty, unless the old plan numbers its duties base by base."""
-        old_bases = Counter(name for name, _ in self.old_legs)
-        keys = {(name, base): (name, base * (old_bases[name] > 1)) for name, base in self.holders if name}
-        rows = {key: self._add_row(0, 1) for key in dict.fromkeys(keys.values())}
-        return {holder: rows[key] for holder, key in keys.items()}
-
-    def _strict_trips(self) -> Array:
-        """The trips for which it matters who drives: only one column may, and the others ride by their own choice."""
-        drivers = Counter(leg % self.count for legs in self.old_legs.values() for leg in legs if leg < 2 * self.count)
-        strict = np.array([drivers[trip] > 1 for trip in range(self.count)], bool)
-        for pattern in (*self.task.required, *self.task.forbidden):
-            if not all(pattern.accepts(ROLE, role) for role in ROLES):
-                strict |= self.trips_matching(pattern)
-        return strict
-
-    def with_task(self, **changes: Any) -> Ledger:
-        """The ledger of a changed task, which asks for the same trips to be covered."""
-        other = Ledger(attrs.evolve(self.task, **changes))
+    def relaxed(self, **changes: Any) -> Ledger:
+        """The relaxing ledger of the task with these changes, which asks for the same trips to be covered."""
+        other = Ledger(attrs.evolve(self.task, **changes), self.trips, relaxing=True)
         other.lower[: self.count] = self.lower[: self.count]
         return other
 
-    def leg(self, day: int, trip: str, role: str) -> int:
-        return (2 * (role != DRIVE) + day - 1) * self.count + self.numbers[trip]
-
-    def trips_matching(self, pattern: Pattern) -> Array:
-        wanted, trips = pattern.accepted[TRIP], np.zeros(self.count, bool)
-        names = wanted if isinstance(wanted, frozenset) else (n for n in self.numbers if pattern.accepts(TRIP, n))
-        trips[[self.numbers[name] for name in names if name in self.numbers]] = True
-        return trips
-
-    def matching(self, pattern: Pattern) -> Array:
-        """For each leg, whether the pattern accepts its day, trip and role."""
-        kinds = [pattern.accepts(ROLE, role) and pattern.accepts(DAY_COLUMN, day) for role in ROLES for day in DAYS]
-        return np.outer(kinds, self.trips_matching(pattern)).ravel()
-
-    def concerns(self, pattern: Pattern, name: str, base: int) -> bool:
-        named = pattern.accepts(NAME, name) if name else pattern.accepted[NAME] is None
-        return named and pattern.accepts(BASE, self.bases[base])
-
-    def account(self, name: str, base: int) -> Account:
-        if (name, base) not in self._accounts:
-            rows, per_duty, per_leg = zip(*self._entries(name, base), strict=True)
-            bans = [self.matching(pattern) for pattern in self.task.forbidden if self.concerns(pattern, name, base)]
-            self._accounts[name, base] = Account(
-                np.array(rows),
-                np.array(per_duty, float),
-                np.array([np.broadcast_to(amounts, 4 * self.count) for amounts in per_leg], float),
-                np.any([np.zeros(4 * self.count, bool), *bans], axis=0),
+    def account(self, name: str, home: int) -> Account:
+        if (name, home) not in self._accounts:
+            rows, *parts = zip(*self._entries(name, home), strict=True)
+            sizes = len(self.agreement.all_kinds), len(Amounts._fields) - 1, 4 * self.count
+            arrays = (
+                np.array([np.broadcast_to(each, n) for each in part], float)
+                for part, n in zip(parts, sizes, strict=True)
             )
-        return self._accounts[name, base]
+            bans = [self.matching(pattern) for pattern in self.task.forbidden if self.concerns(pattern, name, home)]
+            self._accounts[name, home] = Account(np.array(rows), *arrays, np.any([self.barred[home], *bans], axis=0))  # type: ignore[call-arg]
+        return self._accounts[name, home]
 
-    def _entries(self, name: str, base: int) -> Iterator[tuple[int, Sequence[float], Array | int]]:
-        yield self.metric_rows[self.problem.penalty_metric], (0, 0), 0  # first, for `column` to fill in
-        for metric, per_ride in zip(self._metrics, self._per_ride, strict=True):
-            per_duty = [metric.per_duty(self.problem, night) for night in (False, True)]
-            yield self.metric_rows[metric.name], per_duty, np.tile(per_ride, 4)
-        if old := self.old_legs.get((name, base)):
-            yield self.metric_rows[CHANGES], (0, 0), -np.bincount(list(old), minlength=4 * self.count)
-        for row in (self.cap_rows.get(base), self.name_rows.get((name, base))):
-            if row is not None:
-                yield row, (1, 1), 0
+    def _entries(self, name: str, home: int) -> Iterator[tuple[int, Any, Any, Any]]:
+        # The penalty and the metrics come first, for `column` to fill in.
+        yield self.metric_rows[self.problem.penalty_metric], 0, 0, 0
+        for metric, per_ride in zip(self.metrics, self.per_ride, strict=True):
+            prices = metric.prices if isinstance(metric, Priced) else Amounts()
+            per_kind = [prices.work_day * terms.cost for terms in self.agreement.all_kinds]
+            yield self.metric_rows[metric.name], per_kind, prices[1:], np.tile(per_ride, 4)
+        if old := self.old_legs.get((name, home)):
+            yield self.metric_rows[CHANGES], 0, 0, -np.bincount(list(old), minlength=4 * self.count)
+        for row, counts in self.caps[home]:
+            yield row, counts, 0, 0
+        if name:
+            yield self.name_rows[name], 1, 0, 0
         for row, pattern in self.required.items():
-            if self.concerns(pattern, name, base):
-                yield row, (0, 0), self.matching(pattern)
+            if self.concerns(pattern, name, home):
+                yield row, 0, 0, self.matching(pattern)
 
-    def duty(self, base: int, legs: Sequence[int]) -> Duty:
+    def duty(self, home: int, legs: Sequence[int]) -> Duty:
         parts = (tuple(self.trips[leg % self.count] for leg in legs if leg // self.count % 2 == day) for day in (0, 1))
-        return Duty(self.bases[base], tuple(filter(None, parts)))
+        return Duty(self.homes[home][1], tuple(filter(None, parts)))
 
-    def column(self, name: str, base: int, legs: Sequence[int], *, priced: bool = True) -> Column | None:
-        """None if the duty breaks a claim or a hard rule. One that was `priced` is known to keep the built-in ones."""
-        account, count = self.account(name, base), self.count
-        if self.task.claims and account.banned[list(legs)].any():
+    def column(self, name: str, home: int, legs: Sequence[int], draft: Draft | None = None) -> Column | None:
+        """None if the duty breaks a claim or a hard rule. What pricing knew of a `draft` is not checked again."""
+        account, count = self.account(name, home), self.count
+        if not draft and account.banned[list(legs)].any():
             return None
-        amounts = account.per_duty[:, legs[-1] // count % 2] + account.per_leg.take(legs, axis=1).sum(axis=1)
-        if rules := self._unpriced if priced else self.duty_rules:
-            duty = self.duty(base, legs)
-            for rule in rules:
-                for fault in rule.faults(self.problem, duty):
-                    if (weight := self.task.weight(rule, fault.weight)) is None:
-                        return None
-                    amounts[0] += weight * fault.amount
+        known = draft and (self.plain or (draft.amounts and self._trusts_amounts))
+        rules = () if self.relaxing else self._unpriced if known else self.rules
+        totals = account.per_leg.take(legs, axis=1).sum(axis=1)
+        if rules or self._own_metrics:
+            duty = self.duty(home, legs)
+            if (penalty := self._penalty(rules, duty, legs)) is None:
+                return None
+            totals[0] += penalty
+            for position, metric in () if self.relaxing else self._own_metrics:
+                totals[position] += metric.amount(self.problem, duty)
+        kind, amounts = self._measured(home, legs, draft)
+        totals += account.per_kind[:, kind] + account.per_amount @ amounts[1:]
         driven = [leg % count for leg in legs if leg < 2 * count]
         # A night duty may pass over one trip on both days.
         passes = dict.fromkeys(driven, 1) if len(set(driven)) == len(driven) else Counter(driven)
-        rows = np.array([*passes, *account.rows.tolist()])
-        return Column(name, base, tuple(legs), rows, np.array([*passes.values(), *amounts.tolist()]), amounts[0] > 0)
+        rows, coefficients = np.array([*passes, *account.rows.tolist()]), np.array([*passes.values(), *totals.tolist()])
+        return Column(name, home, tuple(legs), kind, rows, coefficients, totals[0] > 0)
+
+    def _penalty(self, rules: Sequence[DutyRule | RoleRule], duty: Duty, legs: Sequence[int]) -> float | None:
+        penalty, count = 0.0, self.count
+        for rule in rules:
+            if isinstance(rule, RoleRule):
+                roles = [(1 + leg // count % 2, self.trips[leg % count], ROLES[leg // count // 2]) for leg in legs]
+                faults = rule.faults(self.problem, duty.base, roles)
+            else:
+                faults = rule.faults(self.problem, duty)
+            for fault in faults:
+                if (weight := self.task.weight(rule, fault.weight)) is None:
+                    return None
+                penalty += weight * fault.amount
+        return penalty
+
+    def _measured(self, home: int, legs: Sequence[int], draft: Draft | None) -> tuple[int, Amounts]:
+        """The duty's kind and amounts."""
+        if draft and draft.amounts and self._trusts_amounts:
+            return draft.kind, draft.amounts
+        if self.plain:
+            return legs[-1] // self.count % 2, Amounts(travel=self._travel(home, legs) if self.agreement.travel else 0)
+        own, shape = self.problem.agreement, self.problem.shape(self.duty(home, legs))
+        kind = draft.kind if draft and self.relaxing else own.all_kinds.index(shape.terms)
+        return kind, least_amounts(own, shape, own.all_kinds[kind]) if self.relaxing else shape.amounts
+
+    def _travel(self, home: int, legs: Sequence[int]) -> int:
+        table, trips = self.timetable, np.array(legs) % self.count
+        ends, origins, destinations = table.homes[self.bases[home]], table.origin[trips], table.destination[trips]
+        return int(
+            ends.out[origins[0]] + ends.back[destinations[-1]] + table.ways[destinations[:-1], origins[1:]].sum()
+        )
 
     def activity(self, columns: Sequence[Column]) -> Array:
         """What the columns add up to in each row."""
@@ -218,14 +175,14 @@ class Ledger:
     def offsets(self, driven: Array) -> Array:
         """What has to be added to the metrics' rows to give the metrics, when these trips have drivers."""
         offsets = np.zeros(len(self.lower))
-        offsets[[self.metric_rows[metric.name] for metric in self._metrics]] = -self._per_ride @ driven
+        offsets[self.ride_rows] = -self.per_ride @ driven
         offsets[self.metric_rows[CHANGES]] = len(self.task.baseline or ())
         return offsets
 
     def refunds(self, prices: Array) -> Array:
         """For each row, what a ride on its trip costs at these prices."""
         refunds = np.zeros(len(self.lower))
-        refunds[: self.count] = prices[[self.metric_rows[metric.name] for metric in self._metrics]] @ self._per_ride
+        refunds[: self.count] = prices[self.ride_rows] @ self.per_ride
         return refunds
 
     def totals(self, activity: Array) -> tuple[Array, Array]:
@@ -233,18 +190,10 @@ class Ledger:
         values = np.round(activity + self.offsets(np.minimum(activity[: self.count], 1)), 6)
         missed = np.maximum(0, np.maximum(self.lower - values, values - self.upper))
         soft = np.isfinite(self.weights)
-        values[self.metric_rows[self.problem.penalty_metric]] += missed[soft] @ self.weights[soft]
+        values[self.metric_rows[self.problem.penalty_metric]] += np.ceil(missed[soft]) @ self.weights[soft]
         return values, missed
 
     def score(self, activity: Array) -> Score:
         values, missed = self.totals(activity)
         losses = tuple(each.loss(values[self.metric_rows[each.name]]) for each in self.task.objectives)
-        return Score(missed[np.isinf(self.weights)].sum(), losses, values[self.metric_rows[DeadheadMinutes.name]])
-
-
-def _names(pattern: Pattern) -> list[str]:
-    """Names that the pattern asks for; of a range, its two ends."""
-    wanted = pattern.accepted[NAME]
-    if wanted is None:
-        return []
-    return sorted(wanted) if isinstance(wanted, frozenset) else [wanted.first, wanted.last]
+        return Score(missed[np.isinf(self.weights)].sum(), losses, values[self.metric_rows[DEADHEAD_MINUTES.name]])

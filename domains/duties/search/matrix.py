@@ -16,8 +16,9 @@ class Column:
     """A duty, and what it adds to the rows of the master problem. It is `penalised` if it breaks a soft rule."""
 
     name: str
-    base: int
+    home: int
     legs: tuple[int, ...]
+    kind: int
     rows: Array = attrs.field(eq=False)
     coefficients: Array = attrs.field(eq=False)
     penalised: bool = attrs.field(eq=False)

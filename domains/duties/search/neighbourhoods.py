@@ -8,11 +8,13 @@ import numpy as np
 from planloom.domains.duties.schedule import NAME
 from planloom.domains.duties.search.budget import Budget
 from planloom.domains.duties.search.diving import dive
+from planloom.domains.duties.search.easing import loosened
 from planloom.domains.duties.search.goals import blended
 from planloom.domains.duties.search.ledger import Ledger
+from planloom.domains.duties.search.market import QUICK
 from planloom.domains.duties.search.matrix import Column
 from planloom.domains.duties.search.network import Array
-from planloom.domains.duties.search.pricing import QUICK, Pricer, loosened
+from planloom.domains.duties.search.pricing import Pricer
 from planloom.domains.duties.search.relaxation import FIRM, Relaxation
 
 # How many duties to release: in a new plan, and beside the troubled ones in a repair.
@@ -36,7 +38,11 @@ def replanned(
 
     # Any trip may be needed for a ride, but most rounds are better spent on a small network.
     trips = rng.random(ledger.count) < (1 if missed.any() or ledger.task.baseline else rng.uniform(0, 0.4))
+    trips &= ledger.agreement.rides
+    trips |= missed[: ledger.count] > 0
     trips[[leg % ledger.count for column in freed for leg in column.legs]] = True
+    if not trips.any():
+        return []
     agreement = loosened(ledger.agreement, dict.fromkeys(ledger.soft_limits, rng.choice(STRETCHES)))
     pricer = Pricer(ledger.timetable, np.flatnonzero(trips), agreement, budget)
 
@@ -51,7 +57,7 @@ def replanned(
         relaxation.generate(QUICK)
     if ledger.task.baseline and (whole := relaxation.program().select(NODES)).size:
         return [*fixed, *(relaxation.columns[position] for position in whole)]
-    cutoff = math.inf if missed.any() else float(goal.prices @ values) + (0 if polishing else 0.5)
+    cutoff = math.inf if missed.any() else float(goal.prices @ values) + (0.5 if goal.whole and not polishing else 0)
     return dive(relaxation, 2 if polishing else 3, cutoff=cutoff)
 
 
@@ -81,7 +87,7 @@ def _released(
 
 def _troubled(ledger: Ledger, column: Column, missed: Array) -> bool:
     if column.penalised or (
-        ledger.task.baseline and set(column.legs) != ledger.old_legs.get((column.name, column.base))
+        ledger.task.baseline and set(column.legs) != ledger.old_legs.get((column.name, column.home))
     ):
         return True
     if missed[column.rows[column.rows < ledger.count]].any():

@@ -6,80 +6,106 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from planloom.core import Clause
-from planloom.domains.duties.rules import Base
+from planloom.domains.duties.agreement import Agreement, Amounts
+from planloom.domains.duties.rules import Base, KnowsTheWay
 from planloom.domains.duties.search.budget import Budget
+from planloom.domains.duties.search.easing import loosened
 from planloom.domains.duties.search.ledger import Ledger
+from planloom.domains.duties.search.market import EXACT, QUICK, ROUGH, Draft, Market
 from planloom.domains.duties.search.network import Array
-from planloom.domains.duties.search.pricing import EXACT, QUICK, Effort, Pricer, loosened
-from planloom.domains.duties.timetable import Agreement, Trip
+from planloom.domains.duties.search.pricing import Pricer
+from planloom.domains.duties.timetable import Trip
 
 MOST_PER_ROUND = 500
 # A duty is taken if those before it in its round have left it this share of its new work.
 STILL_NEW = 0.7
 # The effort and the value of a ride: at first there are none, and then a small toll keeps out needless ones.
-PASSES = ((Effort(reach=0.3, blur=7, anchors=60), -np.inf), (QUICK, -1e-4), (EXACT, -1e-4))
+PASSES = ((ROUGH, -np.inf), (QUICK, -1e-4), (EXACT, -1e-4))
+# Tolls that keep needless travel and waiting out, beside a minute of new work.
+TOLLS = Amounts(travel=1e-4)
 
 
 class Coverer:
     def __init__(self, ledger: Ledger, budget: Budget) -> None:
-        self._trips, self._timetable, self._budget = ledger.trips, ledger.timetable, budget
-        self._entered = {*ledger.bases, *(trip.destination for trip in ledger.trips)}
-        self._left = {*ledger.bases, *(trip.origin for trip in ledger.trips)}
-        self._dead_ends = np.array(
-            [trip.origin not in self._entered or trip.destination not in self._left for trip in ledger.trips]
-        )
+        self._ledger, self._budget, rules = ledger, budget, ledger.agreement
+        self._entered = {*rules.bases, *(trip.destination for trip in ledger.trips), *(to for _, to in rules.travel)}
+        self._left = {*rules.bases, *(trip.origin for trip in ledger.trips), *(origin for origin, _ in rules.travel)}
+        self._dead_ends = np.array([bool(self._dead_end(trip)) for trip in ledger.trips])
 
-    def cover(self, agreement: Agreement, wanted: Array) -> Iterator[tuple[int, Array]]:
-        """Greedily, the bases and stints of duties that hold the wanted trips. It clears them in `wanted` as it goes,
-        and those that are left are in no duty."""
-        count, minutes = len(wanted), self._timetable.arrives - self._timetable.departs
-        pricer = Pricer(self._timetable, np.arange(count), agreement, self._budget)
+    def cover(self, agreement: Agreement, wanted: Array, relaxing: bool = False) -> Iterator[tuple[int, Draft]]:
+        """Greedily, homes and duties that drive the wanted trips. It clears them in `wanted` as it goes. Those that
+        are left are in no duty, if the agreement is plain or the pricing is `relaxing`."""
+        ledger, count, minutes = self._ledger, len(wanted), self._ledger.timetable.minutes
+        pricer = Pricer(ledger.timetable, np.arange(count), agreement, self._budget, relaxing)
+        # Without rides no two duties share a trip, unless they only show that it can be covered.
+        shares = agreement.rides or relaxing
 
-        def new_work(stints: Array) -> float:
-            trips = np.unique(stints % count)
-            return float(minutes[trips] @ wanted[trips]) / agreement.terms(stints[-1] >= count).cost
+        def driven(draft: Draft) -> Array:
+            return np.array(list({leg % count for leg in draft.legs if leg < 2 * count}), np.int64)
+
+        def new_work(draft: Draft) -> float:
+            trips = driven(draft)
+            return float(minutes[trips] @ wanted[trips]) / agreement.all_kinds[draft.kind].cost
 
         for effort, ride in PASSES:
             while (sought := wanted & ~self._dead_ends).any():
-                values = np.tile(np.where(sought, minutes, ride), 2)
-                found = [
-                    (new_work(stints), base, stints)
-                    for base in range(len(agreement.bases))
-                    for stints in pricer.price(base, values, np.zeros(2), effort, MOST_PER_ROUND).duties
-                ]
+                toll, strict = ride if shares else -np.inf, (ledger.upper[:count] == 1) & agreement.rides
+                values = np.concatenate(
+                    [np.tile(np.where(sought, minutes, toll - 1e-6 * strict), 2), [toll] * 2 * count]
+                )
+                found = []
+                for home, barred in enumerate(ledger.barred):
+                    own = np.where(barred, -np.inf, values).reshape(2, 2, count)
+                    market = Market(ledger.bases[home], own, np.zeros(len(agreement.all_kinds)), TOLLS)
+                    found += [
+                        (new_work(each), home, each) for each in pricer.price(market, effort, MOST_PER_ROUND).drafts
+                    ]
                 if not found:
                     break
-                for work, base, stints in sorted(found, key=lambda duty: -duty[0]):
-                    if new_work(stints) >= STILL_NEW * work:
-                        wanted[stints % count] = False
-                        yield base, stints
+                for work, home, draft in sorted(found, key=lambda duty: -duty[0]):
+                    if new_work(draft) >= (STILL_NEW if shares and not strict.all() else 1) * work:
+                        wanted[driven(draft)] = False
+                        yield home, draft
+
+    def uncoverable(self, agreement: Agreement, trips: Array) -> Array:
+        """Those of the trips that are proven to be in no duty."""
+        left = trips.copy()
+        if (left & ~self._dead_ends).any():
+            list(self.cover(agreement, left, relaxing=True))
+        return left
 
     def obstacles(self, agreement: Agreement, stranded: Array, limits: Collection[str]) -> dict[str, list[Clause]]:
         """For each trip that no duty holds, the rules that keep it out, from among the named limits."""
 
         def freed_without(names: Collection[str], trips: Array) -> Array:
-            left = trips.copy()
-            if (left & ~self._dead_ends).any():
-                list(self.cover(loosened(agreement, dict.fromkeys(names, math.inf)), left))
-            return trips & ~left
+            return trips & ~self.uncoverable(loosened(agreement, dict.fromkeys(names, math.inf)), trips)
 
         reachable = freed_without(limits, stranded)
         culprits = {name: freed_without([name], reachable) for name in limits}
         obstacles = {}
         for number in np.flatnonzero(stranded):
-            trip, names = self._trips[number], [name for name in limits if culprits[name][number]]
+            trip, names = self._ledger.trips[number], [name for name in limits if culprits[name][number]]
             if reachable[number]:
                 eased = f"{' or '.join(names)} is" if names else "several limits are"
                 obstacles[trip.name] = [
                     Clause(n, f"no legal duty can hold it, unless {eased} eased") for n in names or limits
                 ]
             else:
-                obstacles[trip.name] = [Clause(Base.name, self._out_of_reach(trip))]
+                obstacles[trip.name] = self._out_of_reach(trip)
         return obstacles
 
-    def _out_of_reach(self, trip: Trip) -> str:
-        if trip.origin not in self._entered:
+    def _dead_end(self, trip: Trip) -> str | None:
+        rules = self._ledger.agreement
+        if trip.origin not in self._entered and not rules.start_away:
             return f"no trip brings a crew to {trip.origin}; make it a base, or add the empty run that leads there"
-        if trip.destination not in self._left:
+        if trip.destination not in self._left and not rules.end_away:
             return f"no trip takes a crew away from {trip.destination}; make it a base, or add the empty run from there"
-        return "no chain of trips leads from a base through it and back in time; add a base or a trip"
+        return None
+
+    def _out_of_reach(self, trip: Trip) -> list[Clause]:
+        knowledge = self._ledger.agreement.knowledge if KnowsTheWay.name in self._ledger.task.rule_weights else {}
+        no_chain = "no chain of trips leads from a base through it and back in time; add a base, a trip or travel"
+        clause = Clause(Base.name, self._dead_end(trip) or no_chain)
+        if not self._dead_end(trip) and (lacking := [gap for each in knowledge.values() if (gap := each.lacks(trip))]):
+            return [Clause(KnowsTheWay.name, f"no base that can reach it knows {lacking[0]}"), clause]
+        return [clause]

@@ -1,54 +1,65 @@
 """Between plans and columns, and the removal of rides that serve no purpose."""
 
-from collections.abc import Callable, Iterator, Sequence
+import functools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from planloom.core import Plan, Row
-from planloom.domains.duties.schedule import DRIVE, NAME, RIDE, fresh_names
-from planloom.domains.duties.search.ledger import UNNAMED, Ledger
+from planloom.core import Plan, Row, Task
+from planloom.domains.duties.schedule import DRIVE, NAME, RIDE, Schedule, fresh_names
+from planloom.domains.duties.search.ledger import Ledger
 from planloom.domains.duties.search.matrix import Column
-from planloom.domains.duties.search.network import Array
+from planloom.domains.duties.search.network import NO_WAY, Array
+from planloom.domains.duties.search.rows import UNNAMED
+from planloom.domains.duties.timetable import EVERY_DAY
 
 
-def columns_of(ledger: Ledger, plan: Plan) -> list[Column]:
-    """The plan's legal duties."""
+def columns_of(ledger: Ledger, schedule: Schedule) -> list[Column]:
+    """The legal duties that are made of the ledger's trips."""
     columns, stints = [], 2 * ledger.count
-    for working in ledger.problem.arrange(plan).workings:
-        if working.duty.base in ledger.bases:
-            base = ledger.bases.index(working.duty.base)
-            name = working.name if (working.name, base) in ledger.name_rows else UNNAMED
-            old = ledger.old_legs.get((name, base), ())
+    for working in schedule.workings:
+        home = ledger.home_numbers.get((working.duty.weekdays, working.duty.base))
+        if home is not None and all(leg.trip.name in ledger.numbers for leg in working.legs):
+            name = working.name if (working.name, home) in ledger.holders else UNNAMED
+            old = ledger.old_legs.get((name, home), ())
             legs = [ledger.leg(2 if leg.offset else 1, leg.trip.name, leg.role) for leg in working.legs]
             # Whoever is on board can take over, where it does not matter who drives.
-            legs = [leg if leg in old or ledger.upper[leg % ledger.count] == 1 else leg % stints for leg in legs]
-            columns.append(ledger.column(name, base, legs, priced=False))
+            ready = [leg if leg in old or ledger.upper[leg % ledger.count] == 1 else leg % stints for leg in legs]
+            columns.append(ledger.column(name, home, ready) or ledger.column(name, home, legs))
     return [column for column in columns if column]
 
 
-def plan_of(ledger: Ledger, columns: Sequence[Column]) -> Plan:
-    """The columns as named duties with one driver for each trip: the old one if possible."""
-    count = ledger.count
-    ordered = sorted(columns, key=lambda column: (column.base, column.legs[0] % count, column.legs))
+def plan_of(task: Task, parts: Iterable[tuple[Ledger, Sequence[Column]]]) -> Plan:
+    """The columns as duties, named in the order of their bases and first trips."""
+    duties = sorted((duty for ledger, columns in parts for duty in _staffed(ledger, columns)), key=lambda duty: duty[0])
+    new_names, rows = functools.cache(lambda day: unclaimed_names(task, day)), list[Row]()
+    for (day, *_), name, legs in duties:
+        name = name or next(new_names(day))
+        rows += [(name, *leg) for leg in legs]
+    return task.problem.plan(sorted(rows, key=lambda row: (len(row[NAME]), row[NAME])))
+
+
+def _staffed(ledger: Ledger, columns: Sequence[Column]) -> Iterator[tuple[Row, str, list[Row]]]:
+    """Each duty's place in the order, name and rows, with one driver for each trip: the old one if possible."""
+    count, strict = ledger.count, (ledger.upper == 1).tolist()
+    ordered = sorted(columns, key=lambda column: (column.home, column.legs[0] % count, column.legs))
     drivers: dict[int, tuple[int, int]] = {}
     for number, column in enumerate(ordered):
-        old = ledger.old_legs.get((column.name, column.base), ())
+        old = ledger.old_legs.get((column.name, column.home), ())
         for leg in column.legs:
             if leg < 2 * count and (leg in old or leg % count not in drivers):
                 drivers[leg % count] = number, leg
-    new_names, rows = unclaimed_names(ledger), list[Row]()
     for number, column in enumerate(ordered):
-        name = column.name or next(new_names)
+        (day, base), legs = ledger.homes[column.home], list[Row]()
         for leg in column.legs:
-            role = DRIVE if drivers.get(leg % count) == (number, leg) else RIDE
-            rows.append((name, ledger.bases[column.base], leg // count % 2 + 1, ledger.trips[leg % count].name, role))
-    return ledger.problem.plan(sorted(rows, key=lambda row: (len(row[NAME]), row[NAME])))
+            drives = leg < 2 * count and (strict[leg % count] or drivers[leg % count] == (number, leg))
+            legs.append((base, leg // count % 2 + 1, ledger.trips[leg % count].name, DRIVE if drives else RIDE))
+        yield (day, ledger.bases[column.home], ledger.trips[column.legs[0] % count].departs), column.name, legs
 
 
-def unclaimed_names(ledger: Ledger) -> Iterator[str]:
+def unclaimed_names(task: Task, day: tuple[int, ...] = EVERY_DAY) -> Iterator[str]:
     """Names for new duties, which neither the old plan nor any claim refers to."""
-    task = ledger.task
     patterns = [pattern for pattern in (*task.required, *task.forbidden) if pattern.accepted[NAME] is not None]
     taken = {row[NAME] for row in task.baseline or ()}
-    for name in fresh_names(taken):
+    for name in fresh_names(taken, day):
         claims = [pattern.accepted[NAME] for pattern in patterns if pattern.accepts(NAME, name)]
         if not claims:
             yield name
@@ -57,14 +68,20 @@ def unclaimed_names(ledger: Ledger) -> Iterator[str]:
 
 
 def without_idle_rides(
-    ledger: Ledger, columns: Sequence[Column], should_stop: Callable[[], bool] = lambda: False
+    ledger: Ledger,
+    columns: Sequence[Column],
+    should_stop: Callable[[], bool] = lambda: False,
+    tidy: Sequence[Column] = (),
 ) -> list[Column]:
-    """Cut rides, and whole duties of rides, wherever the rest stays legal and the plan gets better."""
+    """Cut rides, and whole duties of rides, wherever the rest stays legal and the plan gets better. Duties that were
+    in a `tidy` plan are looked at only if they have had a trip taken over."""
     columns, position, activity = list(columns), 0, ledger.activity(columns)
-    score = ledger.score(activity)
+    score, seen, gained = ledger.score(activity), set(tidy), (activity > ledger.activity(tidy)).tolist()
     while position < len(columns) and not should_stop():
-        for shorter in _shortened(ledger, columns[position], activity):
-            trial = activity - ledger.activity([columns[position]]) + ledger.activity(shorter)
+        column = columns[position]
+        fresh = column not in seen or any(gained[leg % ledger.count] for leg in column.legs)
+        for shorter in _shortened(ledger, column, activity) if fresh else ():
+            trial = activity - ledger.activity([column]) + ledger.activity(shorter)
             if (trial_score := ledger.score(trial)) < score:
                 columns[position : position + 1], activity, score = shorter, trial, trial_score
                 break
@@ -74,22 +91,31 @@ def without_idle_rides(
 
 
 def _shortened(ledger: Ledger, column: Column, drivers: Array) -> Iterator[list[Column]]:
-    count, legs = ledger.count, column.legs
+    count, legs, table = ledger.count, column.legs, ledger.timetable
     spare = [leg >= 2 * count or drivers[leg % count] > 1 for leg in legs]
     if all(spare):
         yield []
-    trips = [ledger.trips[leg % count] for leg in legs]
     # A duty is a round trip, so a cut may wrap from its end to its start, and then moves it to another base.
     for first in range(len(legs)):
         cut: set[int] = set()
         while len(cut) < len(legs) - 1 and spare[last := (first + len(cut)) % len(legs)]:
             cut.add(last)
-            kept = [position for position in range(len(legs)) if position not in cut]
-            home, rest = trips[kept[0]].origin, [legs[position] for position in kept]
-            if trips[first].origin == trips[last].destination and home in ledger.bases:
-                base = ledger.bases.index(home)
-                name = column.name if (column.name, base) in ledger.name_rows else UNNAMED
-                if shorter := ledger.column(
-                    name, base, [leg - rest[0] // count % 2 * count for leg in rest], priced=False
-                ):
-                    yield [shorter]
+            rest = [leg for position, leg in enumerate(legs) if position not in cut]
+            start = ledger.trips[rest[0] % count]
+            at_an_end = first == 0 or last == len(legs) - 1
+            if (
+                at_an_end
+                or table.ways[table.origin[legs[first] % count], table.destination[legs[last] % count]] < NO_WAY
+            ):
+                for base in dict.fromkeys([ledger.homes[column.home][1], start.origin]):
+                    home = ledger.home_numbers.get((start.weekdays, base))
+                    if home is not None and (shorter := _moved(ledger, column, home, rest)):
+                        yield [shorter]
+
+
+def _moved(ledger: Ledger, column: Column, home: int, legs: Sequence[int]) -> Column | None:
+    count, table, ends = ledger.count, ledger.timetable, ledger.timetable.homes[ledger.bases[home]]
+    if ends.out[table.origin[legs[0] % count]] + ends.back[table.destination[legs[-1] % count]] >= NO_WAY:
+        return None
+    name = column.name if (column.name, home) in ledger.holders else UNNAMED
+    return ledger.column(name, home, [leg - legs[0] // count % 2 * count for leg in legs])

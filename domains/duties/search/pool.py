@@ -12,13 +12,14 @@ from planloom.domains.duties.schedule import Duty
 from planloom.domains.duties.search import goals
 from planloom.domains.duties.search.budget import Budget
 from planloom.domains.duties.search.diving import converge, dive
-from planloom.domains.duties.search.ledger import UNNAMED, Ledger
+from planloom.domains.duties.search.ledger import Ledger
 from planloom.domains.duties.search.matrix import Column
 from planloom.domains.duties.search.neighbourhoods import SEEKING
 from planloom.domains.duties.search.obstacles import Coverer
 from planloom.domains.duties.search.plans import columns_of, unclaimed_names, without_idle_rides
 from planloom.domains.duties.search.pricing import Pricer
 from planloom.domains.duties.search.relaxation import Relaxation
+from planloom.domains.duties.search.rows import UNNAMED
 
 ROUNDS = 15
 MOST_PRICED, MOST_EXCHANGED, EXCHANGES_TRIED = 60, 200, 4000
@@ -31,26 +32,30 @@ def pool(task: Task, candidate: Plan | None) -> list[tuple[str, Sequence[Duty]]]
     claims = tuple(claim for claim in task.claims if not claim.limit)
     ledger = Ledger(attrs.evolve(task, objectives=(), claims=claims))
     budget = Budget(np.random.default_rng(zlib.crc32(repr(candidate).encode())))
-    columns = _columns(ledger, columns_of(ledger, candidate) if candidate else [], budget) if ledger.count else []
+    columns = (
+        _columns(ledger, columns_of(ledger, ledger.problem.arrange(candidate)) if candidate else [], budget)
+        if ledger.count
+        else []
+    )
 
     named: dict[tuple[str, str], list[Duty]] = defaultdict(list)
     for plan in filter(None, (candidate, task.baseline)):
         for working in ledger.problem.arrange(plan).workings:
             named[working.name, working.duty.base].append(working.duty)
-    spare = list(dict.fromkeys(ledger.duty(column.base, column.legs) for column in columns))
+    spare = list(dict.fromkeys(ledger.duty(column.home, column.legs) for column in columns))
     for (_, base), duties in named.items():
         trips = set(duties[0].trips)
         alike = sorted((duty for duty in spare if duty.base == base), key=lambda d: len(trips ^ set(d.trips)))
         duties += alike[:VARIANTS]
     for column in columns:
         if column.name:
-            named[column.name, ledger.bases[column.base]].append(ledger.duty(column.base, column.legs))
+            named[column.name, ledger.homes[column.home][1]].append(ledger.duty(column.home, column.legs))
 
     # A name has one slot for all bases.
     slots: dict[str, list[Duty]] = defaultdict(list)
     for (name, _), duties in named.items():
         slots[name] += duties
-    new_names = (name for name in unclaimed_names(ledger) if name not in slots)
+    new_names = (name for name in unclaimed_names(task) if name not in slots)
     return [
         *((name, list(dict.fromkeys(duties))) for name, duties in slots.items()),
         *((next(new_names), [duty]) for duty in spare),
@@ -60,7 +65,7 @@ def pool(task: Task, candidate: Plan | None) -> list[tuple[str, Sequence[Duty]]]
 def _columns(ledger: Ledger, plan: list[Column], budget: Budget) -> list[Column]:
     stranded = np.ones(ledger.count, bool)
     found = Coverer(ledger, budget).cover(ledger.agreement, stranded)
-    cover = [column for base, stints in found if (column := ledger.column(UNNAMED, base, stints.tolist()))]
+    cover = [column for home, draft in found if (column := ledger.column(UNNAMED, home, draft.legs))]
     ledger.lower[: ledger.count] = ~stranded
     if not ledger.task.rules:  # a model for explanations, which a pool cannot give
         return cover
@@ -83,21 +88,21 @@ def _exchanges(ledger: Ledger, plan: Sequence[Column], rng: np.random.Generator)
     cuts = defaultdict(list)
     for column in plan:
         for position, leg in enumerate(column.legs):
-            cuts[column.base, ledger.trips[leg % count].origin].append((column.legs[:position], column.legs[position:]))
-    places = [(base, at) for (base, _), at in cuts.items() for _ in at]
+            cuts[column.home, ledger.trips[leg % count].origin].append((column.legs[:position], column.legs[position:]))
+    places = [(home, at) for (home, _), at in cuts.items() for _ in at]
     for choice in rng.integers(len(places), size=min(EXCHANGES_TRIED, len(places) ** 2)) if places else ():
-        base, at = places[choice]
+        home, at = places[choice]
         (head, tail), (other_head, other_tail) = (at[position] for position in rng.integers(len(at), size=2))
         halves = [(head, tail)] if tail is other_tail else []
         for pair in (*halves, (head + other_tail, other_head + tail)):
-            columns = [_legal(ledger, base, legs) for legs in pair]
+            columns = [_legal(ledger, home, legs) for legs in pair]
             if all(columns):
                 yield from filter(None, columns)
 
 
-def _legal(ledger: Ledger, base: int, legs: Sequence[int]) -> Column | None:
+def _legal(ledger: Ledger, home: int, legs: Sequence[int]) -> Column | None:
     stints = [leg % (2 * ledger.count) for leg in legs]
     if not stints or stints != sorted(set(stints)):
         return None
     first_day = stints[0] // ledger.count * ledger.count
-    return ledger.column(UNNAMED, base, [stint - first_day for stint in stints], priced=False)
+    return ledger.column(UNNAMED, home, [stint - first_day for stint in stints])

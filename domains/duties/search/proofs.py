@@ -2,18 +2,25 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
+import attrs
 import numpy as np
 
 from planloom.core import Clause
+from planloom.domains.duties.agreement import UNLIMITED
 from planloom.domains.duties.rules import Cover
 from planloom.domains.duties.schedule import CLAIM
+from planloom.domains.duties.search import exact
+from planloom.domains.duties.search.budget import Budget
 from planloom.domains.duties.search.diving import GROWTH
-from planloom.domains.duties.search.goals import Goal
-from planloom.domains.duties.search.ledger import UNNAMED, Ledger
+from planloom.domains.duties.search.easing import relaxed
+from planloom.domains.duties.search.goals import Goal, prices_of
+from planloom.domains.duties.search.ledger import Ledger
+from planloom.domains.duties.search.market import EXACT, FINE, QUICK, WIDER
 from planloom.domains.duties.search.matrix import Column
 from planloom.domains.duties.search.network import Array
-from planloom.domains.duties.search.pricing import EXACT, FINE, QUICK, WIDER, Pricer
+from planloom.domains.duties.search.pricing import Pricer
 from planloom.domains.duties.search.relaxation import FIRMEST, HARD_PRICE, SOFT, Relaxation
+from planloom.domains.duties.search.rows import UNNAMED
 
 # Bounds are reported to three decimals.
 ACCURACY = 1e-4
@@ -26,20 +33,33 @@ STEPS, MOST_STEPS = 15, 150
 MOST_TRIPS_NAMED = 6
 
 
-def counted_bound(ledger: Ledger) -> float:
-    """Work days that the trips' minutes alone call for, at the most that a duty can hold for its cost."""
-    day, night = ledger.agreement.day, ledger.agreement.night
-    rates = [min(day.max_on_board, day.max_span) / day.cost]
-    rates += [2 * min(night.max_on_board, night.max_part_span) / night.cost] if night else []
-    minutes = (ledger.timetable.arrives - ledger.timetable.departs) @ ledger.lower[: ledger.count]
-    return float(minutes / max(1e-9, *rates))
+def counted_bound(ledger: Ledger, metric: str) -> float:
+    """What the trips' minutes alone cost, at the most that a duty can drive for its work days."""
+    rules, prices = relaxed(ledger.agreement), prices_of(ledger, metric)
+    minutes = ledger.timetable.minutes[ledger.lower[: ledger.count] > 0]
+    rates = [1e-9]
+    for terms in rules.all_kinds:
+        most = min(terms.max_on_board, terms.max_span, terms.max_part_span, rules.max_driving)
+        rates.append((1 + (terms is rules.night)) * _fullest(minutes, most) / terms.cost)
+    return float(minutes.sum() * (prices.work_day / max(rates) + prices.paid + prices.span))
 
 
-def bounds(relaxation: Relaxation, is_late: Callable[[], bool]) -> Iterator[float]:
+def _fullest(lengths: Array, most: int) -> int:
+    """The largest sum of these lengths, each taken any number of times, that is within the limit."""
+    if most >= UNLIMITED:
+        return most
+    sums, within = 1, (2 << most) - 1
+    for length in np.unique(lengths).tolist():
+        for _ in range(most // length):
+            sums |= (sums << length) & within
+    return sums.bit_length() - 1
+
+
+def bounds(relaxation: Relaxation) -> Iterator[float]:
     """Valid lower bounds on the goal, until one is the optimum of the relaxation over all legal duties."""
     yield (best := relaxation.generate(EXACT).bound)
     pace = relaxation.stiffness
-    while not is_late():
+    while True:
         for effort, rounds in GROWING_NETWORK:
             for _ in range(rounds):
                 relaxation.stiffness = min(FIRMEST, pace)
@@ -47,7 +67,7 @@ def bounds(relaxation: Relaxation, is_late: Callable[[], bool]) -> Iterator[floa
                 added, bound = relaxation.generate(effort)
                 caught_up = added < FEW or relaxation.cost - bound < CAUGHT_UP * abs(relaxation.cost)
                 pace = min(pace * GROWTH, FIRMEST * MOST_STEPS / STEPS) if caught_up else max(SOFT, pace / GROWTH)
-                if added < FEW or is_late():
+                if added < FEW:
                     break
         yield (best := max(best, bound))
         if added < FEW or relaxation.cost - best < ACCURACY:
@@ -67,11 +87,38 @@ def conflict(ledger: Ledger, pricer: Pricer, columns: Sequence[Column], is_late:
     if duals is None:
         return []
     for claim in ledger.task.claims:
-        fewer = ledger.with_task(claims=tuple(each for each in ledger.task.claims if each is not claim))
-        unnamed = [fewer.column(UNNAMED, column.base, column.legs) for column in columns]
+        fewer = ledger.relaxed(claims=tuple(each for each in ledger.task.claims if each is not claim))
+        unnamed = [fewer.column(UNNAMED, column.home, column.legs) for column in columns]
         if (simpler := _certificate(fewer, pricer, list(filter(None, unnamed)), is_late)) is not None:
             ledger, duals = fewer, simpler
-    rows = np.flatnonzero(np.abs(duals) > ACCURACY).tolist()
+    return _clauses(ledger, np.flatnonzero(np.abs(duals) > ACCURACY).tolist())
+
+
+def exact_conflict(ledger: Ledger, budget: Budget) -> list[Clause]:
+    """For a few trips that are proven to have no plan: the claims, caps and trips that suffice for that."""
+
+    def is_impossible(other: Ledger, columns: Sequence[Column] | None) -> bool:
+        return columns is not None and exact.solve(other, columns, budget).missed
+
+    task, wanted = attrs.evolve(ledger.task, objectives=()), ledger.lower[: ledger.count]
+    for claim in [None, *ledger.task.claims]:
+        fewer = Ledger(
+            attrs.evolve(task, claims=tuple(each for each in task.claims if each is not claim)), ledger.trips
+        )
+        fewer.lower[: ledger.count] = wanted
+        if claim is None or is_impossible(fewer, exact.every_column(fewer, budget)):
+            ledger, task = fewer, fewer.task
+    columns, rows = exact.every_column(ledger, budget), []
+    for row in [*ledger.clauses, *np.flatnonzero(wanted).tolist()]:
+        limits = ledger.lower[row], ledger.upper[row]
+        ledger.lower[row], ledger.upper[row] = min(0, limits[0]), np.inf
+        if np.isinf(ledger.weights[row]) and not is_impossible(ledger, columns):
+            ledger.lower[row], ledger.upper[row] = limits
+            rows.append(row)
+    return _clauses(ledger, rows)
+
+
+def _clauses(ledger: Ledger, rows: Sequence[int]) -> list[Clause]:
     clauses = [Clause(CLAIM, claim.text) for claim in ledger.task.claims if claim.forbidden]
     clauses += [ledger.clauses[row] for row in rows if row in ledger.clauses]
     if trips := [ledger.trips[row].name for row in rows if row < ledger.count]:

@@ -9,12 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from planloom.core import CHANGES
+from planloom.domains.duties.agreement import Amounts
+from planloom.domains.duties.search.easing import loosened
 from planloom.domains.duties.search.goals import Goal
-from planloom.domains.duties.search.ledger import UNNAMED, Ledger
+from planloom.domains.duties.search.ledger import Ledger
+from planloom.domains.duties.search.market import TOLERANCE, Draft, Effort, Market, Priced
 from planloom.domains.duties.search.matrix import Column, Matrix
 from planloom.domains.duties.search.network import Array
-from planloom.domains.duties.search.pricing import EXACT, Effort, Priced, Pricer, loosened
+from planloom.domains.duties.search.pricing import Pricer
 from planloom.domains.duties.search.program import Bounds, Program
+from planloom.domains.duties.search.rows import UNNAMED
 
 # The cost of missing a hard row by one, where a duty costs about 1.
 HARD_PRICE = 1000.0
@@ -22,8 +26,12 @@ HARD_PRICE = 1000.0
 SOFT, FIRM, FIRMEST = 0.01, 0.03, 0.1
 # The duals of claims, and all duals in a repair, have this much further to go.
 FAR = 10
+# A first cover costs about this much less once it is improved.
+GUESSED = 0.7
 # Columns kept for each row that is still open.
 POOL = 6
+# Unless it is set, a round takes a duty for so many open trips, and at least the usual number for each home.
+TRIPS_PER_DUTY, USUAL_ROUND = 4, 60
 
 
 class Round(NamedTuple):
@@ -49,6 +57,7 @@ class Relaxation:
         self._price = np.minimum(HARD_PRICE, ledger.weights * (penalty or HARD_PRICE))
         # The rows that one column too many breaks for good.
         self._exclusive = np.isinf(ledger.weights) & np.isfinite(ledger.lower)
+        self._capped = np.isfinite(ledger.upper)
         self._reach = np.full(len(self._used), FAR if goal.prices[ledger.metric_rows[CHANGES]] >= 1 else 1)
         self._reach[list(ledger.required)] *= FAR
         self._refunds = ledger.refunds(goal.prices)
@@ -59,7 +68,16 @@ class Relaxation:
         """Take over the columns, values and duals of a relaxation with a like goal."""
         self._matrix, self.values, self.stiffness = other._matrix, other.values.copy(), FIRM
         self.duals = other.duals - other._refunds + self._refunds
+        if self.ledger.relaxing and not (other.ledger.relaxing or self.ledger.plain):
+            drafts = [(each.name, each.home, each.legs, Draft(each.legs, each.kind)) for each in self.columns]
+            self._matrix = Matrix.of([column for draft in drafts if (column := self.ledger.column(*draft))])
         self.drop_useless()
+
+    def guess_duals(self, cover: Sequence[Column]) -> None:
+        """Start from duals that share most of the cover's cost out by the trips' minutes."""
+        minutes = self.ledger.timetable.minutes * self.needs[: self.ledger.count]
+        cost = max(0.0, float(self.goal.prices @ self.ledger.activity(cover)) - self._refunds @ (self.needs > 0))
+        self.duals[: self.ledger.count] += GUESSED * cost * minutes / max(1, minutes.sum())
 
     def copy(self) -> Relaxation:
         twin = copy.copy(self)
@@ -104,7 +122,7 @@ class Relaxation:
     def useful(self, matrix: Matrix) -> Array:
         """Whether there is room for each column, and it meets a need or lowers the cost."""
         owners, rows, coefficients = matrix.owners, matrix.rows, matrix.coefficients
-        helps = (self.needs[rows] * coefficients > 0) | (self.goal.prices[rows] * coefficients < 0)
+        helps = (self.needs[rows] * coefficients > 0) | ((self.goal.prices + self._capped)[rows] * coefficients < 0)
         overflows = coefficients > np.where(self._exclusive, self.bounds.upper, np.inf)[rows]
         useful = np.zeros(len(matrix.columns), bool)
         useful[owners[helps]] = True
@@ -131,47 +149,63 @@ class Relaxation:
         return float(np.max(lacking, where=self.needs > 0, initial=0))
 
     def generate(self, effort: Effort, duals: Array | None = None) -> Round:
-        """Price the duties of every name and base that has room for one, and add those that would lower the cost."""
+        """Price the duties of every name and home that has room for one, and add those that would lower the cost."""
         ledger, stints, bounds = self.ledger, 2 * self.ledger.count, self.bounds
         duals = self.duals if duals is None else duals
         full, worth = self._exclusive & (bounds.upper < 1), duals - self.goal.prices
         driving = np.tile(np.where(full, -np.inf, worth)[: ledger.count], 2)
-        shaken = effort is not EXACT and self.budget.rng.random() < min(0.9, 3 * self._refusals)
+        strange = ledger.has_strangers and not ledger.relaxing
+        shaken = strange and self.budget.rng.random() < min(0.9, 3 * self._refusals)
+        price = self._price_shaken if shaken else self.pricer.price
+        open_trips = np.count_nonzero(self.needs) // (TRIPS_PER_DUTY * max(1, len(ledger.homes)))
+        most = ledger.task.settings["columns.per_round"] or max(USUAL_ROUND, open_trips)
         found: list[Column | None] = []
-        gains, costs = np.zeros(2), np.zeros(2)
-        for name, base in ledger.holders:
-            account = ledger.account(name, base)
+        gains = costs = np.zeros(len(ledger.agreement.all_kinds))
+        for name, home in ledger.holders:
+            account = ledger.account(name, home)
             if not full[account.rows].any():
-                values = worth[account.rows] @ account.per_leg
+                own = worth[account.rows]
+                values = own @ account.per_leg
                 values[:stints] += driving
                 values[account.banned] = -np.inf
-                rides = values[stints:] > values[:stints]
-                most = ledger.task.settings["columns.per_round"] // (1 if name == UNNAMED else 10) or 1
-                price = self._price_shaken if shaken else self.pricer.price
-                priced = price(
-                    base, values.reshape(2, -1).max(axis=0), -worth[account.rows] @ account.per_duty, effort, most
-                )
-                found += [ledger.column(name, base, (duty + stints * rides[duty]).tolist()) for duty in priced.duties]
-                gains, costs = np.maximum(gains, priced.gains), self.goal.prices[account.rows] @ account.per_duty
-        if found and ledger.strangers and not shaken:
-            self._refusals = sum(column is None or column.penalised for column in found) / len(found)
-        self.budget.rounds += 1
+                prices = Amounts(0, *(-own @ account.per_amount))
+                market = Market(ledger.bases[home], values.reshape(2, 2, -1), -own @ account.per_kind, prices)
+                priced = price(market, effort, most if name == UNNAMED else USUAL_ROUND // 10)
+                found += [ledger.column(name, home, draft.legs, draft) for draft in priced.drafts]
+                gains, costs = np.maximum(gains, priced.gains), self._least_costs(name, home)
+        if found and strange and not shaken:
+            self._refusals = sum(not self._pays(column, worth) for column in found) / len(found)
+        self.budget.count_round()
         return Round(self.add(found), self._bound(self.fixed_cost + bounds.dual_value(duals), gains, costs))
 
-    def _price_shaken(self, base: int, values: Array, costs: Array, effort: Effort, most: int) -> Priced:
-        """Labelling cannot see a plugin's rule. Where that refuses the best duties, others have to come to light."""
-        rng, agreement = self.budget.rng, self.pricer.agreement
-        values = np.where(rng.random(len(values)) < rng.uniform(0, 0.5), -np.inf, values)
+    def _least_costs(self, name: str, home: int) -> Array:
+        """What a duty of each kind costs at least."""
+        account, kinds = self.ledger.account(name, home), self.ledger.agreement.kinds
+        prices = self.goal.prices[account.rows]
+        costs: Array = prices @ account.per_kind
+        if self.pricer.beams:
+            costs[: len(kinds)] += prices @ account.per_amount[:, 0] * np.array([each.guaranteed for each in kinds])
+        return costs
+
+    def _pays(self, column: Column | None, worth: Array) -> bool:
+        return column is not None and not column.penalised and worth[column.rows] @ column.coefficients > 0
+
+    def _price_shaken(self, market: Market, effort: Effort, most: int) -> Priced:
+        """Labelling cannot see a plugin's rule or metric. Where that spoils the best duties, others have to come to
+        light."""
+        rng = self.budget.rng
+        values = np.where(rng.random(market.values.shape[1:]) < rng.uniform(0, 0.5), -np.inf, market.values)
         limits = [name for name in ("max_span", "max_on_board", "max_part_span") if rng.random() < 0.3]
-        self.pricer.agreement = loosened(agreement, {name: -rng.uniform(0, 0.5) for name in limits})
-        try:
-            return self.pricer.price(base, values, costs, effort, most)
-        finally:
-            self.pricer.agreement = agreement
+        agreement = loosened(self.pricer.agreement, {name: -rng.uniform(0, 0.5) for name in limits})
+        return self.pricer.price(market._replace(values=values), effort, most, agreement)
 
     def _bound(self, dual_value: float, gains: Array, costs: Array) -> float:
-        """No plan is cheaper, if no day or night duty gains more than this."""
+        """No plan is cheaper, if no duty of any kind gains more than this."""
         if costs.all():
             # Farley's bound: the duties' own costs cannot add up to more than the plan's.
             return dual_value / (1 + float(np.max(gains / costs)))
+        # A cap on a share can call for any number of duties that meet no need.
+        shares = any(terms.max_share for terms in self.ledger.agreement.all_kinds)
+        if shares and gains.max() > TOLERANCE:
+            return -np.inf
         return dual_value - float(gains.max()) * float(self.needs.sum() + len(self.ledger.name_rows))

@@ -1,22 +1,31 @@
-"""Loading the kernels before the clock starts."""
+"""Loading the kernels that an input needs before the clock starts."""
 
 import functools
 
 import numpy as np
 
+from planloom.domains.duties.agreement import Agreement, Terms
 from planloom.domains.duties.search.budget import Budget
+from planloom.domains.duties.search.easing import is_plain
+from planloom.domains.duties.search.market import EXACT, Market
 from planloom.domains.duties.search.matrix import Matrix
 from planloom.domains.duties.search.network import Timetable
-from planloom.domains.duties.search.pricing import EXACT, Pricer
+from planloom.domains.duties.search.pricing import Pricer
 from planloom.domains.duties.search.program import Bounds, Program
-from planloom.domains.duties.timetable import UNLIMITED, Agreement, Terms, Trip
+from planloom.domains.duties.timetable import Trip
+
+
+def load_kernels(agreement: Agreement) -> None:
+    _load(not is_plain(agreement), agreement.night is not None)
 
 
 @functools.cache
-def load_kernels() -> None:
+def _load(beams: bool, nights: bool) -> None:
     """Price a timetable of one trip, and estimate a program of one row."""
     budget, one = Budget(np.random.default_rng(0)), np.ones(1)
-    timetable = Timetable.of([Trip("", "", "", 0, "", 1)], [""])
-    agreement = Agreement(("",), Terms(1), Terms(2), {}, 0, 0, 0, 0, 0, UNLIMITED)
-    Pricer(timetable, np.arange(1), agreement, budget).price(0, np.ones(2), np.zeros(2), EXACT, 1)
+    agreement = Agreement(("",), (Terms("", 1, guaranteed=int(beams)),), Terms("", 2) if nights else None)
+    timetable = Timetable.of([Trip("", "", "", 0, "", 1)], agreement)
+    for relaxing in (False, True):
+        market = Market(0, np.ones((2, 2, 1)), np.zeros(1 + nights))
+        Pricer(timetable, np.arange(1), agreement, budget, relaxing).price(market, EXACT, 1)
     Program(Matrix.of([]), one, Bounds(one, one, one), budget).estimate(np.zeros(0), np.zeros(1), one, 1)

@@ -5,6 +5,7 @@ import pytest
 from planloom.core import Registry, Requirement, Rule, Violation, explain, hookimpl, load, repair, save, solve, total
 from planloom.core.master import Master
 from planloom.domains.duties import DutyRule
+from planloom.domains.duties.search import exact
 from tests.domains.duties.railways import SHUTTLE, legal_duties, railway, random_trips, rows
 
 SEARCH = {"workers": 1, "iterations": 300, "time_limit": 300}
@@ -16,6 +17,13 @@ AGREEMENTS = [
     {"deadhead_penalty": "0.01"},
     {"off": "max_continuous|min_sleep"},
 ]
+
+
+@pytest.fixture(params=["exact", "generated"])
+def either_method(request, monkeypatch):
+    """A few trips are solved exactly, unless that is switched off."""
+    if request.param == "generated":
+        monkeypatch.setattr(exact, "MOST_TRIPS", 0)
 
 
 def registry_with(rule):
@@ -96,7 +104,7 @@ def test_empty_and_single_trips():
         ([*OLD, *rows("Twin A t5 t6", "Gone A t99")], [], 3),
     ],
 )
-def test_repairs_change_the_fewest_rows(old, claims, changes):
+def test_repairs_change_the_fewest_rows(either_method, old, claims, changes):
     task = railway(settings={"min_connection": "0:05", "max_continuous": "4:00"})
     result = repair(task, task.problem.plan(old), claims, **SEARCH)
     assert result.valid
@@ -113,7 +121,7 @@ def test_repairs_change_the_fewest_rows(old, claims, changes):
         (["forbid duty=X trip=t1", "limit work_days=2"], ["claim", "cover"]),
     ],
 )
-def test_impossible_claims_are_named(claims, rules):
+def test_impossible_claims_are_named(either_method, claims, rules):
     result = explain(railway(), claims, **SEARCH)
     assert result.status == "infeasible"
     assert [clause.rule for clause in result.explanation.conflict] == rules

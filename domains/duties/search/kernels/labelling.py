@@ -17,8 +17,12 @@ LABELS, OFFERS, CHAINS = range(3)
 
 
 class Links(NamedTuple):
-    """Trips in order of departure. The links into a trip, shortest `slack` first, are its connections that wait less
-    than `free_wait`. After that long anyone can take any train, rested, so longer waits need no links."""
+    """Trips in order of departure. The links into a trip, shortest `slack` first, are its connections with a short
+    wait. `carry` is what a link adds to the time without a break, or NONE if it is a break.
+
+    After a longer wait anyone can take any train, rested, so that needs no links but one release: at `release_time`
+    the crew of `release_trip` is free at `release_place`. `first_release` is the first after each trip's departure.
+    """
 
     departs: Array
     arrives: Array
@@ -28,12 +32,27 @@ class Links(NamedTuple):
     first_link: Array
     linked: Array
     slack: Array
-    min_break: int
-    free_wait: int
+    carry: Array
+    link_travel: Array
+    first_release: Array
+    release_time: Array
+    release_trip: Array
+    release_place: Array
+    release_travel: Array
+
+
+class Ends(NamedTuple):
+    """The minutes and the cost before a chain that begins with each trip, and after one that ends at each place."""
+
+    lead: Array
+    start_toll: Array
+    tail: Array
+    end_toll: Array
 
 
 class Limits(NamedTuple):
-    """A chain ends at `home` (NONE for anywhere) and is worth more than `floor`.
+    """A chain is worth more than `floor`. Each minute of its end costs `time_price`, and each by which its span is
+    short of `guaranteed` costs `top_up_price`.
 
     The search is exact when no link has more than `max_slack` and `blur` is 0: labels whose times differ by less
     than 2 ** blur minutes compete as if they were equal.
@@ -41,11 +60,17 @@ class Limits(NamedTuple):
 
     min_span: int
     max_span: int
+    min_end: int
+    max_end: int
     min_on_board: int
     max_on_board: int
     max_continuous: int
-    home: int
+    layovers_count: bool
+    guaranteed: int
     floor: float
+    travel_price: float
+    time_price: float
+    top_up_price: float
     max_slack: int
     blur: int
 
@@ -64,6 +89,7 @@ class Workspace(NamedTuple):
     first_offer: Array
     best_unbroken: Array
     rested: Array
+    rested_value: Array
     reached_from: Array
     best_ending: Array
     chain_value: Array
@@ -83,6 +109,7 @@ def new_workspace(trips: int, places: int, minutes: int, size: int) -> Workspace
         first_offer=np.full(minutes + 1, NONE, np.int32),
         best_unbroken=np.empty(minutes + 1),
         rested=np.empty((places, minutes + 1), np.int32),
+        rested_value=np.empty((places, minutes + 1)),
         reached_from=np.empty(places, np.int64),
         best_ending=np.empty(places),
         chain_value=np.empty(size),
@@ -92,7 +119,9 @@ def new_workspace(trips: int, places: int, minutes: int, size: int) -> Workspace
 
 
 @bare_kernel
-def find_chains(links: Links, limits: Limits, values: Array, anchors: Array, space: Workspace, effort: int) -> int:
+def find_chains(
+    links: Links, limits: Limits, ends: Ends, values: Array, anchors: Array, space: Workspace, effort: int
+) -> int:
     """Fill the workspace with the chains of the leading anchors, until about `effort` labels have been made.
 
     Returns how many anchors are done; 0 means that the workspace is too small.
@@ -102,8 +131,9 @@ def find_chains(links: Links, limits: Limits, values: Array, anchors: Array, spa
         space.reached_from[place] = NONE
     for done, anchor in enumerate(anchors):
         chains = space.counts[CHAINS]
-        end = _label(links, limits, values, anchor, space)
-        if end == NONE or not _collect(links, limits, anchor, end, space):
+        start = links.departs[anchor] - ends.lead[anchor]
+        end = _label(links, limits, values, anchor, min(start + limits.max_span, limits.max_end), space)
+        if end == NONE or not _collect(links, limits, ends, anchor, end, space):
             space.counts[CHAINS] = chains
             return done
         effort -= space.counts[LABELS] + end - anchor
@@ -113,29 +143,25 @@ def find_chains(links: Links, limits: Limits, values: Array, anchors: Array, spa
 
 
 @bare_kernel
-def _label(links: Links, limits: Limits, values: Array, anchor: int, space: Workspace) -> int:
+def _label(links: Links, limits: Limits, values: Array, anchor: int, deadline: int, space: Workspace) -> int:
     """Label the trips within the anchor's span. Returns the first trip beyond it, or NONE when out of room."""
-    deadline = min(links.departs[anchor] + limits.max_span, links.arrives[links.by_arrival[-1]])
-    space.counts[LABELS] = space.first_label[anchor] = arrived = 0
-    trip = anchor
+    deadline = min(deadline, links.arrives[links.by_arrival[-1]])
+    space.counts[LABELS] = space.first_label[anchor] = 0
+    trip, release = anchor, links.first_release[anchor]
     _reach(limits, anchor, links.origin[anchor], space)
     while trip < len(values) and links.departs[trip] < deadline:
-        while links.arrives[links.by_arrival[arrived]] + links.free_wait <= links.departs[trip]:
-            before = links.by_arrival[arrived]
+        while release < len(links.release_time) and links.release_time[release] <= links.departs[trip]:
+            before, place = links.release_trip[release], links.release_place[release]
             if before >= anchor and space.first_label[before] < space.first_label[before + 1]:
-                _rest(limits, before, links.destination[before], space)
-            arrived += 1
-        if (
-            space.reached_from[links.origin[trip]] == anchor
-            and links.arrives[trip] <= deadline
-            and values[trip] > -np.inf
-        ):
+                _reach(limits, anchor, place, space)
+                _rest(limits, before, place, limits.travel_price * links.release_travel[release], space)
+            release += 1
+        if links.arrives[trip] <= deadline and values[trip] > -np.inf:
             if 2 * space.counts[LABELS] + len(space.first_offer) >= len(space.labels):
                 return NONE
             _pull(links, limits, anchor, trip, deadline - links.arrives[trip], space)
             if space.counts[OFFERS]:
                 _keep_undominated(limits, trip, values[trip], space)
-                _reach(limits, anchor, links.destination[trip], space)
         trip += 1
         space.first_label[trip] = space.counts[LABELS]
     return trip
@@ -146,16 +172,15 @@ def _reach(limits: Limits, anchor: int, place: int, space: Workspace) -> None:
     if space.reached_from[place] != anchor:
         space.reached_from[place] = anchor
         for level in range(_level(limits, limits.max_on_board) + 1):
-            space.rested[place, level] = NONE
+            space.rested_value[place, level] = -np.inf
 
 
 @inline_routine
-def _rest(limits: Limits, trip: int, place: int, space: Workspace) -> None:
+def _rest(limits: Limits, trip: int, place: int, toll: float, space: Workspace) -> None:
     for label in range(space.first_label[trip], space.first_label[trip + 1]):
-        level = _level(limits, space.labels[label, ON_BOARD])
-        rival = space.rested[place, level]
-        if rival == NONE or space.label_value[label] > space.label_value[rival]:
-            space.rested[place, level] = label
+        level, value = _level(limits, space.labels[label, ON_BOARD]), space.label_value[label] - toll
+        if value > space.rested_value[place, level]:
+            space.rested[place, level], space.rested_value[place, level] = label, value
 
 
 @inline_routine
@@ -163,40 +188,44 @@ def _level(limits: Limits, minutes: int) -> int:
     return minutes >> limits.blur
 
 
-@bare_kernel
+@inline_routine
 def _pull(links: Links, limits: Limits, anchor: int, trip: int, time_left: int, space: Workspace) -> None:
     """Offer the trip every label that can go on to it."""
     minutes, place = links.arrives[trip] - links.departs[trip], links.origin[trip]
     space.counts[OFFERS] = 0
     if trip == anchor:
-        _offer(limits, NONE, minutes, minutes, time_left, space)
+        _offer(limits, NONE, 0.0, minutes, minutes, time_left, space)
     for link in range(links.first_link[trip], links.first_link[trip + 1]):
         before = links.linked[link]
         if links.slack[link] > limits.max_slack:
             break
         if before >= anchor:
-            goes_on = links.departs[trip] - links.arrives[before] < links.min_break
+            carry, toll = links.carry[link], limits.travel_price * links.link_travel[link]
             for label in range(space.first_label[before], space.first_label[before + 1]):
-                _offer(limits, label, minutes, minutes + goes_on * space.labels[label, UNBROKEN], time_left, space)
+                unbroken = minutes + (carry != NONE) * (carry + space.labels[label, UNBROKEN])
+                _offer(limits, label, space.label_value[label] - toll, minutes, unbroken, time_left, space)
     best = -np.inf
-    for level in range(_level(limits, limits.max_on_board) + 1):
-        label = space.rested[place, level]
-        if label != NONE and space.label_value[label] > best:
-            _offer(limits, label, minutes, minutes, time_left, space)
+    for level in range(_level(limits, limits.max_on_board) + 1 if space.reached_from[place] == anchor else 0):
+        value = space.rested_value[place, level]
+        if value > best:
+            label = space.rested[place, level]
+            _offer(limits, label, value, minutes, minutes, time_left, space)
             if space.labels[label, ON_BOARD] + minutes >= limits.min_on_board:
-                best = space.label_value[label]
+                best = value
 
 
 @inline_routine
-def _offer(limits: Limits, parent: int, minutes: int, unbroken: int, time_left: int, space: Workspace) -> None:
+def _offer(
+    limits: Limits, parent: int, value: float, minutes: int, unbroken: int, time_left: int, space: Workspace
+) -> None:
     on_board = minutes + (0 if parent == NONE else space.labels[parent, ON_BOARD])
-    value = 0.0 if parent == NONE else space.label_value[parent]
     if on_board > limits.max_on_board or unbroken > limits.max_continuous:
         return
     # Room that can no longer be used up makes no difference, and giving it away lets more labels compete.
     if on_board >= limits.min_on_board:
         on_board = max(on_board, limits.max_on_board - time_left)
-    unbroken = max(unbroken, limits.max_continuous - min(time_left, limits.max_on_board - on_board))
+    room = time_left if limits.layovers_count else min(time_left, limits.max_on_board - on_board)
+    unbroken = max(unbroken, limits.max_continuous - room)
     level, grain, offers = _level(limits, on_board), 1 << limits.blur, space.offers
     rival = space.first_offer[level]
     while rival != NONE:
@@ -240,30 +269,36 @@ def _keep_undominated(limits: Limits, trip: int, worth: float, space: Workspace)
 
 
 @bare_kernel
-def _collect(links: Links, limits: Limits, anchor: int, end: int, space: Workspace) -> bool:
+def _collect(links: Links, limits: Limits, ends: Ends, anchor: int, end: int, space: Workspace) -> bool:
     """Keep the chains that are worth more than any that reaches their place sooner. False when out of room."""
     for place in range(len(space.best_ending)):
-        space.best_ending[place] = limits.floor if limits.home == NONE or limits.home == place else np.inf
+        space.best_ending[place] = limits.floor
+    start = links.departs[anchor] - ends.lead[anchor]
+    earliest, latest = max(start + limits.min_span, limits.min_end), min(start + limits.max_span, limits.max_end)
     for trip in links.by_arrival:
-        if anchor <= trip < end and links.arrives[trip] - links.departs[anchor] >= limits.min_span:
-            place, best = links.destination[trip], int(np.int64(NONE))
+        place = links.destination[trip]
+        finish = links.arrives[trip] + ends.tail[place]
+        if anchor <= trip < end and earliest <= finish <= latest:
+            toll = ends.start_toll[anchor] + ends.end_toll[place] + limits.time_price * finish
+            toll += limits.top_up_price * max(0, limits.guaranteed - (finish - start))
+            best = int(np.int64(NONE))
             for label in range(space.first_label[trip], space.first_label[trip + 1]):
-                value = space.label_value[label]
+                value = space.label_value[label] - toll
                 if value > space.best_ending[place] and space.labels[label, ON_BOARD] >= limits.min_on_board:
                     space.best_ending[place], best = value, label
-            if best != NONE and not _trace(best, space):
+            if best != NONE and not _trace(best, space.best_ending[place], space):
                 return False
     return True
 
 
 @bare_kernel
-def _trace(label: int, space: Workspace) -> bool:
+def _trace(label: int, value: float, space: Workspace) -> bool:
     """Write the label's chain down, last trip first."""
     chain = space.counts[CHAINS]
     position = space.chain_start[chain]
     if position + len(space.first_label) > len(space.chain_trips):
         return False
-    space.chain_value[chain] = space.label_value[label]
+    space.chain_value[chain] = value
     while label != NONE:
         space.chain_trips[position] = space.labels[label, TRIP]
         label = space.labels[label, PARENT]
