@@ -7,20 +7,24 @@ remains the ledger is None, and the calls are compiled away. Importing this load
 
 from planloom.core.ledger.arrays import HARD, PENALTY, Ledger
 from planloom.core.ledger.books import Books
-from planloom.core.ledger.moves import balance, change, difference, keep, price, undo
+from planloom.core.ledger.moves import balance, breaches, change, difference, keep, price, undo
 from planloom.core.ledger.trouble import grow, troubled_cell
+from planloom.core.lowering.rows import Item, record
 
 __all__ = [
     "HARD",
     "PENALTY",
     "Books",
+    "Item",
     "Ledger",
     "balance",
+    "breaches",
     "change",
     "difference",
     "grow",
     "keep",
     "price",
+    "record",
     "troubled_cell",
     "undo",
 ]

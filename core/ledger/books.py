@@ -30,6 +30,8 @@ from planloom.core.rules.rule import requirements_of
 from planloom.core.rules.statement import statement_of
 
 DEBUG = "PLANLOOM_DEBUG"
+# Where one cell adds hundreds to a total, as with minutes, a small breach is by so much.
+SMALL_BREACH = 60
 # The arrays that a search writes to. The others are shared between copies.
 STATE = ("variables", "rows", "accounts", "lists", "control")
 
@@ -115,6 +117,15 @@ class Books:
 
     def balance(self, account: int) -> int:
         return 0 if self.ledger is None else int(self.ledger.accounts[account]["value"])
+
+    def steps(self, account: int) -> tuple[list[float], list[float]]:
+        """The account's different weights, and what a small breach costs at each: the scale for a temperature."""
+        if self.ledger is None:
+            return [], []
+        rows = self.ledger.rows[(self.ledger.rows["account"] == account) & (self.ledger.rows["coefficient"] != 0)]
+        amounts = np.minimum(1 / rows["unit"], np.maximum(SMALL_BREACH, 1 / rows["unit"] / 8))
+        pairs = np.unique(np.column_stack([np.abs(rows["coefficient"]), 2 ** np.log2(amounts).round()]), axis=0)
+        return pairs[:, 0].tolist(), pairs.prod(axis=1).tolist()
 
     @property
     def watched(self) -> Array:

@@ -28,7 +28,13 @@ class FormEntry:
     def takes(self, form: Form) -> bool:
         if isinstance(form, Tally):
             return all(map(self.takes, form.forms))
-        return isinstance(form, Total | Pattern | Runs | Gap) and all(line in self._first_cells for line in form.lines)
+        return isinstance(form, Total | Pattern | Runs | Gap) and all(
+            (line.repeats or line) in self._first_cells for line in form.lines
+        )
+
+    def _cell(self, line: Line, position: int) -> int:
+        own = line.repeats or line
+        return self._first_cells[own] + position % own.size
 
     def add(self, form: Form, account: int, coefficient: int) -> list[tuple[int, int]]:
         """Add its rows, and return each with the position at which its breach begins."""
@@ -48,7 +54,7 @@ class FormEntry:
         if position < 0:
             self._draft.add_constant(amounts[line.history[position]])
         else:
-            self._draft.add_table(self._first_cells[line] + position, amounts)
+            self._draft.add_table(self._cell(line, position), amounts)
 
     def _total(self, form: Total, row: RowDraft) -> Iterator[tuple[int, int]]:
         for window in form.stretches:
@@ -103,9 +109,7 @@ class FormEntry:
             measures = [self._flags(form.kind), self._times(form.end, form.after), self._times(form.start, form.before)]
         for at, position in enumerate(chain.positions):
             # History is read through the variable that is always 0, from tables that begin at its value.
-            cell, skip = (
-                (draft.still, line.history[position]) if position < 0 else (self._first_cells[line] + position, 0)
-            )
+            cell, skip = (draft.still, line.history[position]) if position < 0 else (self._cell(line, position), 0)
             index = draft.add_row(row._replace(slot=first + at))
             previous = first + (at - 1) % size if at or chain.ring else NONE
             following = first + (at + 1) % size if at + 1 < size or chain.ring else NONE

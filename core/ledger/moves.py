@@ -173,6 +173,14 @@ def balance(ledger: Ledger | None, account: int) -> int:
 
 
 @inline_routine
+def breaches(ledger: Ledger | None, account: int) -> int:
+    """How many of the account's requirements are missed, with the moves kept so far."""
+    if ledger is None:
+        return 0
+    return max(ledger.accounts[account].broken, int(ledger.accounts[account].value > 0))  # type: ignore[no-any-return]
+
+
+@inline_routine
 def _end_move(ledger: Ledger, kept: bool) -> None:
     control = ledger.control[0]
     for at in range(control.touched):

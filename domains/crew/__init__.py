@@ -4,30 +4,47 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from planloom.core import Backend, Domain, Problem, Source, hookimpl
-from planloom.domains.crew.day_rules import CycleRule
-from planloom.domains.crew.depot import AFTER, DUTIES, GROUPS, OFF, SETTINGS, Duty, Group, read_depot
+from planloom.core import Backend, Domain, Problem, Source, Writer, hookimpl
+from planloom.domains.crew.calendars import Calendars
+from planloom.domains.crew.depot import AFTER, OFF, Duty, Group
 from planloom.domains.crew.encoding import CycleModel, RosterModel
+from planloom.domains.crew.lines import CycleLine
 from planloom.domains.crew.problem import Depot
+from planloom.domains.crew.reading import read_depot
 from planloom.domains.crew.roster import GroupCycle, Roster
 from planloom.domains.crew.rota.flow import Flow
 from planloom.domains.crew.rota.reading import read_rota
+from planloom.domains.crew.rules.base import CycleRule, LineRule
 from planloom.domains.crew.search import Anneal
+from planloom.domains.crew.sheets import SETTINGS, SHEETS
 
-__all__ = ["AFTER", "OFF", "CycleModel", "CycleRule", "Depot", "Duty", "Group", "GroupCycle", "Roster", "RosterModel"]
+__all__ = [
+    "AFTER",
+    "OFF",
+    "CycleLine",
+    "CycleModel",
+    "CycleRule",
+    "Depot",
+    "Duty",
+    "Group",
+    "GroupCycle",
+    "LineRule",
+    "Roster",
+    "RosterModel",
+]
 
 
 class Crew(Domain):
     name = "crew"
     description = "Duties and days off arranged into one cycle for each group"
     example = Path(__file__).with_name("example")
-    sheets = (DUTIES, GROUPS)
+    sheets = SHEETS
     settings = SETTINGS
 
     def read(self, source: Source, settings: Mapping[str, Any]) -> Problem:
         if source.file and source.file.suffix.lower() != ".csv":
             return read_rota(source.file)
-        return Depot(*read_depot(source, settings), settings)
+        return read_depot(source, settings)
 
 
 @hookimpl
@@ -38,3 +55,8 @@ def register_domains() -> Iterable[Domain]:
 @hookimpl
 def register_backends() -> Iterable[Backend]:
     return [Anneal(), Flow()]
+
+
+@hookimpl
+def register_writers() -> Iterable[Writer]:
+    return [Calendars()]

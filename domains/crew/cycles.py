@@ -66,9 +66,12 @@ def count(number: int, noun: str) -> str:
 
 
 def lay_out(
-    plan: Plan, lengths: Mapping[str, int], names: Collection[str]
+    plan: Plan,
+    lengths: Mapping[str, int],
+    names: Collection[str],
+    misplaced: Callable[[str, int, str], str | None] = lambda group, day, name: None,
 ) -> tuple[dict[str, list[str | None]], list[Violation]]:
-    """Each group's cells, and what is wrong with the plan's shape."""
+    """Each group's cells, and what is wrong with the plan's shape. `misplaced` says why a name cannot be on a day."""
     cells: dict[str, list[str | None]] = {group: [None] * days for group, days in lengths.items()}
     given, faults = Counter((group, day) for group, day, _ in plan), []
     for row in plan:
@@ -78,6 +81,8 @@ def lay_out(
         elif name not in names:
             remedy = f"; {suggest(name, names)}" if len(faults) < 5 else ""
             faults.append(Violation(f"{place(group, day - 1)}: there is no duty '{name}'{remedy}", rows=[row]))
+        elif reason := misplaced(group, day - 1, name):
+            faults.append(Violation(reason, rows=[row]))
         elif cells[group][day - 1] is not None:
             faults.append(Violation(f"{place(group, day - 1)} is given more than once", rows=[row]))
         else:
@@ -91,7 +96,7 @@ def lay_out(
 
 class OneRowEachDay(Rule):
     name = "plan"
-    description = "Each day of each cycle has one row, with a known duty"
+    description = "Each day of each cycle has one row, with a duty that runs on that day"
     structural = True
 
     def check(self, problem: Any, schedule: Any) -> Iterable[Violation]:

@@ -1,68 +1,28 @@
-"""A depot's duties and groups, and the tables that they are read from."""
+"""What is known of a depot: its duties, groups, people and dates. Weekdays count from 0 for Monday."""
 
-from collections.abc import Mapping
+import datetime
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import attrs
 
-from planloom.core import TEXT, TIME, Column, InputError, Records, Setting, Sheet, Source, integer, list_of, number
+from planloom.core import Records
 
-DAY = 24 * 60
+DAY, WEEK = 24 * 60, 7
+EVERY_DAY = frozenset(range(WEEK))
+SHORT_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+NIGHT_FROM, NIGHT_UNTIL = 22 * 60, 5 * 60
 OFF = "OFF"
 # The day on which an overnight duty ends and no other begins.
 AFTER = "-"
-NIGHT_FROM, NIGHT_UNTIL = 22 * 60, 5 * 60
-LONGEST_CYCLE = 3660
-
-DUTIES = Sheet(
-    "duties",
-    (
-        Column("duty", note="The duty's name"),
-        Column("start", TIME, "Sign-on"),
-        Column("end", TIME, "Sign-off; past 24:00, or at or before the start, is on the next day"),
-        Column("work_minutes", integer(0, 10 * DAY), "Paid work; the duty's length if empty", optional=True),
-        Column("night_minutes", integer(0, 10 * DAY), "Night work; time from 22:00 to 5:00 if empty", optional=True),
-        Column("km", number(0, 10**5), "Distance worked", optional=True, default=0),
-        Column("deadhead_km", number(0, 10**5), "Distance ridden as a passenger", optional=True, default=0),
-        Column("depot_moves", integer(0, 1000), "Trains taken into or out of the depot", optional=True, default=0),
-        Column("licence", note="The licence that a group needs for it", optional=True),
-        Column(
-            "tags", list_of(TEXT), "Rare features to share among the groups, joined by |", optional=True, default=()
-        ),
-    ),
-    note="One row for each duty. Every duty is worked every day, by whoever has reached it in their cycle.",
-    key=("duty",),
-)
-GROUPS = Sheet(
-    "groups",
-    (
-        Column("group", note="The group's name"),
-        Column("days", integer(1, LONGEST_CYCLE), "The length of its cycle, which is also its number of people"),
-        Column("days_off", integer(0, LONGEST_CYCLE), "OFF days in the cycle"),
-        Column("licences", list_of(TEXT), "Licences held, joined by |; all if empty", optional=True, default=()),
-        Column("max_day_gap", TIME, "Longest rest between day duties on consecutive days", optional=True),
-    ),
-    note="One row for each group of people who follow the same cycle.",
-    key=("group",),
-)
-SETTINGS = (
-    Setting("min_rest", TIME, "9:00", "Shortest rest from a sign-off to the next sign-on"),
-    Setting("preferred_rest", TIME, "12:00", "Rest below this counts towards rest_shortfall"),
-    Setting("min_break", TIME, "36:00", "Shortest rest across one OFF day; 24:00 more for each further one"),
-    Setting("max_work_days", integer(1, LONGEST_CYCLE), "6", "Longest run of days that are not OFF"),
-    Setting("max_days_off", integer(0, LONGEST_CYCLE), "2", "Longest run of OFF days"),
-    Setting("earliest_after_off", TIME, "7:00", "Earliest sign-on after OFF"),
-    Setting("preferred_after_off", TIME, "8:30", "A sign-on after OFF before this counts towards early_after_off"),
-    Setting("night_threshold", TIME, "2:00", "Night minutes that make a duty a night duty"),
-    Setting("max_nights", integer(0, LONGEST_CYCLE), "2", "Most night duties signing on on consecutive days"),
-    Setting("rest_after_nights", TIME, "24:00", "Rest after the last of two or more such duties"),
-    Setting("max_night_share", number(0, 1), "1", "Night duties as a share of a group's days"),
-)
 
 
 @attrs.frozen
 class Duty:
-    """Times are minutes after the midnight that begins the day of sign-on."""
+    """Times are minutes after the midnight that begins the day of sign-on. They hold on the weekdays in `days`, on each
+    of which `count` people work it; None is a standby duty, used as often as needed."""
 
     name: str
     start: int
@@ -71,79 +31,155 @@ class Duty:
     night: bool
     km: float = 0
     deadhead_km: float = 0
-    depot_moves: int = 0
+    depot_moves: float = 0
     licence: str | None = None
     tags: frozenset[str] = frozenset()
+    days: frozenset[int] = EVERY_DAY
+    count: int | None = 1
+    day_ends: int = DAY
 
     @property
     def overnight(self) -> bool:
-        return self.end > DAY
+        return self.end > self.day_ends
 
 
 @attrs.frozen
 class Group:
+    """In a `weekly` link each person is a week behind the last, and otherwise a day. `days_off` is None if any number
+    will do. `share` is its people's part of full time."""
+
     name: str
     days: int
-    days_off: int
+    days_off: int | None
     licences: frozenset[str] = frozenset()
     max_day_gap: int | None = None
+    weekly: bool = False
+    share: float = 1
+
+    @property
+    def step(self) -> int:
+        """The days from one person to the next."""
+        return WEEK if self.weekly else 1
+
+    @property
+    def people(self) -> int:
+        return self.days // self.step
+
+    @property
+    def full_days(self) -> float:
+        """The full-time days that its work is averaged over."""
+        return self.days * self.share
+
+    def when(self, day: int, first_weekday: int | None = None) -> str:
+        """A day in words. It counts from 0, and falls on the weekday that the cycle's first day implies."""
+        place = day % self.days
+        if first_weekday is None:
+            return f"day {place + 1}"
+        weekday = SHORT_WEEKDAYS[(first_weekday + day) % WEEK]
+        return f"{weekday} of week {place // WEEK + 1}" if self.weekly else f"day {place + 1} on a {weekday}"
 
     def may_work(self, duty: Duty) -> bool:
         return not duty.licence or not self.licences or duty.licence in self.licences
 
 
-def read_depot(source: Source, settings: Mapping[str, Any]) -> tuple[dict[str, Duty], dict[str, Group]]:
-    duty_rows, group_rows = source.read(DUTIES), source.read(GROUPS)
-    duties, groups = _duties(duty_rows, settings["night_threshold"]), _groups(group_rows)
-    Records("", faults=[*duty_rows.faults, *group_rows.faults]).raise_faults()
-    if not groups:
-        raise InputError(f"{group_rows.origin}: has no rows; add a group, such as A with 28 days and 8 days off")
-    return duties, groups
+@attrs.frozen
+class Person:
+    """`line` is the week, or else the day, of the group's cycle that they are on at the first date, from 1."""
+
+    name: str
+    group: str
+    line: int
 
 
-def _duties(records: Records, night_threshold: int) -> dict[str, Duty]:
-    duties = {}
-    for record in records:
-        name, start, end = record["duty"], record["start"], record["end"]
-        end += DAY * (end <= start)
-        if name in (OFF, AFTER):
-            records.reject(record, "duty", f"plans use {OFF} and {AFTER} for days without a duty; choose another name")
-        if start >= 2 * DAY:
-            records.reject(record, "start", "expected a time of day, such as 8:30")
-        elif not start < end <= 4 * DAY:
-            records.reject(record, "end", "expected a time after the start, up to 96:00")
-        work, night = record["work_minutes"], record["night_minutes"]
-        duties[name] = Duty(
-            name,
-            start,
-            end,
-            end - start if work is None else work,
-            (_night_minutes(start, end) if night is None else night) >= night_threshold,
-            record["km"],
-            record["deadhead_km"],
-            record["depot_moves"],
-            record["licence"],
-            frozenset(record["tags"]),
-        )
-    return duties
+@attrs.frozen
+class Holiday:
+    runs_as: int
+    name: str = ""
 
 
-def _night_minutes(start: int, end: int) -> int:
+@attrs.frozen
+class Calendar:
+    """The dates over which people work through the cycles."""
+
+    dates: Sequence[datetime.date] = ()
+    people: Sequence[Person] = ()
+    holidays: Mapping[datetime.date, Holiday] = attrs.Factory(dict)
+
+
+class DepotData:
+    """`duty_rows` has a duty for each row of the table, and `running[weekday]` has them by name. `duties` has each name
+    once, summed up over the week. `tables` holds the rows of hours, counts, runs and patterns."""
+
+    def __init__(
+        self,
+        duties: Mapping[str, Duty] | Iterable[Duty],
+        groups: Mapping[str, Group],
+        settings: Mapping[str, Any],
+        tables: Mapping[str, Records] | None = None,
+        calendar: Calendar | None = None,
+    ) -> None:
+        self.duty_rows = list(duties.values() if isinstance(duties, Mapping) else duties)
+        self.groups, self.settings = groups, settings
+        self.tables, self.calendar = tables or {}, calendar or Calendar()
+        self.days = sum(group.days for group in groups.values())
+        self.week_starts: int = settings.get("week_starts") or 0
+        by_name = defaultdict(list)
+        for duty in self.duty_rows:
+            by_name[duty.name].append(duty)
+        self.duties = {name: _over_the_week(rows) for name, rows in by_name.items()}
+        self.running = [{duty.name: duty for duty in self.duty_rows if day in duty.days} for day in range(WEEK)]
+        # What a cell can hold, each with its number.
+        self.cell_numbers = {text: number for number, text in enumerate([OFF, AFTER, *self.duties])}
+        # What lines and rules work out once and share.
+        self.derived: dict[object, Any] = {}
+        self.has_links = any(group.weekly for group in groups.values())
+        self.varies = any(duty.days != EVERY_DAY for duty in self.duty_rows)
+
+    def first_weekdays(self, group: Group) -> Sequence[int | None]:
+        """The weekdays on which someone starts the group's cycle; only None if the weekday makes no difference."""
+        return [self.week_starts] if group.weekly else range(WEEK) if self.varies else [None]
+
+    def most_nights(self, group: Group) -> int:
+        return int(self.settings["max_night_share"] * group.days + 1e-9)
+
+    def tag_shares(self, group: Group) -> dict[str, int]:
+        """The most duties with each tag that the group may have. Standby duties do not count."""
+        people = sum(each.people for each in self.groups.values())
+        return {tag: -(-turns * group.days // (WEEK * people)) for tag, turns in self._tagged_in_a_week.items()}
+
+    @cached_property
+    def _tagged_in_a_week(self) -> Counter[str]:
+        turns = Counter[str]()
+        for duty in self.duty_rows if self.has_links else self.duties.values():
+            for tag in sorted(duty.tags) if duty.count else ():
+                turns[tag] += (duty.count or 0) * (len(duty.days) if self.has_links else WEEK)
+        return turns
+
+
+def night_minutes(start: int, end: int) -> int:
     nights = ((midnight - DAY + NIGHT_FROM, midnight + NIGHT_UNTIL) for midnight in range(0, end + DAY, DAY))
     return sum(max(0, min(end, until) - max(start, since)) for since, until in nights)
 
 
-def _groups(records: Records) -> dict[str, Group]:
-    for record in records:
-        if record["days_off"] > record["days"]:
-            records.reject(record, "days_off", f"expected at most the group's {record['days']} days")
-    return {
-        record["group"]: Group(
-            record["group"],
-            record["days"],
-            record["days_off"],
-            frozenset(record["licences"]),
-            record["max_day_gap"] or None,
-        )
-        for record in records
-    }
+def _over_the_week(rows: Sequence[Duty]) -> Duty:
+    """The widest times, and the amounts of an average day."""
+    if len(rows) == 1 and rows[0].days == EVERY_DAY:
+        return rows[0]
+
+    def average(field: str) -> float:
+        return round(float(sum(getattr(duty, field) * len(duty.days) for duty in rows)) / WEEK, 3)
+
+    return attrs.evolve(
+        rows[0],
+        start=min(duty.start for duty in rows),
+        end=max(duty.end for duty in rows),
+        work_minutes=round(average("work_minutes")),
+        night=any(duty.night for duty in rows),
+        km=average("km"),
+        deadhead_km=average("deadhead_km"),
+        depot_moves=average("depot_moves"),
+        licence=next((duty.licence for duty in rows if duty.licence), None),
+        tags=frozenset(tag for duty in rows for tag in duty.tags),
+        days=frozenset(day for duty in rows for day in duty.days),
+        count=min((duty.count for duty in rows if duty.count is not None), default=None),
+    )

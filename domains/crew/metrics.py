@@ -1,39 +1,33 @@
 """What makes one valid rotation better than another."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from planloom.core import Expression, Metric, total
-from planloom.domains.crew.depot import DAY, Duty
-from planloom.domains.crew.rest_rules import rests_of_at_least, starts_after_off_from
-
-if TYPE_CHECKING:
-    from planloom.domains.crew.encoding import RosterModel
-    from planloom.domains.crew.problem import Depot
-    from planloom.domains.crew.roster import Rest, Roster
+from planloom.domains.crew.depot import DAY, WEEK, DepotData, Duty
+from planloom.domains.crew.encoding import RosterModel
+from planloom.domains.crew.roster import Rest, Roster
+from planloom.domains.crew.rules.rests import rests_of_at_least, starts_after_off_from
 
 # An average is exact on the model up to this scale, and beyond it good to well under the three decimals shown.
 FINEST_SCALE = 10**6
 
 
 def _rests(roster: Roster) -> Iterator[Rest]:
-    return (rest for cycle in roster.cycles for rest in cycle.rests)
+    return (rest for cycle in roster.laps for rest in cycle.rests)
 
 
 class DayDutyBeforeOff(Metric):
     name = "day_duty_before_off"
     description = "Day duties directly before OFF"
 
-    def measure(self, problem: Depot, schedule: Roster) -> float:
+    def measure(self, problem: DepotData, schedule: Roster) -> float:
         return sum(
             cycle.is_day_duty(day) and cycle.is_off(day + 1) for cycle in schedule.cycles for day in cycle.duties
         )
 
-    def express(self, problem: Depot, encoding: RosterModel) -> Expression:
+    def express(self, problem: DepotData, encoding: RosterModel) -> Expression:
         all_of = encoding.model.all_of
         return total(
             all_of([cycle.day_duty[day], cycle.off[day + 1]]) for cycle in encoding.cycles for day in cycle.days
@@ -51,19 +45,21 @@ class Spread(Metric):
         amount: float = getattr(duty, self.field)
         return amount
 
-    def measure(self, problem: Depot, schedule: Roster) -> float:
-        averages = [sum(map(self.amount, cycle.duties.values())) / cycle.group.days for cycle in schedule.cycles]
+    def measure(self, problem: DepotData, schedule: Roster) -> float:
+        averages = [sum(map(self.amount, cycle.duties.values())) / cycle.group.full_days for cycle in schedule.cycles]
         return max(averages) - min(averages)
 
-    def scale(self, problem: Depot) -> int:
-        decimals = math.lcm(*(Fraction(str(self.amount(duty))).denominator for duty in problem.duties.values()))
-        return min(FINEST_SCALE, decimals * math.lcm(*(group.days for group in problem.groups.values())))
+    def scale(self, problem: DepotData) -> int:
+        amounts = {self.amount(duty) for duty in [*problem.duty_rows, *problem.duties.values()]}
+        decimals = math.lcm(*(Fraction(str(amount)).denominator for amount in amounts))
+        days = ((group.days * Fraction(str(group.share))).numerator for group in problem.groups.values())
+        return min(FINEST_SCALE, decimals * math.lcm(*days))
 
-    def express(self, problem: Depot, encoding: RosterModel) -> Expression:
+    def express(self, problem: DepotData, encoding: RosterModel) -> Expression:
         model, scale, averages = encoding.model, self.scale(problem), []
         for cycle in encoding.cycles:
 
-            def share(duty: Duty, days: int = cycle.group.days) -> int:
+            def share(duty: Duty, days: float = cycle.group.full_days) -> int:
                 return round(self.amount(duty) * scale / days)
 
             averages.append(model.define(total(cycle.amounts(share))))
@@ -72,15 +68,15 @@ class Spread(Metric):
 
 class RestShortfall(Metric):
     name = "rest_shortfall"
-    description = "Minutes of rest below preferred_rest"
+    description = "Minutes of rest below the preferred rest"
 
-    def measure(self, problem: Depot, schedule: Roster) -> float:
+    def measure(self, problem: DepotData, schedule: Roster) -> float:
         return sum(max(0, problem.settings["preferred_rest"] - rest.minutes) for rest in _rests(schedule))
 
-    def express(self, problem: Depot, encoding: RosterModel) -> Expression:
+    def express(self, problem: DepotData, encoding: RosterModel) -> Expression:
         return total(
             constraint.violation(encoding.model)
-            for cycle in encoding.cycles
+            for cycle in encoding.laps
             for day in cycle.days
             for constraint in rests_of_at_least(cycle, day, problem.settings["preferred_rest"])
         )
@@ -88,25 +84,25 @@ class RestShortfall(Metric):
 
 class EarlyAfterOff(Metric):
     name = "early_after_off"
-    description = "Minutes of sign-on before preferred_after_off, after OFF"
+    description = "Minutes of sign-on before the preferred time, after OFF"
 
-    def measure(self, problem: Depot, schedule: Roster) -> float:
+    def measure(self, problem: DepotData, schedule: Roster) -> float:
         preferred = problem.settings["preferred_after_off"]
         return sum(max(0, preferred - rest.after.start) for rest in _rests(schedule) if rest.days_off)
 
-    def express(self, problem: Depot, encoding: RosterModel) -> Expression:
+    def express(self, problem: DepotData, encoding: RosterModel) -> Expression:
         return total(
             constraint.violation(encoding.model)
-            for cycle in encoding.cycles
+            for cycle in encoding.laps
             for constraint in starts_after_off_from(cycle, problem.settings["preferred_after_off"])
         )
 
 
 class UnpairedDayDuties(Metric):
     name = "unpaired_day_duties"
-    description = "In groups with max_day_gap, day duties with no day duty on the day before or after"
+    description = "In groups with a longest day gap, day duties with no day duty on the day before or after"
 
-    def measure(self, problem: Depot, schedule: Roster) -> float:
+    def measure(self, problem: DepotData, schedule: Roster) -> float:
         return sum(
             cycle.is_day_duty(day) and not cycle.is_day_duty(day - 1) and not cycle.is_day_duty(day + 1)
             for cycle in schedule.cycles
@@ -114,7 +110,7 @@ class UnpairedDayDuties(Metric):
             for day in cycle.duties
         )
 
-    def express(self, problem: Depot, encoding: RosterModel) -> Expression:
+    def express(self, problem: DepotData, encoding: RosterModel) -> Expression:
         return total(
             encoding.model.all_of([~cycle.day_duty[day - 1], cycle.day_duty[day], ~cycle.day_duty[day + 1]])
             for cycle in encoding.cycles
@@ -128,17 +124,16 @@ class ShortestBreak(Metric):
     description = "The shortest rest across OFF, in minutes; 0 without one"
     maximise, ideal = True, None
 
-    def measure(self, problem: Depot, schedule: Roster) -> float:
+    def measure(self, problem: DepotData, schedule: Roster) -> float:
         return min((rest.minutes for rest in _rests(schedule) if rest.days_off), default=0)
 
-    def express(self, problem: Depot, encoding: RosterModel) -> Expression:
-        model, never = encoding.model, (max(group.days for group in problem.groups.values()) + 8) * DAY
+    def express(self, problem: DepotData, encoding: RosterModel) -> Expression:
+        model, never = encoding.model, (WEEK * max(group.days for group in problem.groups.values()) + 8) * DAY
         breaks = [
-            (rest.minutes, model.all_of([*rest.conditions, cycle.follows_off[rest.next_day]]))
-            for cycle in encoding.cycles
-            for day in cycle.days
-            for rest in cycle.rests(day)
-            if rest.next_day > day + 1
+            (rest.minutes, model.all_of(rest.conditions))
+            for cycle in encoding.laps
+            for rests in cycle.breaks
+            for rest in rests
         ]
         any_break = model.any_of(exists for _, exists in breaks)
         return model.min_of([never * any_break, *(minutes + never * ~exists for minutes, exists in breaks)])

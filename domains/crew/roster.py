@@ -26,14 +26,28 @@ class Rest:
 
 
 class GroupCycle(Cycle):
-    def __init__(self, group: Group, cells: Sequence[str | None], duties: Mapping[str, Duty]) -> None:
+    """`duties` has the duties by name, or a mapping of them for each weekday; day 0 then falls on `first_weekday`.
+    A day beyond the cycle's ends is in the lap before or after, on whatever weekday that brings."""
+
+    def __init__(
+        self,
+        group: Group,
+        cells: Sequence[str | None],
+        duties: Mapping[str, Duty] | Sequence[Mapping[str, Duty]],
+        first_weekday: int | None = None,
+    ) -> None:
         super().__init__(group.name, cells)
-        self.group = group
-        self.duties = {day: duties[cell] for day, cell in enumerate(cells) if cell in duties and cell is not None}
+        self.group, self.first_weekday = group, first_weekday
+        self._known = [duties] if isinstance(duties, Mapping) else duties
+        self.duties = {day: duty for day in self.days if (duty := self.duty(day))}
 
     def duty(self, day: int) -> Duty | None:
         """The duty that signs on that day."""
-        return self.duties.get(day % len(self.cells))
+        known = self._known[((self.first_weekday or 0) + day) % len(self._known)]
+        return known.get(self.cells[day % len(self.cells)] or "")
+
+    def place(self, day: int) -> str:
+        return f"Group {self.name}, {self.group.when(day, self.first_weekday)}"
 
     def is_off(self, day: int) -> bool:
         return self.cell(day) == OFF
@@ -49,18 +63,13 @@ class GroupCycle(Cycle):
 
     @cached_property
     def rests(self) -> list[Rest]:
-        days = list(self.duties)
-        following = [*days[1:], *(day + len(self.cells) for day in days[:1])]
-        return [
-            Rest(
-                day,
-                ahead,
-                self.duties[day],
-                self.duties[ahead % len(self.cells)],
-                sum(map(self.is_off, range(day, ahead))),
-            )
-            for day, ahead in zip(days, following, strict=True)
-        ]
+        rests = []
+        for day, before in self.duties.items():
+            ahead, days_off = day + 1, 0
+            while (after := self.duties.get(ahead) or self.duty(ahead)) is None:
+                ahead, days_off = ahead + 1, days_off + self.is_off(ahead)
+            rests.append(Rest(day, ahead, before, after, days_off))
+        return rests
 
     def ends(self, rest: Rest) -> list[Row]:
         return self.rows(rest.day, rest.next_day)
@@ -68,5 +77,8 @@ class GroupCycle(Cycle):
 
 @attrs.frozen
 class Roster:
+    """`laps` has each cycle once for each weekday on which someone starts it, where that changes its times."""
+
     cycles: Sequence[GroupCycle]
     faults: Sequence[Violation]
+    laps: Sequence[GroupCycle] = attrs.Factory(lambda self: self.cycles, takes_self=True)

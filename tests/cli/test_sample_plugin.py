@@ -46,8 +46,9 @@ def test_it_is_enforced(plan, tmp_path, backend):
     assert not any(cycle[day] and cycle[day - 1] for cycle in (early[:6], early[6:]) for day in range(6))
 
 
-def test_the_fast_search_declines_it_by_name(plan):
-    assert "cannot honour the rule 'early_starts'" in plan("run", *CREW, "--backend", "anneal").stderr
+def test_the_fast_search_takes_it(plan):
+    found = plan("run", *CREW, "--backend", "anneal", "--iterations", "50000")
+    assert "every hard rule holds. (anneal" in found.stdout
 
 
 def test_it_appears_in_check_report_repair_and_explain(plan, tmp_path):

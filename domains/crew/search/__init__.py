@@ -1,9 +1,8 @@
 """The `anneal` backend: compiled annealing that trades duties and whole work blocks within and between cycles."""
 
-from planloom.core import CHANGES, Backend, Registry, Run, Task
-from planloom.domains.crew.metrics import METRICS
-from planloom.domains.crew.problem import RULES, Depot
-from planloom.domains.crew.search.claims import unusual_claim
+from planloom.core import Backend, Registry, Run, Task
+from planloom.domains.crew.problem import Depot
+from planloom.domains.crew.search.scope import remainder_of
 
 
 class Anneal(Backend):
@@ -13,17 +12,14 @@ class Anneal(Backend):
     compiled = True
 
     def declines(self, task: Task) -> str | None:
-        if not isinstance(task.problem, Depot):
-            return "a rotating-workforce file"
-        metrics = [CHANGES, task.problem.penalty_metric, *(metric.name for metric in METRICS)]
-        return task.beyond([rule.name for rule in RULES], metrics, row_claims=True) or unusual_claim(task)
+        return remainder_of(task).unpriced() if isinstance(task.problem, Depot) else "a rotating-workforce file"
 
     def prepare(self, task: Task, registry: Registry) -> None:
-        from planloom.domains.crew.search.schedule import load_kernels
+        from planloom.domains.crew.search.annealer import load_kernels
 
-        load_kernels()
+        load_kernels(with_ledger=bool(remainder_of(task)))
 
     def search(self, run: Run) -> None:
-        from planloom.domains.crew.search.schedule import search
+        from planloom.domains.crew.search.annealer import search
 
         search(run)

@@ -1,184 +1,192 @@
-"""Kernels that count what a cycle breaks and what it adds to each metric. A whole cycle takes well under a microsecond,
-so a move simply recounts the one or two that it touches."""
+"""Kernels that count what some days of a cycle break, and what they add to each metric.
 
-from planloom.core.kernels import Array, bare_kernel
+Each day answers for what ends on it, and looks back as far as that takes. So a change alters the count of only a few
+days after it. A short cycle is simply counted whole, since its count before the move is known.
+"""
+
+from typing import NamedTuple
+
+from planloom.core.kernels import Array, inline_routine, routine
+from planloom.core.ledger import Item
 from planloom.domains.crew.search import layout as at
 
 DAY = 24 * 60
-ENDLESS = 10**6
 
 
-@bare_kernel
-def count_days(cells: Array, first: int, days: int, rules: Array, tokens: Array, terms: Array, heat: Array) -> None:
+class Stretch(NamedTuple):
+    """`length` days from `day` in a group whose cycle has `days` cells from `first`."""
+
+    group: int
+    first: int
+    days: int
+    day: int
+    length: int
+
+
+@inline_routine
+def cell_at(stretch: Stretch, step: int) -> int:
+    """The cell so many days after the stretch's first."""
+    day = stretch.day + step
+    return stretch.first + (day if 0 <= day < stretch.days else day % stretch.days)
+
+
+@inline_routine
+def face_at(cells: Array, offsets: Array, faces: Array, stretch: Stretch, step: int) -> Item:
+    cell = cell_at(stretch, step)
+    return faces[offsets[cell] + cells[cell]]
+
+
+@routine
+def count_days(
+    cells: Array, offsets: Array, faces: Array, rules: Array, span: Stretch, terms: Array, heat: Array, sign: int
+) -> None:
     """Runs, and what may stand after an overnight duty."""
-    work_limit = rules[at.SETTING, at.WORK_RUN] if days > rules[at.SETTING, at.WORK_RUN] else 2 * ENDLESS
-    off_limit = rules[at.SETTING, at.OFF_RUN] if days > rules[at.SETTING, at.OFF_RUN] else 2 * ENDLESS
-    night_limit = rules[at.SETTING, at.NIGHT_RUN]
-    # The runs that are open at the end of the cycle go on at its start.
-    last, work_run, off_run, night_run = first + days - 1, 0, 0, 0
-    while work_run < days and cells[last - work_run] != at.OFF_TOKEN:
-        work_run += 1
-    while off_run < days and cells[last - off_run] == at.OFF_TOKEN:
-        off_run += 1
-    while night_run < days and tokens[cells[last - night_run], at.IS_NIGHT]:
-        night_run += 1
-    night_run += ENDLESS * (night_run == days)
-
-    misplaced = long_work = long_off = long_nights = day_before_off = 0
-    before = cells[last]
-    for cell in range(first, last + 1):
-        token, after_overnight = cells[cell], tokens[before, at.IS_OVERNIGHT]
-        off = token == at.OFF_TOKEN
-        work_run, off_run = (work_run + 1) * (not off), (off_run + 1) * off
-        night_run = (night_run + 1) * tokens[token, at.IS_NIGHT]
-        wrong = off * after_overnight + (token == at.AFTER_TOKEN) * (1 - after_overnight)
-        ends_late = off * (before >= at.FIRST_DUTY) * (1 - after_overnight)
+    work_limit, off_limit = int(rules[at.SETTING, at.WORK_RUN]), int(rules[at.SETTING, at.OFF_RUN])
+    was_off, run = cells[cell_at(span, -1)] == at.OFF_TOKEN, 1
+    while run < span.days and (cells[cell_at(span, -1 - run)] == at.OFF_TOKEN) == was_off:
+        run += 1
+    # A run that fills the cycle begins on its first day.
+    run *= run < span.days
+    earlier, before = face_at(cells, offsets, faces, span, -2), face_at(cells, offsets, faces, span, -1)
+    overnight, day_duty = before.overnight, before.on_duty & (not before.overnight)
+    opens_pair = day_duty & (earlier.overnight | (not earlier.on_duty))
+    misplaced = long_work = long_off = day_before_off = unpaired = 0
+    cell, end = cell_at(span, 0), span.first + span.days
+    for _ in range(span.length):
+        token = cells[cell]
+        face, off = faces[offsets[cell] + token], token == at.OFF_TOKEN
+        run = run * (off == was_off) + 1
+        too_long = run > (off_limit if off else work_limit)
+        wrong = (off & overnight) | ((token == at.AFTER_TOKEN) & (not overnight))
+        ends_late, is_day_duty = off & day_duty, face.on_duty & (not face.overnight)
+        alone = opens_pair & (not is_day_duty)
         misplaced += wrong
         day_before_off += ends_late
-        long_work += work_run > work_limit
-        long_off += off_run > off_limit
-        long_nights += night_run > night_limit
-        too_long = (work_run > work_limit) | (off_run > off_limit) | (night_run > night_limit)
-        heat[cell] = ((wrong | too_long) << at.OVERNIGHT) | (ends_late << at.DAY_BEFORE_OFF)
-        before = token
-    terms[at.OVERNIGHT], terms[at.DAY_BEFORE_OFF] = misplaced, day_before_off
-    terms[at.WORK_RUN], terms[at.OFF_RUN], terms[at.NIGHT_RUN] = long_work, long_off, long_nights
+        unpaired += alone
+        long_work += too_long & (not off)
+        long_off += too_long & off
+        heat[cell] = ((wrong | too_long) << at.OVERNIGHT) | (ends_late << at.DAY_BEFORE_OFF) | (alone << at.UNPAIRED)
+        was_off, overnight, opens_pair, day_duty = off, face.overnight, is_day_duty & (not day_duty), is_day_duty
+        cell = cell + 1 if cell + 1 < end else span.first
+    terms[at.OVERNIGHT] += sign * misplaced
+    terms[at.DAY_BEFORE_OFF] += sign * day_before_off
+    terms[at.UNPAIRED] += sign * unpaired
+    terms[at.WORK_RUN] += sign * long_work
+    terms[at.OFF_RUN] += sign * long_off
 
 
-@bare_kernel
-def _fall_short(terms: Array, rules: Array, term: int, minutes: float) -> int:
+@inline_routine
+def _fall_short(terms: Array, rules: Array, term: int, minutes: float, sign: int) -> int:
     """Count a shortfall, if it is one, and return its bit of heat."""
     if minutes <= 0:
         return 0
-    terms[term] += minutes + rules[at.SURCHARGE, term]
+    terms[term] += sign * (minutes + rules[at.SURCHARGE, term])
     return 1 << term
 
 
-@bare_kernel
+@inline_routine
+def _face_in_lap(cells: Array, offsets: Array, faces: Array, span: Stretch, step: int, lap: int) -> Item:
+    """With a `lap` of 0 or more, the cycle's first day falls on that weekday."""
+    cell = cell_at(span, step)
+    offset = offsets[cell] if lap < 0 else (lap + span.day + step) % at.WEEK * (len(faces) // (at.WEEK + 1))
+    return faces[offset + cells[cell]]
+
+
+@routine
 def count_rests(
-    cells: Array, first: int, days: int, day_gap: int, rules: Array, tokens: Array, terms: Array, heat: Array
+    cells: Array,
+    offsets: Array,
+    faces: Array,
+    rules: Array,
+    span: Stretch,
+    lap: int,
+    day_gap: int,
+    terms: Array,
+    heat: Array,
+    sign: int,
 ) -> None:
-    """Everything about the time from one duty to the next."""
-    last = first + days - 1
-    previous, days_off = last, 0
-    while previous >= first and cells[previous] < at.FIRST_DUTY:
-        days_off += cells[previous] == at.OFF_TOKEN
-        previous -= 1
-    if previous < first:
-        return
-    before, waited = cells[previous], last - previous
-    second_night = tokens[before, at.IS_NIGHT] & tokens[cells[previous - 1 if previous > first else last], at.IS_NIGHT]
-    for cell in range(first, last + 1):
-        token, waited = cells[cell], waited + 1
-        if token < at.FIRST_DUTY:
-            days_off += token == at.OFF_TOKEN
+    """Everything about the time from one duty to the next, and runs of nights."""
+    waited, days_off, period = 1, 0, span.days * (1 if lap < 0 else at.WEEK)
+    before = _face_in_lap(cells, offsets, faces, span, -1, lap)
+    while not before.on_duty:
+        if waited == period:
+            return
+        days_off += cells[cell_at(span, -waited)] == at.OFF_TOKEN
+        waited += 1
+        before = _face_in_lap(cells, offsets, faces, span, -waited, lap)
+    night_limit, nights = min(int(rules[at.SETTING, at.NIGHT_RUN]), at.WEEK * span.days), 0
+    while nights < max(night_limit, 2) and _face_in_lap(cells, offsets, faces, span, -waited - nights, lap).night:
+        nights += 1
+    began, ended, day_duty = before.start, before.end, not before.overnight
+    shortest_rest, preferred_rest = rules[at.SETTING, at.MIN_REST], rules[at.SETTING, at.REST_SHORTFALL]
+    start_change = rules[at.SETTING, at.START_CHANGE]
+    for step in range(span.length):
+        face = _face_in_lap(cells, offsets, faces, span, step, lap)
+        if not face.on_duty:
+            waited, days_off = waited + 1, days_off + (cells[cell_at(span, step)] == at.OFF_TOKEN)
             continue
-        start, night = tokens[token, at.START], tokens[token, at.IS_NIGHT] & (waited == 1)
-        rest = waited * DAY + start - tokens[before, at.END]
-        bits = _fall_short(terms, rules, at.MIN_REST, rules[at.SETTING, at.MIN_REST] - rest)
-        bits |= _fall_short(terms, rules, at.REST_SHORTFALL, rules[at.SETTING, at.REST_SHORTFALL] - rest)
+        start = face.start
+        rest = waited * DAY + start - ended
+        bits = _fall_short(terms, rules, at.MIN_REST, shortest_rest - rest, sign)
+        bits |= _fall_short(terms, rules, at.REST_SHORTFALL, preferred_rest - rest, sign)
         if days_off:
             needed = rules[at.SETTING, at.MIN_BREAK] + (days_off - 1) * DAY
-            bits |= _fall_short(terms, rules, at.MIN_BREAK, needed - rest)
-            bits |= _fall_short(terms, rules, at.EARLIEST, rules[at.SETTING, at.EARLIEST] - start)
-            bits |= _fall_short(terms, rules, at.EARLY_AFTER_OFF, rules[at.SETTING, at.EARLY_AFTER_OFF] - start)
-            bits |= _fall_short(terms, rules, at.BREAK_DEFICIT, rules[at.SETTING, at.BREAK_DEFICIT] - rest)
-            terms[at.SHORTEST_BREAK] = min(terms[at.SHORTEST_BREAK], rest)
-        if second_night and not night:
-            bits |= _fall_short(terms, rules, at.REST_AFTER_NIGHTS, rules[at.SETTING, at.REST_AFTER_NIGHTS] - rest)
-        if day_gap and not tokens[token, at.IS_OVERNIGHT]:
-            following = cells[cell + 1 if cell < last else first]
-            if waited == 1 and not tokens[before, at.IS_OVERNIGHT]:
-                bits |= _fall_short(terms, rules, at.MAX_DAY_GAP, rest - day_gap)
-            elif following < at.FIRST_DUTY or tokens[following, at.IS_OVERNIGHT]:
-                bits |= _fall_short(terms, rules, at.UNPAIRED, 1)
-        heat[cell] |= bits
-        second_night = night & tokens[before, at.IS_NIGHT]
-        before, waited, days_off = token, 0, 0
+            bits |= _fall_short(terms, rules, at.MIN_BREAK, needed - rest, sign)
+            bits |= _fall_short(terms, rules, at.EARLIEST, rules[at.SETTING, at.EARLIEST] - start, sign)
+            bits |= _fall_short(terms, rules, at.EARLY_AFTER_OFF, rules[at.SETTING, at.EARLY_AFTER_OFF] - start, sign)
+            bits |= _fall_short(terms, rules, at.BREAK_DEFICIT, rules[at.SETTING, at.BREAK_DEFICIT] - rest, sign)
+            if sign > 0:
+                terms[at.SHORTEST_BREAK] = min(terms[at.SHORTEST_BREAK], rest)
+        elif waited == 1:
+            bits |= _fall_short(terms, rules, at.START_CHANGE, abs(start - began) - start_change, sign)
+            if day_gap and day_duty and not face.overnight:
+                bits |= _fall_short(terms, rules, at.MAX_DAY_GAP, rest - day_gap, sign)
+        if nights >= 2 and not (face.night and waited == 1):
+            needed = rules[at.SETTING, at.REST_AFTER_NIGHTS]
+            bits |= _fall_short(terms, rules, at.REST_AFTER_NIGHTS, needed - rest, sign)
+        nights = (nights * (waited == 1) + 1) * face.night
+        bits |= _fall_short(terms, rules, at.NIGHT_RUN, 1.0 * (nights > night_limit), sign)
+        if bits:
+            heat[cell_at(span, step)] |= bits
+        began, ended, day_duty, waited, days_off = start, face.end, not face.overnight, 1, 0
 
 
-@bare_kernel
-def count_cells(
-    cells: Array, first: int, days: int, unlicensed: Array, barred: Array, baseline: Array, terms: Array, heat: Array
+@routine
+def count_claims(
+    cells: Array, barred: Array, baseline: Array, span: Stretch, terms: Array, heat: Array, sign: int
 ) -> None:
-    """Licences, claims and changes. Without claims or an old plan, `barred` is empty."""
-    lacking = refused = changed = 0
-    for cell in range(first, first + days):
-        lacking += unlicensed[cells[cell]]
-        heat[cell] |= unlicensed[cells[cell]] << at.LICENCE
-    for cell in range(first, first + days if len(barred) else first):
+    refused = changed = 0
+    for step in range(span.length):
+        cell = cell_at(span, step)
         differs = (baseline[cell] >= 0) & (baseline[cell] != cells[cell])
         refused += barred[cell, cells[cell]]
         changed += differs
         heat[cell] |= (barred[cell, cells[cell]] << at.CLAIM) | (differs << at.CHANGES)
-    terms[at.LICENCE], terms[at.CLAIM], terms[at.CHANGES] = lacking, refused, changed
+    terms[at.CLAIM] += sign * refused
+    terms[at.CHANGES] += sign * changed
 
 
-@bare_kernel
+@inline_routine
 def count_loads(totals: Array, caps: Array, terms: Array) -> None:
-    terms[at.DAYS_OFF] = abs(totals[at.OFF_LOAD] - caps[at.OFF_LOAD])
-    terms[at.NIGHT_SHARE] = max(0, totals[at.NIGHT_LOAD] - caps[at.NIGHT_LOAD])
+    terms[at.DAYS_OFF] = abs(totals[at.OFF_LOAD] - caps[at.OFF_LOAD]) * (caps[at.OFF_LOAD] >= 0)
+    terms[at.NIGHT_SHARE] = max(0.0, totals[at.NIGHT_LOAD] - caps[at.NIGHT_LOAD])
+    terms[at.TAGS] = 0.0
     for tag in range(at.FIRST_TAG, len(totals)):
-        terms[at.TAGS] += max(0, totals[tag] - caps[tag])
+        terms[at.TAGS] += max(0.0, totals[tag] - caps[tag])
 
 
-@bare_kernel
-def spread(totals: Array, groups: Array, cycles: int, load: int) -> float:
-    lowest, highest = 1e18, -1e18
-    for group in range(cycles):
-        average = totals[group, load] / groups[group, at.LENGTH]
-        lowest, highest = min(lowest, average), max(highest, average)
-    return highest - lowest
-
-
-@bare_kernel
-def unevenness(totals: Array, groups: Array, cycles: int, load: int, level: float) -> float:
-    """How much would have to move to bring every group near the mean. Unlike the spread, each group has a say in it."""
-    if spread(totals, groups, cycles, load) <= level:
-        return 0.0
-    amount, days, beyond = 0.0, 0, 0.0
-    for group in range(cycles):
-        amount, days = amount + totals[group, load], days + groups[group, at.LENGTH]
-    for group in range(cycles):
-        beyond += max(
-            0.0,
-            abs(totals[group, load] - groups[group, at.LENGTH] * amount / days) - groups[group, at.LENGTH] * level / 2,
-        )
-    return beyond
-
-
-@bare_kernel
-def weighted(sums: Array, rules: Array, row: int) -> float:
-    """The rules' terms by their HARDNESS, or by their WEIGHT."""
-    result = 0.0
-    for term in range(at.CLAIM, at.TERM_COUNT):
-        result += rules[row, term] * sums[term]
-    return result
-
-
-@bare_kernel
-def loss(metric: int, terms: Array, totals: Array, groups: Array, cycles: int, rules: Array) -> float:
-    """A metric as it is reported, turned so that lower is better."""
-    sums = terms[len(groups)]
-    if metric < at.SPREADS:
-        return round(1000 * spread(totals, groups, cycles, at.FIRST_SPREAD + metric)) / 1000
-    if metric == at.SHORTEST_BREAK:
-        shortest = at.NO_BREAK
-        for group in range(cycles):
-            shortest = min(shortest, terms[group, at.SHORTEST_BREAK])
-        return 0.0 if shortest == at.NO_BREAK else -shortest
-    return weighted(sums, rules, at.WEIGHT) if metric == at.PENALTY else float(sums[metric])
-
-
-@bare_kernel
-def price_of_aims(aims: Array, sums: Array, totals: Array, groups: Array, cycles: int, rules: Array) -> float:
-    price = aims[at.PRICE, at.SHORTEST_BREAK] * sums[at.BREAK_DEFICIT]
-    for metric in range(at.METRICS):
-        if aims[at.PRICE, metric] and metric != at.SHORTEST_BREAK:
-            level = aims[at.LEVEL, metric]
-            if metric < at.SPREADS:
-                beyond = unevenness(totals, groups, cycles, at.FIRST_SPREAD + metric, level)
-            else:
-                beyond = (weighted(sums, rules, at.WEIGHT) if metric == at.PENALTY else sums[metric]) - level
-            price += aims[at.PRICE, metric] * max(0.0, beyond)
-    return float(price)
+@inline_routine
+def reach_after(cells: Array, offsets: Array, faces: Array, stretch: Stretch, with_runs: bool) -> int:
+    """The days from a stretch's first to the last whose count depends on it; more than the cycle's if all may."""
+    rest_ends = stretch.length
+    while rest_ends < stretch.days:
+        face = face_at(cells, offsets, faces, stretch, rest_ends)
+        if face.on_duty and not face.night:
+            break
+        rest_ends += 1
+    if not with_runs:
+        return rest_ends + 1
+    run_ends, off = stretch.length + 1, cells[cell_at(stretch, stretch.length)] == at.OFF_TOKEN
+    while run_ends <= stretch.days and (cells[cell_at(stretch, run_ends)] == at.OFF_TOKEN) == off:
+        run_ends += 1
+    return max(rest_ends + 1, run_ends, stretch.length + 2)

@@ -1,82 +1,162 @@
 """A task as the annealer's arrays, and its cells as a plan again."""
 
-import random
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from planloom.core import Plan, Task
 from planloom.core.kernels import Array, new_random
-from planloom.domains.crew.depot import AFTER, OFF
+from planloom.core.ledger import Books
+from planloom.domains.crew.depot import DAY, EVERY_DAY, WEEK, Duty
 from planloom.domains.crew.metrics import SPREADS
 from planloom.domains.crew.problem import Depot
 from planloom.domains.crew.search import layout as at
-from planloom.domains.crew.search.claims import DAY, DUTY, GROUP, names_one_cell
+from planloom.domains.crew.search import scope
 from planloom.domains.crew.search.layout import Facts, State
 
 # A hard shortfall of this many minutes counts as two violations, a tiny one as one.
 MINUTES_PER_VIOLATION = 512
 CLAIM_HARDNESS = 3
-SPARE_DAYS = 8
+SPARE_DAYS = 16
+NEVER = 10**9
+# The marks of a face.
+IS_OFF, IS_AFTER, IS_TOO_EARLY = 1, 2, 4
 
 
 class Tables:
-    def __init__(self, task: Task, depot: Depot) -> None:
-        self._task, self._depot = task, depot
-        self._names = [OFF, AFTER, *depot.duties]
-        self._token_of = {name: token for token, name in enumerate(self._names)}
+    """Built once for a task, and shared. `needs[layer, token]` is how many cells have to hold the token: on each
+    weekday if there are links, and else in all."""
+
+    def __init__(self, task: Task, depot: Depot, books: Books) -> None:
+        self.task, self.depot, self.books = task, depot, books
+        self._names = list(depot.cell_numbers)
         self._places = [(group.name, day + 1) for group in depot.groups.values() for day in range(group.days)]
         self._cell_of = {place: cell for cell, place in enumerate(self._places)}
-        self._is_hard = {name for name, weight in task.rule_weights.items() if weight is None}
-        working = sum(group.days - group.days_off for group in depot.groups.values())
-        exact = {"cover", "days_off"} <= self._is_hard and len(depot.duties) <= working
-        self._bench = 0 if exact else max(0, len(depot.duties) - working) + 2 * SPARE_DAYS + depot.days // 5
+        self.hard = {name for name, weight in task.rule_weights.items() if weight is None}
+        self._layers = [*depot.running, depot.duties] if depot.varies else [depot.duties]
+        weekdays = [depot.running[(depot.week_starts + day) % WEEK] for day in range(WEEK)]
+        counted = weekdays if depot.has_links else [depot.duties]
+        self.needs = np.array([[d.count or 0 if (d := each.get(n)) else 0 for n in self._names] for each in counted])
+        self._standby = [depot.cell_numbers[name] for name, duty in depot.duties.items() if duty.count is None]
         self.facts = self._facts()
 
     def metric(self, name: str) -> int:
-        return at.PENALTY if name == self._depot.penalty_metric else at.TERMS.index(name)
+        if name in self.books.accounts:
+            return at.FIRST_ACCOUNT + self.books.accounts[name]
+        return at.PENALTY if name == self.depot.penalty_metric else at.TERMS.index(name)
 
     def plan(self, cells: Array) -> Plan:
-        return self._depot.plan((*place, self._names[token]) for place, token in zip(self._places, cells, strict=False))
+        tokens = cells.tolist()
+        return self.depot.plan((*place, self._names[token]) for place, token in zip(self._places, tokens, strict=False))
+
+    def tokens_in(self, plan: Plan | None) -> list[int]:
+        """The plan's token in each cell, or -1."""
+        tokens = [-1] * len(self._places)
+        for group, day, name in plan or ():
+            if (group, day) in self._cell_of:
+                tokens[self._cell_of[group, day]] = self.depot.cell_numbers.get(name, -1)
+        return tokens
+
+    def _bench_days(self) -> int:
+        """None are needed if the rules fix how many there are of each token."""
+        depot, groups = self.depot, self.depot.groups.values()
+        if depot.has_links:
+            people = sum(group.people for group in groups if group.weekly)
+            excess = max(0, int(self.needs.sum(axis=1).max()) - people * (len(groups) == sum(g.weekly for g in groups)))
+            return WEEK * (excess + 2 + people // (8 if "cover" not in self.hard else 32))
+        excess = int(self.needs.sum()) - sum(group.days - (group.days_off or 0) for group in groups)
+        is_fixed = {"cover", "days_off"} <= self.hard and all(group.days_off is not None for group in groups)
+        return 0 if is_fixed and excess <= 0 and not self._standby else max(0, excess) + SPARE_DAYS + depot.days // 5
 
     def _facts(self) -> Facts:
-        depot, duties, groups = self._depot, self._depot.duties.values(), self._depot.groups.values()
-        lengths = [group.days for group in groups] + [self._bench] * (self._bench > 0)
-        gaps = [group.max_day_gap or 0 for group in groups] + [0] * (self._bench > 0)
-        shares = [depot.tag_shares(group) for group in groups]
-        loads = np.zeros((len(self._names), at.FIRST_TAG + len(shares[0])))
-        loads[at.OFF_TOKEN, at.OFF_LOAD] = 1
-        unlicensed = np.zeros((len(lengths), len(self._names)), np.int8)
-        for token, duty in enumerate(duties, at.FIRST_DUTY):
-            amounts = (metric.amount(duty) for metric in SPREADS)
-            loads[token, at.NIGHT_LOAD :] = [duty.night, *amounts, *(tag in duty.tags for tag in shares[0])]
-            unlicensed[: len(groups), token] = [not group.may_work(duty) for group in groups]
+        depot, task, groups = self.depot, self.task, list(self.depot.groups.values())
+        shapes = [(g.days, g.step, len(depot.first_weekdays(g)), g.max_day_gap or 0, g.full_days) for g in groups]
+        shapes += [(bench, WEEK if depot.has_links else 1, 1, 0, 1)] if (bench := self._bench_days()) else []
+        firsts = np.cumsum([0, *(days for days, *_ in shapes)])
+        layout = np.array([(first, *shape) for first, shape in zip(firsts, shapes, strict=False)], at.GROUP)
+        group_of = np.repeat(np.arange(len(layout), dtype=np.int64), layout["days"])
+        weekday = (depot.week_starts + np.arange(len(group_of)) - firsts[group_of]) % WEEK
+        layer = np.where((layout["step"][group_of] > 1) & depot.varies, weekday, len(self._layers) - 1)
+        duties = [known.get(name) for known in self._layers for name in self._names]
+        shares = [depot.tag_shares(group) if "spread_tags" in task.rule_weights else {} for group in groups]
         caps = [
-            [group.days_off, depot.most_nights(group), *[0] * at.SPREADS, *share.values()]
-            for group, share in zip(groups, shares, strict=True)
+            [
+                -1 if group.days_off is None else group.days_off,
+                depot.most_nights(group),
+                *[0] * at.SPREADS,
+                *own.values(),
+            ]
+            for group, own in zip(groups, shares, strict=True)
         ]
-        tokens = np.array(
-            [(0, 0, 0, 0)] * at.FIRST_DUTY + [(d.start, d.end, d.overnight, d.night) for d in duties], np.int64
-        )
+        needs_after = "overnight" not in self.hard or any(duty.overnight for duty in depot.duty_rows)
+        goals = [*task.objectives, *(limit for limit in task.limits if self.counts(limit.name))]
         return Facts(
-            tokens=tokens,
-            loads=loads,
-            groups=np.column_stack([np.cumsum(lengths) - lengths, lengths, gaps]).astype(np.int64),
+            faces=self._faces(duties),
+            loads=self._loads(duties, shares[0]),
+            offsets=(layer * len(self._names)).astype(np.int64),
+            groups=layout,
             cycles=len(groups),
             caps=np.array(caps, float),
-            group_of=np.repeat(np.arange(len(lengths), dtype=np.int64), lengths),
+            group_of=group_of,
             rules=self._rules(),
-            unlicensed=unlicensed,
+            unlicensed=self._unlicensed(duties, len(layout)),
             barred=self._barred(),
-            clashes=self._clashes(tokens),
-            baseline=np.array(self._tokens_in(self._task.baseline) + [-1] * self._bench, np.int64),
-            objectives=np.array([self.metric(objective.name) for objective in self._task.objectives], np.int64),
+            baseline=np.array(self.tokens_in(task.baseline) + [-1] * bench, np.int64),
+            spares=np.array([at.OFF_TOKEN, *[at.AFTER_TOKEN] * needs_after, *self._standby], np.int64),
+            metrics=np.array(list(dict.fromkeys(self.metric(goal.name) for goal in goals)), np.int64),
         )
 
+    def counts(self, name: str) -> bool:
+        """Whether the annealer sees to a limit on this metric. To the ledger, any other limit is a hard claim."""
+        return name == self.depot.penalty_metric or name in at.TERMS[: at.BREAK_DEFICIT]
+
+    def _faces(self, duties: list[Duty | None]) -> Array:
+        settings, faces = self.depot.settings, np.zeros(len(duties), at.FACE)
+        for field in ("start", "end", "overnight", "night"):
+            faces[field] = [getattr(duty, field, 0) for duty in duties]
+        faces["on_duty"], token = [duty is not None for duty in duties], np.arange(len(duties)) % len(self._names)
+        faces["spare"] = (token < at.FIRST_DUTY) | np.array(
+            [duty is not None and duty.count is None for duty in duties]
+        )
+        # A duty summed up over the week has its widest times, which would show clashes that no weekday has.
+        timed = faces["on_duty"].copy()
+        if self.depot.varies:
+            usual = self.depot.running[0]
+            timed[-len(self._names) :] = [name in usual and usual[name].days == EVERY_DAY for name in self._names]
+        rests = timed & ("min_rest" in self.hard)
+        faces["free_at"] = np.where(rests, faces["end"] + settings["min_rest"] - DAY, -NEVER)
+        faces["due_at"] = np.where(rests, faces["start"], NEVER)
+        too_early = timed & (faces["start"] < settings["earliest_after_off"])
+        faces["marks"] = (
+            IS_OFF * (token == at.OFF_TOKEN) + IS_AFTER * (token == at.AFTER_TOKEN) + IS_TOO_EARLY * too_early
+        )
+        faces["bars"] = np.where(faces["overnight"], IS_OFF, IS_AFTER) * ("overnight" in self.hard)
+        faces["bars"] += IS_TOO_EARLY * (token == at.OFF_TOKEN) * ("earliest_after_off" in self.hard)
+        return faces
+
+    def _loads(self, duties: list[Duty | None], tags: Iterable[str]) -> Array:
+        columns: Mapping[str, int] = {tag: column for column, tag in enumerate(tags, at.FIRST_TAG)}
+        loads = np.zeros((len(duties), at.FIRST_TAG + len(columns)))
+        loads[at.OFF_TOKEN :: len(self._names), at.OFF_LOAD] = 1
+        for face, duty in enumerate(duties):
+            if duty:
+                loads[face, at.NIGHT_LOAD : at.FIRST_TAG] = [duty.night, *(metric.amount(duty) for metric in SPREADS)]
+                for tag in columns.keys() & duty.tags if duty.count is not None else ():
+                    loads[face, columns[tag]] = 1
+        return loads
+
+    def _unlicensed(self, duties: list[Duty | None], rows: int) -> Array:
+        unlicensed = np.zeros((rows, len(duties)), np.int8)
+        for row, group in enumerate(self.depot.groups.values()):
+            if group.licences:
+                unlicensed[row] = [duty is not None and not group.may_work(duty) for duty in duties]
+        return unlicensed
+
     def _rules(self) -> Array:
-        settings, rules = self._depot.settings, np.zeros((4, at.TERM_COUNT))
-        for name, weight in self._task.rule_weights.items():
-            if name in at.TERMS:
+        settings, rules = self.depot.settings, np.zeros((4, at.TERM_COUNT))
+        rules[at.SETTING, at.START_CHANGE] = NEVER
+        for name, weight in self.task.rule_weights.items():
+            if name in at.TERMS[at.COVER :] and settings.get(name, 0) is not None:
                 term = at.TERMS.index(name)
                 in_minutes = term >= at.MIN_REST
                 rules[at.SETTING, term] = settings.get(name, 0)
@@ -84,88 +164,53 @@ class Tables:
                 if weight is None:
                     rules[at.SURCHARGE, term] = MINUTES_PER_VIOLATION * in_minutes
                     rules[at.HARDNESS, term] = 1 / MINUTES_PER_VIOLATION if in_minutes else 1
+        # A rule that is off is counted all the same, and should then find nothing to heat.
+        for term in (at.WORK_RUN, at.OFF_RUN):
+            rules[at.SETTING, term] = rules[at.SETTING, term] if at.TERMS[term] in self.task.rule_weights else NEVER
         rules[at.HARDNESS, at.CLAIM] = CLAIM_HARDNESS
         rules[at.SETTING, at.REST_SHORTFALL] = settings["preferred_rest"]
         rules[at.SETTING, at.EARLY_AFTER_OFF] = settings["preferred_after_off"]
         return rules
 
-    def _clashes(self, tokens: Array) -> Array:
-        start, end, overnight, _ = tokens.T
-        settings, duties = self._depot.settings, slice(at.FIRST_DUTY, None)
-        clashes = np.zeros((len(tokens), len(tokens)), np.int8)
-        if "overnight" in self._is_hard:
-            clashes[:, at.OFF_TOKEN], clashes[:, at.AFTER_TOKEN] = overnight, 1 - overnight
-        if "min_rest" in self._is_hard:
-            clashes[duties, duties] = 24 * 60 + start[duties] < settings["min_rest"] + end[duties, None]
-        if "earliest_after_off" in self._is_hard:
-            clashes[at.OFF_TOKEN, duties] = start[duties] < settings["earliest_after_off"]
-        return clashes
-
     def _barred(self) -> Array:
-        task = self._task
-        barred = np.zeros((len(self._places) * bool(task.claims or task.baseline), len(self._names)), np.int8)
-        for required, patterns in ((False, task.forbidden), (True, task.required)):
-            for pattern in patterns:
+        task = self.task
+        claims = [claim for claim in task.claims if claim not in self.books.remainder.claims]
+        barred = np.zeros((len(self._places) * bool(claims or task.baseline), len(self._names)), np.int8)
+        for claim in claims:
+            for required, pattern in [(True, p) for p in claim.required] + [(False, p) for p in claim.forbidden]:
+                named = np.array([pattern.accepts(scope.DUTY, name) for name in self._names])
+                if required and (row := pattern.row) and row[:2] in self._cell_of:
+                    barred[self._cell_of[row[:2]], ~named] = 1
+                    continue
                 here = np.array(
-                    [pattern.accepts(GROUP, group) and pattern.accepts(DAY, day) for group, day in self._places]
+                    [pattern.accepts(scope.GROUP, g) and pattern.accepts(scope.DAY, d) for g, d in self._places]
                 )
-                named = np.array([pattern.accepts(DUTY, name) for name in self._names])
                 if required:  # either this cell takes nothing else, or this duty goes nowhere else
-                    here, named = (here, ~named) if names_one_cell(pattern) else (~here, named)
+                    here, named = (here, ~named) if scope.names_one_cell(pattern) else (~here, named)
                 barred[np.ix_(here, named)] = 1
         return barred
 
-    def _tokens_in(self, plan: Plan | None) -> list[int]:
-        """The plan's token in each cell, or -1."""
-        tokens = [-1] * len(self._places)
-        for group, day, name in plan or ():
-            if (group, day) in self._cell_of:
-                tokens[self._cell_of[group, day]] = self._token_of.get(name, -1)
-        return tokens
-
-    def cells(self, plan: Plan | None, rng: random.Random) -> Array:
-        """Cells as near the plan as the moves need them: each duty once, and the right days off where that is hard."""
-        cells, seen = self._tokens_in(plan), set[int]()
-        for cell, token in enumerate(cells):
-            cells[cell] = -1 if token in seen and token >= at.FIRST_DUTY else token
-            seen.add(token)
-        for (first, days, _), group in zip(self.facts.groups, self._depot.groups.values(), strict=False):
-            own = rng.sample(range(first, first + days), days)
-            offs = [cell for cell in own if cells[cell] == at.OFF_TOKEN]
-            strict = "days_off" in self._is_hard
-            for cell in offs[group.days_off :] if strict else ():
-                cells[cell] = -1
-            others = [cell for cell in own if cell not in offs and (strict or cells[cell] < 0)]
-            for cell in _emptiest_first(others, cells)[: max(0, group.days_off - len(offs))]:
-                cells[cell] = at.OFF_TOKEN
-        missing = sorted(set(range(at.FIRST_DUTY, len(self._names))) - set(cells))
-        rng.shuffle(missing)
-        free = [cell for cell, token in enumerate(cells) if token < 0 or (token == at.AFTER_TOKEN and not self._bench)]
-        for cell in _emptiest_first(rng.sample(free, len(free)), cells):
-            cells[cell] = missing.pop() if missing else at.AFTER_TOKEN
-        spare = [(at.OFF_TOKEN, at.AFTER_TOKEN)[place % 2] for place in range(self._bench)]
-        return np.array(cells + (missing + spare)[: max(self._bench, 0)], np.int64)
-
     def state(self, cells: Array, seed: int) -> State:
-        groups = len(self.facts.groups)
+        groups, width = len(self.facts.groups), at.LEDGER_PENALTY + 1 + len(self.books.accounts)
         state = State(
             cells=cells.copy(),
             accepted=cells.copy(),
-            terms=np.zeros((groups + 4, at.TERM_COUNT)),
+            terms=np.zeros((groups + 1, width)),
+            trial=np.zeros((at.SUMS + 1, width)),
             totals=np.zeros((groups, self.facts.loads.shape[1])),
             heat=np.zeros(len(cells), np.int64),
             hot=np.zeros(len(cells), np.int64),
+            odds=np.ones(at.MOVE_KINDS),
+            aims=np.zeros((4, width)),
             best=cells.copy(),
-            best_rank=np.full(1 + len(self.facts.objectives), np.inf),
+            best_rank=np.full(1 + len(self.task.objectives), np.inf),
             random=new_random(seed),
         )
-        self.restart(state, cells)
+        state.aims[at.LIMIT], state.aims[at.TARGET, at.SHORTEST_BREAK] = np.inf, -np.inf
+        state.aims[at.TARGET, at.LEDGER_PENALTY + 1 :] = -np.inf
         return state
 
-    def restart(self, state: State, cells: Array) -> None:
+    def restart(self, state: State, books: Books, cells: Array) -> None:
         state.cells[:] = state.accepted[:] = cells
-        state.totals[:] = np.add.reduceat(self.facts.loads[cells], self.facts.groups[:, at.FIRST_CELL])
-
-
-def _emptiest_first(places: Sequence[int], cells: Sequence[int]) -> list[int]:
-    return sorted(places, key=lambda cell: min(cells[cell], at.FIRST_DUTY))
+        state.totals[:] = np.add.reduceat(self.facts.loads[self.facts.offsets + cells], self.facts.groups["first"])
+        books.load(cells[: books.size])

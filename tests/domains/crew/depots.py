@@ -1,8 +1,12 @@
 """Tiny depots for tests."""
 
-import pandas as pd
+import random
 
-from planloom.core import load
+import numpy as np
+import pandas as pd
+import pytest
+
+from planloom.core import evaluate, load
 
 # name: start, end, night minutes
 DUTIES = {
@@ -53,3 +57,24 @@ def write_depot(folder):
         + "".join(f"{g},{d},{c}\n" for g, d, c in rows(A="D1 D2 D4 - OFF OFF", B="D5 D3 D6 - OFF OFF"))
     )
     return folder
+
+
+def assert_annealer_counts_as_check_does(task, seed):
+    """After some moves, and with no recount since the first. All rules have to be soft."""
+    from planloom.core.ledger import Books
+    from planloom.domains.crew.search import layout, moves, scope, start, tables
+
+    books = Books(scope.remainder_of(task), task.problem.cell_lines())
+    arrays = tables.Tables(task, task.problem, books)
+    state = arrays.state(start.cells_near(arrays, None, random.Random(seed)), seed)
+    arrays.restart(state, books, state.cells)
+    state.aims[layout.TARGET], losses = -np.inf, np.zeros(state.aims.shape[1])
+    moves.anneal(arrays.facts, state, books.ledger, layout.Dials(1.0, 1.0, 1.0, 0, 1), 300, losses)
+    found = evaluate(task, arrays.plan(state.cells))
+    assert found.valid
+    for objective in task.objectives:
+        counted, checked = losses[arrays.metric(objective.name)], objective.signed(found.metrics[objective.name])
+        if objective.name == "shortest_break" and task.problem.days > 30:
+            assert counted >= checked or not counted  # between recounts, a long cycle remembers its shortest
+        else:
+            assert counted == pytest.approx(checked, abs=1.1e-3), objective.name

@@ -4,10 +4,7 @@ import attrs
 import pytest
 
 from planloom.core import check, evaluate, explain, load, read_plan, repair, save, solve
-from planloom.domains.crew.search import layout, moves
-from planloom.domains.crew.search.scoring import loss
-from planloom.domains.crew.search.tables import Tables
-from tests.domains.crew.depots import DUTIES, depot, write_depot
+from tests.domains.crew.depots import DUTIES, assert_annealer_counts_as_check_does, depot, write_depot
 
 
 def test_the_example_meets_its_targets():
@@ -24,8 +21,6 @@ def test_one_worker_a_seed_and_an_iteration_limit_fix_the_plan():
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_annealer_counts_what_check_counts(seed):
-    import numpy as np
-
     rng = random.Random(seed)
     groups = [("A", rng.randint(1, 9), 1, "A", "15:00"), ("B", rng.randint(2, 9), 2)]
     extra = {
@@ -35,16 +30,7 @@ def test_the_annealer_counts_what_check_counts(seed):
         rng.sample(list(DUTIES), 6), groups, extra, max_work_days=3, max_days_off=1, max_night_share=0.3, max_nights=1
     )
     task = task.with_weights({rule.name: rng.randint(1, 99) for rule in task.rules if not rule.structural})
-    tables = Tables(task, task.problem)
-    state, aims = tables.state(tables.cells(None, rng), seed), np.zeros((4, layout.METRICS))
-    aims[layout.LIMIT], aims[layout.TARGET] = np.inf, -np.inf
-    moves.anneal(tables.facts, state, aims, 1.0, 1.0, 300, 0)
-    found, facts = evaluate(task, tables.plan(state.cells)).metrics, tables.facts
-    for objective in task.objectives:
-        counted = loss(
-            tables.metric(objective.name), state.terms, state.totals, facts.groups, facts.cycles, facts.rules
-        )
-        assert counted == pytest.approx(objective.signed(found[objective.name]), abs=1.1e-3), objective.name
+    assert_annealer_counts_as_check_does(task, seed)
 
 
 @pytest.mark.parametrize("settings", [{}, {"off": "overnight|max_days_off"}, {"soft.cover": 1, "soft.days_off": 1}])

@@ -1,20 +1,16 @@
 """The rules about the time between one duty and the next. Amounts are minutes."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator
-from itertools import islice, takewhile
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from itertools import takewhile
 
 from planloom.core import Linear, Requirement, Violation, clock
+from planloom.core.forms import Form, Gap
 from planloom.domains.crew.cycles import count
-from planloom.domains.crew.day_rules import CycleRule
-from planloom.domains.crew.depot import DAY
-
-if TYPE_CHECKING:
-    from planloom.domains.crew.encoding import CycleModel
-    from planloom.domains.crew.problem import Depot
-    from planloom.domains.crew.roster import GroupCycle, Rest
+from planloom.domains.crew.depot import DAY, DepotData
+from planloom.domains.crew.encoding import CycleModel
+from planloom.domains.crew.lines import CycleLine
+from planloom.domains.crew.roster import GroupCycle, Rest
+from planloom.domains.crew.rules.base import CycleRule, LineRule
 
 
 def _short(cycle: GroupCycle, rest: Rest, needed: int, occasion: str = "") -> Iterator[Violation]:
@@ -44,11 +40,11 @@ class MinRest(CycleRule):
     name = "min_rest"
     description = "The shortest rest from a sign-off to the next sign-on"
 
-    def check_cycle(self, depot: Depot, cycle: GroupCycle) -> Iterator[Violation]:
+    def check_cycle(self, depot: DepotData, cycle: GroupCycle) -> Iterator[Violation]:
         for rest in cycle.rests:
             yield from _short(cycle, rest, depot.settings[self.name])
 
-    def constrain_cycle(self, depot: Depot, cycle: CycleModel) -> Iterator[Requirement]:
+    def constrain_cycle(self, depot: DepotData, cycle: CycleModel) -> Iterator[Requirement]:
         least = depot.settings[self.name]
         for day in cycle.days:
             message = f"{cycle.place(day)}: at least {clock(least)} of rest follows the duty"
@@ -59,23 +55,18 @@ class MinBreak(CycleRule):
     name = "min_break"
     description = "The shortest rest across one OFF day; 24:00 more for each further one"
 
-    def check_cycle(self, depot: Depot, cycle: GroupCycle) -> Iterator[Violation]:
+    def check_cycle(self, depot: DepotData, cycle: GroupCycle) -> Iterator[Violation]:
         for rest in cycle.rests:
             if rest.days_off:
                 needed = depot.settings[self.name] + (rest.days_off - 1) * DAY
                 yield from _short(cycle, rest, needed, f" across {count(rest.days_off, 'day')} off")
 
-    def constrain_cycle(self, depot: Depot, cycle: CycleModel) -> Iterator[Requirement]:
+    def constrain_cycle(self, depot: DepotData, cycle: CycleModel) -> Iterator[Requirement]:
         least = depot.settings[self.name]
-        for day in cycle.days:
+        for day, breaks in enumerate(cycle.breaks):
             yield Requirement(
-                f"{cycle.place(day)}: a day off after the duty gives at least {clock(least)} of rest",
-                *(
-                    (rest.minutes - DAY * rest.days_off >= least - DAY).only_if(
-                        *rest.conditions, cycle.follows_off[rest.next_day]
-                    )
-                    for rest in islice(cycle.rests(day), 1, None)
-                ),
+                f"{cycle.place(day)}: a day off beside the duty gives at least {clock(least)} of rest",
+                *((rest.minutes - DAY * rest.days_off >= least - DAY).only_if(*rest.conditions) for rest in breaks),
             )
 
 
@@ -83,7 +74,7 @@ class EarliestAfterOff(CycleRule):
     name = "earliest_after_off"
     description = "The earliest sign-on after OFF"
 
-    def check_cycle(self, depot: Depot, cycle: GroupCycle) -> Iterator[Violation]:
+    def check_cycle(self, depot: DepotData, cycle: GroupCycle) -> Iterator[Violation]:
         earliest = depot.settings[self.name]
         for rest in cycle.rests:
             if rest.days_off and rest.after.start < earliest:
@@ -94,7 +85,7 @@ class EarliestAfterOff(CycleRule):
                     cycle.rows(rest.next_day),
                 )
 
-    def constrain_cycle(self, depot: Depot, cycle: CycleModel) -> Iterator[Requirement]:
+    def constrain_cycle(self, depot: DepotData, cycle: CycleModel) -> Iterator[Requirement]:
         earliest = depot.settings[self.name]
         for day, constraint in enumerate(starts_after_off_from(cycle, earliest)):
             yield Requirement(f"{cycle.place(day)}: no sign-on before {clock(earliest)} after a day off", constraint)
@@ -104,12 +95,12 @@ class RestAfterNights(CycleRule):
     name = "rest_after_nights"
     description = "The rest after the last of two or more night duties in a row"
 
-    def check_cycle(self, depot: Depot, cycle: GroupCycle) -> Iterator[Violation]:
+    def check_cycle(self, depot: DepotData, cycle: GroupCycle) -> Iterator[Violation]:
         for rest in cycle.rests:
             if rest.before.night and cycle.is_night(rest.day - 1) and not cycle.is_night(rest.day + 1):
                 yield from _short(cycle, rest, depot.settings[self.name], " after nights in a row")
 
-    def constrain_cycle(self, depot: Depot, cycle: CycleModel) -> Iterator[Requirement]:
+    def constrain_cycle(self, depot: DepotData, cycle: CycleModel) -> Iterator[Requirement]:
         least, night = depot.settings[self.name], cycle.night
         for day in cycle.days:
             last_of_several = night[day - 1], night[day], ~night[day + 1]
@@ -119,25 +110,30 @@ class RestAfterNights(CycleRule):
             )
 
 
-class MaxDayGap(CycleRule):
+class MaxDayGap(LineRule):
     name = "max_day_gap"
     description = "In a group that sets it, the longest rest between day duties on consecutive days"
 
-    def check_cycle(self, depot: Depot, cycle: GroupCycle) -> Iterator[Violation]:
-        most = cycle.group.max_day_gap
-        for rest in cycle.rests:
-            if most and rest.minutes > most and cycle.is_day_duty(rest.day) and cycle.is_day_duty(rest.day + 1):
-                yield Violation(
-                    f"{cycle.place(rest.day)}: {clock(rest.minutes)} between the day duties {rest.before.name} and "
-                    f"{rest.after.name}; the most allowed is {clock(most)}",
-                    rest.minutes - most,
-                    cycle.ends(rest),
-                )
+    def line_forms(self, depot: DepotData, line: CycleLine) -> Iterator[Form]:
+        if most := line.group.max_day_gap:
+            kind = line.of_duties("day duties", lambda duty: not duty.overnight)
+            reason = f"at most {clock(most)} lies between a day duty and one on the next day"
+            yield Gap(line, kind, line.ends, line.starts, stride=DAY, farthest=1, upper=most, reason=reason)
 
-    def constrain_cycle(self, depot: Depot, cycle: CycleModel) -> Iterator[Requirement]:
-        if most := cycle.group.max_day_gap:
-            for day in cycle.days:
-                yield Requirement(
-                    f"{cycle.place(day)}: at most {clock(most)} lies between a day duty and one on the next day",
-                    (next(cycle.rests(day)).minutes <= most).only_if(cycle.day_duty[day], cycle.day_duty[day + 1]),
-                )
+    def worded(self, form: Form, line: CycleLine, day: int, value: int, texts: Sequence[str]) -> str:
+        found = f"{clock(value)} between the day duties {texts[0]} and {texts[1]}"
+        return f"{line.at(day)}: {found}; the most allowed is {clock(form.upper or 0)}"
+
+
+class MaxStartChange(LineRule):
+    name = "max_start_change"
+    description = "The most time between the sign-ons of duties on consecutive days"
+
+    def line_forms(self, depot: DepotData, line: CycleLine) -> Iterator[Form]:
+        if (most := depot.settings.get(self.name)) is not None:
+            reason = f"sign-on moves by at most {clock(most)} from one day to the next"
+            yield Gap(line, line.on_duty, line.starts, line.starts, farthest=1, lower=-most, upper=most, reason=reason)
+
+    def worded(self, form: Form, line: CycleLine, day: int, value: int, texts: Sequence[str]) -> str:
+        moved = f"{texts[1]} signs on {clock(abs(value))} {'later' if value > 0 else 'earlier'} than {texts[0]}"
+        return f"{line.at(day + 1)}: {moved} the day before; the most allowed is {clock(form.upper or 0)}"

@@ -1,0 +1,171 @@
+"""The annealer as the driver's searcher: each attempt cools once, for one objective, holding those before it."""
+
+import math
+import random
+
+import numpy as np
+
+from planloom.core import Aim, Driver, Found, Plan, Run, Task, drive
+from planloom.core import ledger as accounts
+from planloom.core.kernels import Array
+from planloom.core.ledger import Books
+from planloom.domains.crew.depot import Group
+from planloom.domains.crew.problem import Depot
+from planloom.domains.crew.search import layout as at
+from planloom.domains.crew.search.cooling import HOUR, Course, course_of, typical_steps
+from planloom.domains.crew.search.layout import Dials
+from planloom.domains.crew.search.moves import anneal
+from planloom.domains.crew.search.scope import remainder_of
+from planloom.domains.crew.search.start import cells_near
+from planloom.domains.crew.search.tables import Tables
+from planloom.domains.crew.sheets import SETTINGS
+
+SHORTEST_SLICE, LONGEST_SLICE, SLICE_PER_CELL = 10_000, 100_000, 60
+TURNS = 3
+# Prices of hard rules and held objectives rise while they are broken, up to so many times, and fall while they hold.
+MOST_RISE, RISE = 4.0, 1.08
+LATER_PRICE = 0.05
+# What a move is hoped to gain in the ledger at most, in typical steps.
+HOPE = 1.0
+# Breaches in the ledger that outlast a slice weigh this much more, and keep this share of that over the next.
+GROWTH, FADING = 0.1, 0.97
+STILL = Dials(1.0, 1.0, 0.0, 0, accounts.PENALTY)
+
+
+def load_kernels(with_ledger: bool) -> None:
+    if with_ledger not in _loaded:
+        settings = {each.name: each.default and each.kind.parse(each.default) for each in SETTINGS}
+        task = Task("crew", depot := Depot({}, {"": Group("", 1, 1)}, settings), (), ())
+        tables = Tables(task, depot, Books(remainder_of(task), depot.cell_lines()))
+        state = tables.state(cells_near(tables, None, random.Random(0)), 0)
+        anneal(tables.facts, state, Books.blank() if with_ledger else None, STILL, 0, np.zeros(1))
+        _loaded.add(with_ledger)
+
+
+_loaded = set[bool]()
+
+
+def search(run: Run) -> None:
+    task, depot = run.task, run.task.problem
+    assert isinstance(depot, Depot)
+    tables = run.shared(
+        Tables, lambda: Tables(task, depot, Books(remainder_of(task), depot.cell_lines(), run.should_stop))
+    )
+    drive(run, lambda driver: Annealer(driver, tables), workers=1, turns=1 if depot.has_links else TURNS)
+
+
+class Annealer:
+    def __init__(self, driver: Driver, tables: Tables) -> None:
+        run = driver.run
+        self._driver, self._tables, self._facts, self._books = driver, tables, tables.facts, tables.books.copy()
+        self._rng = random.Random(run.seed)
+        self._state = tables.state(cells_near(tables, run.candidate, self._rng), run.seed)
+        # The level below which a break counts is this searcher's own to set.
+        self._facts = tables.facts._replace(rules=tables.facts.rules.copy())
+        self._order: list[int] = self._facts.metrics[: len(run.task.objectives)].tolist()
+        self._repairing = self._order[:1] == [at.CHANGES]
+        self._steps, self._losses = typical_steps(tables, self._state), np.zeros(self._state.aims.shape[1])
+        self._slice = min(max(SHORTEST_SLICE, SLICE_PER_CELL * len(self._state.cells)), LONGEST_SLICE)
+        self._set_goals(run.task)
+        self._go_to(self._state.cells)
+
+    def _set_goals(self, task: Task) -> None:
+        aims, goals = self._state.aims, self._books.goals
+        # Rows of the old plan that name no cell or duty are lost whatever the search does.
+        lost = len(task.baseline or ()) - int((self._facts.baseline >= 0).sum())
+        limits = [limit for limit in task.limits if self._tables.counts(limit.name)]
+        for row, wanted in ((at.TARGET, task.objectives), (at.LIMIT, limits)):
+            for goal in wanted:
+                if goal.target is not None:
+                    metric = self._tables.metric(goal.name)
+                    level = goals[goal.name].level(goal.target) if goal.name in goals else goal.signed(goal.target)
+                    level -= lost * (metric == at.CHANGES)
+                    aims[row, metric] = min(level, aims[row, metric]) if row == at.LIMIT else level
+
+    def _go_to(self, cells: Array) -> None:
+        self._tables.restart(self._state, self._books, cells)
+        anneal(self._facts, self._state, self._books.ledger, STILL, 0, self._losses)
+
+    def best_mark(self) -> object:
+        return self._state.best_rank.tolist()
+
+    def best_plan(self) -> Plan:
+        return self._tables.plan(self._state.best)
+
+    def take_up(self, found: Found) -> None:
+        if found.evaluation.valid:
+            self._go_to(cells_near(self._tables, found.plan, self._rng))
+
+    def _is_reached(self, aim: Aim, place: int) -> bool:
+        rank = self._state.best_rank
+        if not self._order or (aim.mending and self._tables.depot.has_links and not self._repairing):
+            return bool(rank[0] == 0)
+        return bool(rank[0] == 0 and rank[place + 1] <= self._state.aims[at.TARGET, self._order[place]])
+
+    def pursue(self, aim: Aim) -> bool:
+        driver, state, ledger = self._driver, self._state, self._books.ledger
+        place = aim.place if state.best_rank[0] == 0 else 0
+        if self._is_reached(aim, place):
+            return True
+        self._restart()
+        aimed = self._order[place] if self._order else at.DAY_BEFORE_OFF
+        course = course_of(self._tables, aim, aimed, self._steps, self._repairing)
+        held, hard_price = self._aim_at(place, course), course.hard_price
+        rules = self._facts.rules[at.HARDNESS : at.WEIGHT + (not course.is_mending)]
+        wanted = sum(1 << term for term in range(at.CLAIM, at.TERM_COUNT) if rules[:, term].any())
+        wanted |= self._repairing << at.CHANGES
+        if aimed < at.FIRST_ACCOUNT and not course.is_mending:
+            wanted |= 1 << (at.BREAK_DEFICIT if aimed == at.SHORTEST_BREAK else aimed)
+        booked = [metric for metric in self._facts.metrics if metric == at.PENALTY or metric > at.FIRST_ACCOUNT]
+        for cooled in driver.cooling(max(1, course.moves // self._slice), course.share):
+            hope = 0.0 if ledger is None else HOPE * float((state.aims[at.PRICE] * self._steps)[booked].sum())
+            account = max(accounts.PENALTY, aimed - at.FIRST_ACCOUNT)
+            dials = Dials(course.temperature(cooled), hard_price, hope, wanted, account)
+            valid = anneal(self._facts, state, ledger, dials, driver.allowed(self._slice), self._losses)
+            if self._books.debug:
+                self._books.verify(self._tables.plan(state.cells))
+            driver.count(self._slice)
+            if valid < 0 or self._is_reached(aim, place):
+                return True
+            hard_price = _adjusted(hard_price, valid < self._slice / 10, course.hard_price)
+            if ledger is not None:
+                self._books.fade(FADING)
+                accounts.grow(ledger, GROWTH)
+            for metric in held:
+                price, step = state.aims[at.PRICE, metric], self._steps[metric]
+                is_broken = self._losses[metric] > state.aims[at.LEVEL, metric]
+                state.aims[at.PRICE, metric] = _adjusted(price * step, is_broken, course.held_price) / step
+        return False
+
+    def _aim_at(self, place: int, course: Course) -> list[int]:
+        """Set levels and prices for an attempt, and return the metrics that are held."""
+        aims, rank = self._state.aims, self._state.best_rank
+        aims[at.LEVEL], aims[at.PRICE] = math.inf, 0
+        for position, metric in enumerate(() if course.is_mending else self._order):
+            reached = rank[position + 1] if rank[0] == 0 else -at.NO_BREAK
+            if position < place:
+                aims[at.LEVEL, metric], aims[at.PRICE, metric] = reached, course.held_price
+            elif metric != at.SHORTEST_BREAK or rank[0] == 0:
+                floor = reached - HOUR if metric == at.SHORTEST_BREAK else -at.NO_BREAK * (metric > at.FIRST_ACCOUNT)
+                aims[at.LEVEL, metric] = max(aims[at.TARGET, metric], floor)
+                aims[at.PRICE, metric] = LATER_PRICE ** (position - place) if position <= place + 1 else 0
+        binding = [
+            int(metric)
+            for metric in np.flatnonzero(aims[at.LIMIT] < math.inf)
+            if aims[at.LIMIT, metric] < aims[at.LEVEL, metric] or rank[0] > 0 or metric not in self._order[: place + 1]
+        ]
+        aims[at.LEVEL, binding], aims[at.PRICE, binding] = aims[at.LIMIT, binding], course.held_price
+        aims[at.PRICE] /= self._steps
+        self._facts.rules[at.SETTING, at.BREAK_DEFICIT] = max(0, -aims[at.LEVEL, at.SHORTEST_BREAK])
+        return sorted({*self._order[:place], *binding})
+
+    def _restart(self) -> None:
+        """Go on from the best valid plan, or at times the repaired one; until there is one, from where it stands."""
+        if self._repairing and self._rng.random() < 0.5:
+            self._go_to(cells_near(self._tables, self._driver.run.task.baseline, self._rng))
+        elif self._state.best_rank[0] == 0:
+            self._go_to(self._state.best)
+
+
+def _adjusted(price: float, broken: bool, lowest: float) -> float:
+    return min(MOST_RISE * lowest, price * RISE) if broken else max(lowest, price / RISE)
