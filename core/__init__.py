@@ -21,6 +21,7 @@ from planloom.core.plans.plan import Plan, Row
 from planloom.core.plans.views import Bar, Cell, Grid, GridRow, Timeline, Track, View, cells_of, palette
 from planloom.core.registry.hooks import Command, Writer, hookimpl
 from planloom.core.registry.registry import Registry, default_registry
+from planloom.core.rules.acts import Act, ActField, Effect
 from planloom.core.rules.claims import Claim, Pattern, claim_text
 from planloom.core.rules.domain import Domain
 from planloom.core.rules.evaluation import Evaluation, evaluate
@@ -56,6 +57,8 @@ __all__ = [
     "TEXT",
     "TIME",
     "YES_NO",
+    "Act",
+    "ActField",
     "Aim",
     "AllDifferent",
     "Archive",
@@ -77,6 +80,7 @@ __all__ = [
     "Declined",
     "Domain",
     "Driver",
+    "Effect",
     "Element",
     "Encoding",
     "Evaluation",

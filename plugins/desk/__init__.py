@@ -23,11 +23,15 @@ def serve(
         Path | None, Option(metavar="DIR", help="Where work is saved.  [default: your application data folder]")
     ] = None,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+    no_warm_up: Annotated[
+        bool,
+        Option("--no-warm-up", envvar="PLANLOOM_NO_WARM_UP", help="Compile nothing until a search needs it."),
+    ] = False,
 ) -> None:
     """Open the planner's page, on this computer only."""
     from planloom.plugins.desk.server import run
 
-    run(domain, source, port, work, opens_browser=not no_browser)
+    run(domain, source, port, work, opens_browser=not no_browser, warms_up=not no_warm_up)
 
 
 @hookimpl

@@ -13,25 +13,37 @@ from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.middleware import Middleware
 from starlette.requests import Request
-from starlette.responses import HTMLResponse, JSONResponse, Response
+from starlette.responses import HTMLResponse, JSONResponse, RedirectResponse, Response
 from starlette.routing import Route
 
 from planloom.core import InputError, PlanloomError, default_registry, save
-from planloom.plugins.desk import inputs, pages
+from planloom.plugins.desk import dragging, editor, inputs, pages
 from planloom.plugins.desk.desk import Asked, Desk
 from planloom.plugins.desk.guard import MOST_UPLOADED, Guard, read_body, read_object
+from planloom.plugins.desk.papers import PAPERS
+from planloom.plugins.desk.rendering import render
+from planloom.plugins.desk.showing import required_plan
 from planloom.plugins.desk.store import Missing
-from planloom.plugins.desk.tasks import shown
+from planloom.plugins.desk.tasks import Bench
+from planloom.plugins.desk.work import now
+from planloom.plugins.report.language import _
 from planloom.plugins.report.rendering import STATIC
 
 MOST_FILES = 50
 MEDIA_TYPES = {".css": "text/css", ".js": "text/javascript"}
 STATIC_FILES = {path.name: path for folder in (STATIC, Path(__file__).with_name("static")) for path in folder.iterdir()}
-ACTIONS: dict[str, Callable[[Desk, str, Asked], object]] = {"offers": pages.offers} | {
-    name: getattr(Desk, name)
-    for name in ("search", "stop", "claim", "withdraw", "goals", "go", "undo", "rename", "delete")
+DESK_ACTIONS = ("search", "happen", "stop", "claim", "withdraw", "goals", "go", "publish", "undo", "rename", "delete")
+ACTIONS: dict[str, Callable[[Desk, str, Asked], object]] = {
+    **{name: getattr(Desk, name) for name in DESK_ACTIONS},
+    "offers": pages.offers,
+    "panels": pages.panels,
+    "act-form": pages.act_form,
+    "places": dragging.places,
+    "forecast": dragging.forecast,
+    "drop": dragging.drop,
+    "edit-table": editor.edit_table,
+    "edit-rule": editor.edit_rule,
 }
-UPLOADS = {"input": inputs.replace_input, "plan": inputs.add_plan}
 
 
 def create_app(desk: Desk) -> Starlette:
@@ -48,6 +60,10 @@ def create_app(desk: Desk) -> Starlette:
         Route("/domains/{domain}/upload", open_upload, methods=["POST"]),
         Route("/work/{key}", page),
         Route("/work/{key}/parts", parts),
+        Route("/work/{key}/input", input_page),
+        Route("/work/{key}/input/parts", input_parts),
+        Route("/work/{key}/input/workbook", input_workbook),
+        Route("/work/{key}/paper/{name}", paper),
         Route("/work/{key}/progress", progress),
         Route("/work/{key}/download/{format}", download),
         Route("/work/{key}/upload/{what}", upload, methods=["POST"]),
@@ -64,7 +80,7 @@ def refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         status, message = error.status_code, error.detail
     if "text/html" in request.headers.get("accept", ""):
-        return HTMLResponse(pages.render("refusal", message=message), status)
+        return HTMLResponse(render("refusal", message=message), status)
     return JSONResponse({"error": message}, status)
 
 
@@ -85,26 +101,54 @@ def template(request: Request) -> Response:
         for writer in registry.all("writer", domain.name):
             if writer.write_template(domain, path := Path(folder) / f"{domain.name}.{writer.name}"):
                 return _attachment([path], domain.name)
-    raise InputError(f"There is no template for {domain.name}.")
+    raise InputError(_("There is no template for {domain}.", domain=domain.name))
 
 
 def open_example(request: Request) -> Response:
-    return JSONResponse({"key": inputs.open_path(_desk(request).store, request.path_params["domain"], None)})
+    domain, example = request.path_params["domain"], request.query_params.get("name", "")
+    return JSONResponse({"key": inputs.open_path(_desk(request).store, domain, None, example)})
 
 
 async def open_upload(request: Request) -> Response:
-    store, files = _desk(request).store, await _files(request)
-    return JSONResponse(
-        {"key": await run_in_threadpool(inputs.open_upload, store, request.path_params["domain"], files)}
-    )
+    store, files, domain = _desk(request).store, await _files(request), request.path_params["domain"]
+    key = await run_in_threadpool(inputs.open_upload, store, domain, files, mend="mend" in request.query_params)
+    return JSONResponse({"key": key, "troubled": await run_in_threadpool(_is_troubled, request, key)})
 
 
 def page(request: Request) -> Response:
-    return HTMLResponse(pages.render("work", work=_desk(request).store.read(request.path_params["key"])))
+    work = _desk(request).store.read(request.path_params["key"])
+    _desk(request).warm_up(work)
+    return RedirectResponse(f"/work/{work.key}/input") if work.is_unread else HTMLResponse(render("work", work=work))
 
 
 def parts(request: Request) -> Response:
-    return JSONResponse(pages.parts(_desk(request), request.path_params["key"], request.query_params.get("drawn", "")))
+    drawn, near = request.query_params.get("drawn", ""), request.query_params.get("near", "").split(",")
+    return JSONResponse(pages.parts(_desk(request), request.path_params["key"], drawn, near))
+
+
+def input_page(request: Request) -> Response:
+    work = _desk(request).store.read(request.path_params["key"])
+    _desk(request).warm_up(work)
+    return HTMLResponse(render("input", work=work))
+
+
+def input_parts(request: Request) -> Response:
+    return JSONResponse(pages.input_parts(_desk(request), request.path_params["key"], request.query_params))
+
+
+def input_workbook(request: Request) -> Response:
+    store = _desk(request).store
+    given = editor.current_input(store, store.read(request.path_params["key"]))
+    return _attachment([given.path], "input") if given.is_one_file else _file("input.xlsx", given.workbook())
+
+
+def paper(request: Request) -> Response:
+    if (name := request.path_params["name"]) not in PAPERS:
+        raise HTTPException(404)
+    store = _desk(request).store
+    work = store.read(request.path_params["key"])
+    values = PAPERS[name](store, work, request.query_params)
+    return HTMLResponse(render("compare" if name == "compare" else "paper", work=work, name=name, now=now(), **values))
 
 
 def progress(request: Request) -> Response:
@@ -113,20 +157,23 @@ def progress(request: Request) -> Response:
 
 def download(request: Request) -> Response:
     store, name = _desk(request).store, request.path_params["format"]
-    if (seen := shown(store, store.read(request.path_params["key"]))) is None:
-        raise InputError("Make a plan first.")
+    result = required_plan(store, store.read(request.path_params["key"])).result
     with tempfile.TemporaryDirectory() as folder:
-        return _attachment(save(seen.result, folder, [name]), name)
+        return _attachment(save(result, folder, [name]), name)
 
 
 async def upload(request: Request) -> Response:
-    if (take := UPLOADS.get(request.path_params["what"])) is None:
+    if (what := request.path_params["what"]) not in ("input", "plan"):
         raise HTTPException(404)
-    desk, files = _desk(request), await _files(request)
+    desk, key, files = _desk(request), request.path_params["key"], await _files(request)
 
-    def edit() -> None:
-        with desk.editing(request.path_params["key"]) as work:
-            take(desk.store, work, files)
+    def edit() -> dict[str, bool]:
+        with desk.editing(key) as work:
+            if what == "plan":
+                inputs.add_plan(desk.store, work, files)
+            else:
+                inputs.replace_input(desk.store, work, files, mend="mend" in request.query_params)
+        return {"troubled": what == "input" and _is_troubled(request, key)}
 
     return JSONResponse(await run_in_threadpool(edit))
 
@@ -143,26 +190,37 @@ def _desk(request: Request) -> Desk:
     return desk
 
 
+def _is_troubled(request: Request, key: str) -> bool:
+    """Whether the input has faults or warnings, which its page then shows."""
+    work = (store := _desk(request).store).read(key)
+    return bool(work.mending or Bench.of(store, work).loaded(work.input).reading.warnings)
+
+
 async def _files(request: Request) -> dict[str, bytes]:
     """The body is the files in a row. The query gives each one's `name`, and its `size` if there are several."""
     body = await read_body(request, MOST_UPLOADED)
     names, texts = request.query_params.getlist("name"), request.query_params.getlist("size") or [str(len(body))]
     sizes = [int(text) for text in texts if text.isdecimal() and len(text) < 12]
     if not len(names) == len(sizes) <= MOST_FILES or sum(sizes) != len(body):
-        raise InputError(f"Upload from 1 to {MOST_FILES} files, each with its name and size.")
+        raise InputError(_("Upload from 1 to {n} files, each with its name and size.", n=MOST_FILES))
     stream = io.BytesIO(body)
     return {inputs.plain_name(name): stream.read(size) for name, size in zip(names, sizes, strict=True)}
 
 
 def _attachment(paths: Sequence[Path], stem: str) -> Response:
-    """One file as it is, or several in a zip."""
-    if len(paths) == 1:
-        name, content = paths[0].name, paths[0].read_bytes()
-    else:
-        buffer = io.BytesIO()
-        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-            for path in paths:
-                archive.write(path, path.name)
-        name, content = f"{stem}.zip", buffer.getvalue()
+    """One file as it is, or several in a zip. A folder stands for its files."""
+    if not paths:
+        raise InputError(_("This plan has nothing to write in that format."))
+    if len(paths) == 1 and paths[0].is_file():
+        return _file(paths[0].name, paths[0].read_bytes())
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for path in paths:
+            for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
+                archive.write(file, file.relative_to(path.parent))
+    return _file(f"{stem}.zip", buffer.getvalue())
+
+
+def _file(name: str, content: bytes) -> Response:
     disposition = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name)}"}
     return Response(content, media_type="application/octet-stream", headers=disposition)

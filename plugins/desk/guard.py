@@ -11,6 +11,7 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from planloom.core import InputError
+from planloom.plugins.report.language import _, speaking
 
 MOST_UPLOADED, MOST_ASKED = 50 * 2**20, 2 * 2**20
 # Any port, so that the page also works through a tunnel.
@@ -28,7 +29,10 @@ HEADERS = {
 
 
 class Guard:
-    """Refuses a foreign Host, which a rebound DNS name has, and anything but a plain visit from another origin."""
+    """Refuses a foreign Host, which a rebound DNS name has, and anything but a plain visit from another origin.
+
+    What it lets in is answered in the browser's language.
+    """
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
@@ -41,7 +45,8 @@ class Guard:
 
         refusal = PlainTextResponse("Planloom answers only its own page, at 127.0.0.1 or localhost.", 403)
         app = self._app if scope["type"] == "lifespan" or _is_own(scope) else refusal
-        await app(scope, receive, send_with_headers)
+        with speaking(Headers(raw=scope.get("headers", [])).get("accept-language", "")):
+            await app(scope, receive, send_with_headers)
 
 
 def _is_own(scope: Scope) -> bool:
@@ -56,7 +61,7 @@ def _is_own(scope: Scope) -> bool:
 
 
 async def read_body(request: Request, most: int) -> bytes:
-    too_large = HTTPException(413, f"That is larger than the limit of {most // 2**20} MB.")
+    too_large = HTTPException(413, _("That is larger than the limit of {n} MB.", n=most // 2**20))
     if int(request.headers.get("content-length", 0)) > most:
         raise too_large
     body = bytearray()

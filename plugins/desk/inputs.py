@@ -6,13 +6,17 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
-from planloom.core import Domain, InputError, PlanloomError, check, default_registry, load, read_bytes
-from planloom.plugins.desk.store import Store, make_key
-from planloom.plugins.desk.tasks import Bench, summary
-from planloom.plugins.desk.work import Objection, Setup, Version, Work
+import attrs
 
-EXAMPLE_TITLE = "Made-up example"
+from planloom.core import Domain, InputError, PlanloomError, check, default_registry, load, noticing, read_bytes
+from planloom.plugins.desk.showing import summary
+from planloom.plugins.desk.store import Store, make_key
+from planloom.plugins.desk.tasks import Bench
+from planloom.plugins.desk.work import Objection, Setup, Version, Work
+from planloom.plugins.report.language import _, built_in
+
 TABLE_SUFFIXES = (".csv", ".tsv", ".toml")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def plain_name(given: str) -> str:
@@ -27,7 +31,8 @@ def guess_domain(path: Path) -> str:
     readers = []
     for name in names:
         try:
-            readers.append(load(name, path).domain)
+            with noticing(quiet=True):
+                readers.append(load(name, path).domain)
         except PlanloomError:
             continue
     if len(readers) != 1:
@@ -37,15 +42,20 @@ def guess_domain(path: Path) -> str:
     return readers[0]
 
 
-def open_path(store: Store, name: str, path: Path | None) -> str:
-    """Resume the work on an input or on the domain's example, taking in any changes to its files, or else begin it."""
+def open_path(store: Store, name: str, path: Path | None, example: str = "") -> str:
+    """Resume the work on an input or on one of the domain's examples, taking in any changes to its files, or else
+    begin it."""
     domain = default_registry().domain(name)
-    load(name, path)  # so that a fault is reported with the original's path, not the copy's
-    source = (path or domain.example).resolve()
+    if example and example not in domain.examples:
+        raise InputError(_("There is no such example."))
+    source = path or domain.examples.get(example, domain.example)
+    load(name, source)  # so that a fault is reported with the original's path, not the copy's
+    source = source.resolve()
     files = {file.name: read_bytes(file) for file in (_tables(domain, source) if source.is_dir() else [source])}
-    key = make_key(f"{name}:{source if path else ''}")
+    key = make_key(f"{name}:{source if path else example}")
     if not store.has(key):
-        return _begin(store, key, name, source.name if path else EXAMPLE_TITLE, files, source.is_dir())
+        title = source.name if path else _("Made-up example") + f" ({built_in(example)})" * bool(example)
+        return _begin(store, key, name, title, files, source.is_dir())
     copy = store.add_input(key, files, source.is_dir())
     with store.editing(key) as work:
         if copy != work.opened:
@@ -54,28 +64,52 @@ def open_path(store: Store, name: str, path: Path | None) -> str:
     return key
 
 
-def open_upload(store: Store, name: str, files: Mapping[str, bytes]) -> str:
+def open_upload(store: Store, name: str, files: Mapping[str, bytes], *, mend: bool = False) -> str:
+    """With `mend`, tables that have faults are taken too, to be put right on the page."""
     default_registry().domain(name)
     first, *others = files
-    title = "Uploaded tables" if others else first
-    return _begin(store, make_key(), name, title, files, _are_tables(files))
+    title = _("Uploaded tables") if others else first
+    return _begin(store, make_key(), name, title, files, _are_tables(files), mend=mend)
 
 
-def replace_input(store: Store, work: Work, files: Mapping[str, bytes]) -> None:
+def replace_input(store: Store, work: Work, files: Mapping[str, bytes], *, mend: bool = False) -> None:
     """Go on with a newer input. Tables that are not among the files stay as they were."""
-    present = store.home(work.key) / work.version.draft.input
+    present = store.home(work.key) / work.input
     if (is_folder := _are_tables(files)) and present.is_dir():
         replaced = {Path(name).stem.casefold() for name in files}
         kept = {file.name: file.read_bytes() for file in present.iterdir() if file.stem.casefold() not in replaced}
         files = {**kept, **files}
-    _change_input(store, work, store.add_input(work.key, files, is_folder))
+    source = store.add_input(work.key, files, is_folder)
+    if mend:
+        _require_mendable(Bench.of(store, work), source)
+        take_edit(store, work, source, "Loaded a newer input")
+    else:
+        _change_input(store, work, source)
+
+
+def take_edit(store: Store, work: Work, source: str, label: str) -> None:
+    """An input without faults makes a new version, which has the plan of the one before."""
+    if source == work.input:
+        return
+    if Bench.of(store, work).loaded(source).task is None:
+        work.mending.append(source)
+        return
+    if work.is_unread:
+        work.version.setup = work.version.draft = Setup(source)
+    elif source != work.version.draft.input:
+        waiting = work.version.new_claims
+        work.add(label, work.version.outcome, "")
+        _change_input(store, work, source)
+        older = tuple(claim for claim in work.version.draft.claims if claim not in waiting)
+        work.version.setup = attrs.evolve(work.version.draft, claims=older)
+    work.mending.clear()
 
 
 def add_plan(store: Store, work: Work, files: Mapping[str, bytes]) -> None:
     """Make a new version of a plan from a file, such as one edited by hand."""
     (name, content), *others = files.items()
     if others:
-        raise InputError("Choose one file: plan.csv or plan.xlsx.")
+        raise InputError(_("Choose one file: plan.csv or plan.xlsx."))
     task = Bench.of(store, work).task(work.version.draft)
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / name).write_bytes(content)
@@ -87,27 +121,42 @@ def add_plan(store: Store, work: Work, files: Mapping[str, bytes]) -> None:
 
 
 def _tables(domain: Domain, folder: Path) -> list[Path]:
-    """The files of an input folder, less those that have nothing to do with the domain's tables."""
+    """The files of an input folder that could be tables. Those that are not read are named on the page."""
     names = ["rules", *(sheet.name for sheet in domain.sheets)]
-    files = [file for file in folder.iterdir() if file.is_file() and not file.name.startswith(".")]
+    files = [file for file in folder.iterdir() if file.is_file() and not file.name.startswith((".", "~"))]
     named = [file for file in files if any(name in file.stem.casefold() for name in names)]
-    return named if named and domain.sheets else files
+    tables = [file for file in files if file in named or file.suffix.lower() in TABLE_SUFFIXES + WORKBOOK_SUFFIXES]
+    return tables if tables and domain.sheets else files
 
 
 def _are_tables(files: Mapping[str, bytes]) -> bool:
     return len(files) > 1 or all(name.lower().endswith(TABLE_SUFFIXES) for name in files)
 
 
-def _begin(store: Store, key: str, domain: str, title: str, files: Mapping[str, bytes], is_folder: bool) -> str:
+def _begin(
+    store: Store, key: str, domain: str, title: str, files: Mapping[str, bytes], is_folder: bool, *, mend: bool = False
+) -> str:
     setup = Setup(store.add_input(key, files, is_folder))
     work = Work(key, domain, title, setup.input, [Version("Opened the input", setup, setup)])
+    bench = Bench.of(store, work)
     try:
-        Bench.of(store, work).task(setup)
+        if mend and bench.loaded(setup.input).task is None:
+            _require_mendable(bench, setup.input)
+            work.mending.append(setup.input)
+        else:
+            bench.task(setup)
     except PlanloomError:
         store.delete(key)
         raise
     store.write(work)
     return key
+
+
+def _require_mendable(bench: Bench, source: str) -> None:
+    """The page can mend faults that have a place in some table."""
+    loaded = bench.loaded(source)
+    if loaded.task is None and not any(fault.table for fault in loaded.faults):
+        raise InputError(*loaded.faults)
 
 
 def _change_input(store: Store, work: Work, source: str) -> None:
@@ -127,8 +176,8 @@ def _change_input(store: Store, work: Work, source: str) -> None:
         weights=tuple((name, weight) for name, weight in version.draft.weights if name in rules),
         claims=tuple(claim for claim in version.draft.claims if claim not in lost),
     )
-    version.notice = "The input has changed."
+    work.mending.clear()
+    version.notice = _("The input has changed.")
     if lost:
-        version.notice += (
-            f" These claims no longer fit it, and were withdrawn: {'; '.join(each.words for each in lost)}"
-        )
+        words = "; ".join(each.words for each in lost)
+        version.notice += " " + _("These claims no longer fit it, and were withdrawn: {claims}", claims=words)

@@ -12,6 +12,7 @@ import attrs
 from planloom.core import Grid, InputError, Problem, Row, claim_text
 from planloom.plugins.desk.work import Objection
 from planloom.plugins.report.drawing import Drawing, Spot
+from planloom.plugins.report.language import _, built_in, noun
 
 MOST_SUGGESTED = 2_000
 Terms = Mapping[str, Any]
@@ -23,84 +24,93 @@ class Offer:
     objection: Objection
 
 
+def spots_at(drawing: Drawing, numbers: Sequence[Any]) -> list[Spot]:
+    if not all(type(number) is int and 0 <= number < len(drawing.spots) for number in numbers):
+        raise InputError(_("There is no such cell; reload the page."))
+    return [drawing.spots[number] for number in numbers]
+
+
 class Selection:
     """The chosen cells, less those that neither show nor could hold a row of the plan."""
 
     def __init__(self, problem: Problem, drawing: Drawing, numbers: Sequence[int]) -> None:
-        if not all(type(number) is int and 0 <= number < len(drawing.spots) for number in numbers):
-            raise InputError("There is no such cell; reload the page.")
-        self._problem, self._drawing = problem, drawing
+        self.problem, self._drawing = problem, drawing
         self._columns = [column.name for column in problem.plan_columns]
-        self.spots = [spot for number in numbers if (spot := drawing.spots[number]).cell.rows or spot.cell.place]
+        self.spots = [spot for spot in spots_at(drawing, numbers) if spot.cell.rows or spot.cell.place]
         self.subject = self._subject(self.spots[0]) if self.spots else None
 
     @property
     def heading(self) -> str:
         """The choice in words: "shift N at day 3, staff Ann", or "12 cells at day 3 … 8, staff Ann and Bo"."""
         if len(self.spots) > 1:
-            return f"{len(self.spots)} cells at {self._where()}"
-        return f"{self._content(self.spots[0])} at {self._where()}" if self._held(self.spots[0]) else self._where()
+            return _("{n} cells at {place}", n=len(self.spots), place=self._where())
+        if self._held(self.spots[0]):
+            return _("{what} at {place}", what=self._content(self.spots[0]), place=self._where())
+        return self._where()
 
     def offers(self) -> dict[str, Offer]:
         """What needs no further input, by name."""
         filled = [(spot, row) for spot in self.spots for row in spot.cell.rows]
         offers = {}
         if filled:
-            kept = [claim_text("require", zip(self._columns, row, strict=True)) for _, row in filled]
+            kept = [claim_text("require", zip(self._columns, row, strict=True)) for _spot, row in filled]
             for spot in self.spots:
                 kept += self._clear(spot) if self._is_exact(spot) and not spot.cell.rows else []
             forbidden = [claim_text("forbid", self._terms(spot, row).items()) for spot, row in filled]
-            offers["keep"] = Offer("Keep", _objection(f"Keep {self.heading}", kept))
-            offers["forbid"] = Offer("Forbid here", _objection(f"Forbid {self.heading}", forbidden))
+            offers["keep"] = Offer(_("Keep"), _objection(_("Keep {what}", what=self.heading), kept))
+            offers["forbid"] = Offer(_("Forbid here"), _objection(_("Forbid {what}", what=self.heading), forbidden))
         if len(filled) == len(self.spots) == 1 and self.subject and len(self.spots[0].cell.place) > 1:
             terms = self._terms(*filled[0])
             # What the key columns name has to be somewhere, so it cannot be forbidden everywhere.
-            keys = set(self._problem.key_columns)
+            keys = set(self.problem.key_columns)
             for name in (name for name in self.spots[0].cell.place if {name, self.subject} != keys):
-                scope = f"for all of {name} {terms[name]}"
+                scope = _words({name: terms[name]})
                 text = claim_text("forbid", [(name, terms[name]), (self.subject, terms[self.subject])])
-                objection = _objection(f"Forbid {self._content(self.spots[0])} {scope}", [text])
-                offers[f"forbid {name}"] = Offer(f"Forbid {scope}", objection)
+                words = _("Forbid {what} for all of {scope}", what=self._content(self.spots[0]), scope=scope)
+                offers[f"forbid {name}"] = Offer(_("Forbid for all of {scope}", scope=scope), _objection(words, [text]))
         if self._can_be_empty() and (cleared := [text for spot in self.spots for text in self._clear(spot)]):
-            offers["clear"] = Offer("Leave empty", _objection(f"Leave empty {self._where()}", cleared))
+            offers["clear"] = Offer(
+                _("Leave empty"), _objection(_("Leave empty {place}", place=self._where()), cleared)
+            )
         return offers
 
     def suggestions(self) -> list[Any]:
         """Values that could be required here."""
-        known = self._problem.known_values(self.subject or "") if self._is_exact(self.spots[0]) else None
+        known = self.problem.known_values(self.subject or "") if self._is_exact(self.spots[0]) else None
         return list(islice(self._peers(self.spots[0]) if known is None else known, MOST_SUGGESTED))
 
     def require(self, value: str) -> Objection:
         if self.subject is None or not value.strip():
-            raise InputError("Choose a cell of the plan, and say what should be there.")
+            raise InputError(_("Choose a cell of the plan, and say what should be there."))
         wanted = {self.subject: value.strip()}
         texts = [claim_text("require", {**spot.cell.place, **wanted}.items()) for spot in self.spots]
-        return _objection(f"Require {_words(wanted)} at {self._where()}", texts)
+        return _objection(_("Require {what} at {place}", what=_words(wanted), place=self._where()), texts)
 
     def swap(self) -> Objection:
         """What is in each of two cells goes to the other."""
         if len(self.spots) != 2 or self.subject is None or len({frozenset(s.cell.place) for s in self.spots}) > 1:
-            raise InputError("These cannot trade places; choose two cells of the same kind.")
+            raise InputError(_("These cannot trade places; choose two cells of the same kind."))
         first, second = self.spots
         texts = (*self._move(first, second), *self._move(second, first))
         if not texts or first.cell.place == second.cell.place:
-            raise InputError("Swapping these two would change nothing.")
+            raise InputError(_("Swapping these two would change nothing."))
         sides = [f"{self._content(spot)} ({_words(spot.cell.place)})" for spot in self.spots if spot.cell.rows]
         if len(sides) == 2:
-            return Objection(f"Swap {sides[0]} with {sides[1]}", texts)
-        return Objection(f"Move {sides[0]} to {_words((second if first.cell.rows else first).cell.place)}", texts)
+            return Objection(_("Swap {one} with {other}", one=sides[0], other=sides[1]), texts)
+        empty = second if first.cell.rows else first
+        return Objection(_("Move {what} to {place}", what=sides[0], place=_words(empty.cell.place)), texts)
 
     def _where(self) -> str:
         first = self.spots[0]
         places = [spot.cell.place or self._terms(spot, spot.cell.rows[0]) for spot in self.spots]
         ranges = {name: list(dict.fromkeys(place[name] for place in places if name in place)) for name in places[0]}
         # Where a place is only a time, the view's title tells whose time it is.
-        within = f" ({first.view.title})" if first.cell.place and not self._is_exact(first) else ""
+        within = f" ({built_in(first.view.title)})" if first.cell.place and not self._is_exact(first) else ""
         return _words({name: _span(values) for name, values in ranges.items()}) + within
 
     def _subject(self, spot: Spot) -> str | None:
         fills = [spot.view.fills] if isinstance(spot.view, Grid) and spot.view.fills else []
-        free = (name for name in (*fills, *self._problem.key_columns, *self._columns) if name not in spot.cell.place)
+        free = (name for name in (*fills, *self.problem.key_columns, *self._columns) if name not in spot.cell.place)
         return next(free, None) if spot.cell.place else None
 
     def _terms(self, spot: Spot, row: Row) -> dict[str, Any]:
@@ -112,7 +122,7 @@ class Selection:
         return [row[self._columns.index(self.subject)] for row in spot.cell.rows] if self.subject else []
 
     def _content(self, spot: Spot) -> str:
-        return f"{self.subject} {_span(self._held(spot))}"
+        return f"{noun(self.subject or '')} {_span(self._held(spot))}"
 
     def _is_exact(self, spot: Spot) -> bool:
         """Whether the cell shows every row that has its place."""
@@ -153,8 +163,8 @@ def _objection(words: str, texts: Iterable[str]) -> Objection:
 
 
 def _words(terms: Terms) -> str:
-    return ", ".join(f"{name} {value}" for name, value in terms.items())
+    return ", ".join(f"{noun(name)} {value}" for name, value in terms.items())
 
 
 def _span(values: Sequence[Any]) -> str:
-    return " and ".join(map(str, values)) if len(values) <= 3 else f"{values[0]} … {values[-1]}"
+    return _(" and ").join(map(str, values)) if len(values) <= 3 else f"{values[0]} … {values[-1]}"

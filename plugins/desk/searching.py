@@ -4,25 +4,34 @@ import logging
 import threading
 import time
 
-from planloom.core import PlanloomError, Result, Search, Step, solve
+from planloom.core import PlanloomError, Result, Search, Step, Task, solve
+from planloom.plugins.desk.alternatives import MOST_CHOICES, other_repairs
+from planloom.plugins.desk.showing import summary
 from planloom.plugins.desk.store import Store
-from planloom.plugins.desk.tasks import Bench, summary
+from planloom.plugins.desk.tasks import Bench
 from planloom.plugins.desk.work import Work
+from planloom.plugins.report.language import N_
+from planloom.plugins.report.notes import personal_changes
 
 log = logging.getLogger("planloom")
 
-LABELS = {"solve": "New plan", "repair": "Repair", "improve": "Improvement"}
+LABELS = {"solve": "New plan", "repair": "Repair", "improve": "Improvement", "choose": "Repair"}
+STOPPED = N_("The search was stopped before it found a plan.")
+TOO_SHORT = N_("No plan was found in time. Allow more seconds.")
 
 
 class Job:
-    """`solve` starts from nothing, `repair` changes the current plan least, and `improve` starts from it freely."""
+    """`solve` starts from nothing, `repair` changes the current plan least, and `improve` starts from it freely.
+    `choose` makes several repairs, each of which becomes a version."""
 
     def __init__(self, store: Store, work: Work, kind: str) -> None:
         Search(time_limit=work.seconds)
         bench, version = Bench.of(store, work), work.version
         self.key, self.kind, self.time_limit = work.key, kind, work.seconds
-        self.task = bench.task(version.draft, version.outcome if kind == "repair" else "")
+        self.is_repair = kind in ("repair", "choose")
+        self.task = bench.task(version.draft, version.outcome if self.is_repair else "")
         self.steps: list[Step] = []
+        self.results: list[Result] = []
         self.stop = threading.Event()
         self._store, self._began = store, time.monotonic()
         self._start = None if kind == "solve" else bench.plan(version.outcome)
@@ -49,9 +58,9 @@ class Job:
 
     def _run(self) -> None:
         try:
-            result = solve(self.task, self._start, time_limit=self.time_limit, stop=self.stop, on_progress=self._record)
+            self._search()
             with self._store.editing(self.key) as work:
-                self._keep(work, result)
+                self._keep(work, self.results[0])
         except Exception as error:
             log.debug("Where the search failed:", exc_info=True)
             with self._store.editing(self.key) as work:
@@ -59,12 +68,30 @@ class Job:
                     str(error) if isinstance(error, PlanloomError) else f"The search failed: {error!r}"
                 )
 
-    def _keep(self, work: Work, result: Result) -> None:
-        if result.explanation:
-            work.version.conflict = result.explanation
-        elif (not result.plan.rows and not result.valid) or (result.status == "unknown" and self._start is not None):
-            stopped = "The search was stopped before it found a plan."
-            work.version.notice = stopped if result.interrupted else "No plan was found in time. Allow more seconds."
+    def _search(self) -> None:
+        share = self.time_limit / (MOST_CHOICES if self.kind == "choose" else 1)
+        first = solve(self.task, self._start, time_limit=share, stop=self.stop, on_progress=self._record)
+        if self.kind == "choose" and not (first.valid or first.explanation or self.stop.is_set()):
+            # One repair is worth more than a choice.
+            first = solve(self.task, first.plan, time_limit=self.time_limit - share, stop=self.stop)
+        self.results.append(first)
+        if self.kind == "choose" and first.valid:
+            for other in other_repairs(first, self._vary):
+                self.results.append(other)
+
+    def _vary(self, task: Task) -> Result | None:
+        share = self.time_limit / MOST_CHOICES
+        seconds = min(share, self.time_limit - self.seconds)
+        return None if self.stop.is_set() or seconds < share / 4 else solve(task, time_limit=seconds, stop=self.stop)
+
+    def _keep(self, work: Work, first: Result) -> None:
+        if first.explanation:
+            work.version.conflict = first.explanation
+        elif (not first.plan.rows and not first.valid) or (first.status == "unknown" and self._start is not None):
+            work.version.notice = STOPPED if first.interrupted else TOO_SHORT
         else:
-            outcome = self._store.add_outcome(self.key, result)
-            work.add(LABELS[self.kind], outcome, summary(result), is_repair=self.kind == "repair")
+            outcomes = [(self._store.add_outcome(self.key, each), summary(each)) for each in self.results]
+            work.add(LABELS[self.kind], *outcomes[0], is_repair=self.is_repair)
+            if self.kind == "choose" and self._start is not None:
+                affected = [personal_changes(self.task.problem, self._start, each.plan) for each in self.results]
+                work.add_choices(outcomes, affected)

@@ -19,6 +19,7 @@ import attrs
 
 from planloom.core import InputError, PlanloomError, Result, replacing, write_text
 from planloom.plugins.desk.work import FORMAT_VERSION, Outcome, Work, now
+from planloom.plugins.report.language import _
 
 KEY_LENGTH = 12
 Saved = TypeVar("Saved")
@@ -40,7 +41,7 @@ class Store:
 
     def home(self, key: str) -> Path:
         if not re.fullmatch(f"[0-9a-f]{{{KEY_LENGTH}}}", key):
-            raise Missing("There is no such saved work.")
+            raise Missing(_("There is no such saved work; it may have been deleted."))
         return self.folder / key
 
     def has(self, key: str) -> bool:
@@ -48,7 +49,7 @@ class Store:
 
     def read(self, key: str) -> Work:
         if not self.has(key):
-            raise Missing("There is no such saved work; it may have been deleted.")
+            raise Missing(_("There is no such saved work; it may have been deleted."))
         return _read(self.home(key) / "work.json", lambda saved: Work.from_saved({**saved, "key": key}))
 
     def write(self, work: Work) -> None:
@@ -100,7 +101,13 @@ def _outcome(path: Path) -> Outcome:
 
 
 def _write(path: Path, record: Work | Outcome) -> None:
-    write_text(path, json.dumps({"format_version": FORMAT_VERSION, **attrs.asdict(record)}, ensure_ascii=False))
+    # Left to the encoder, since attrs is slow to walk through a large plan.
+    content = {"format_version": FORMAT_VERSION, **_fields(record)}
+    write_text(path, json.dumps(content, ensure_ascii=False, default=_fields))
+
+
+def _fields(record: Any) -> dict[str, Any]:
+    return dict(record) if isinstance(record, Mapping) else attrs.asdict(record, recurse=False)
 
 
 def _read(path: Path, build: Callable[[Mapping[str, Any]], Saved]) -> Saved:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
 
 from planloom.core import Clause, Explanation, Plan, Result, Step
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def now() -> str:
@@ -19,11 +19,25 @@ def now() -> str:
 
 @attrs.frozen
 class Objection:
-    """Claims that are made and withdrawn as one. `keep` and `swap` refer to the plan in the outcome `about`."""
+    """Claims that are made and withdrawn as one. `keep`, `swap` and acts refer to the plan in the outcome `about`.
+
+    One that is `by_hand` holds a dropped cell in place, until another drop moves that cell.
+    """
 
     words: str
     texts: tuple[str, ...]
     about: str = ""
+    by_hand: bool = False
+
+    @property
+    def verb(self) -> str:
+        return "".join("".join(self.texts[:1]).casefold().split()[:1])
+
+    def told_apart(self, others: Collection[Objection]) -> Objection:
+        """Claims are known by their words, which different choices of many cells can share."""
+        if any(each.words == self.words for each in others):
+            return attrs.evolve(self, words=f"{self.words} (again)").told_apart(others)
+        return self
 
 
 @attrs.frozen
@@ -44,7 +58,7 @@ class Setup:
             saved["input"],
             tuple((name, target) for name, target in saved["objectives"]),
             tuple((name, weight) for name, weight in saved["weights"]),
-            tuple(Objection(claim["words"], tuple(claim["texts"]), claim["about"]) for claim in saved["claims"]),
+            tuple(Objection(**{**claim, "texts": tuple(claim["texts"])}) for claim in saved["claims"]),
         )
 
 
@@ -53,7 +67,8 @@ class Version:
     """A plan as `setup` gave it, and the `draft` that the planner has made of that setup since.
 
     `outcome` names the file with the plan; the first version has none. `conflict` and `notice` tell why the last
-    search from here gave no new version.
+    search from here gave no new version. One of several repairs has the numbers of them all in `choices`, and the
+    people whom it touches in `affected`.
     """
 
     label: str
@@ -66,6 +81,8 @@ class Version:
     made: str = attrs.Factory(now)
     conflict: Explanation | None = None
     notice: str = ""
+    choices: Sequence[int] = attrs.Factory(list)
+    affected: Sequence[str] = attrs.Factory(list)
 
     @classmethod
     def from_saved(cls, saved: Mapping[str, Any]) -> Version:
@@ -86,7 +103,11 @@ class Version:
 
 @attrs.define
 class Work:
-    """`opened` is the copy of the input as it was when last opened. `seconds` is the time limit of a search."""
+    """`opened` is the copy of the input as it was when last opened. `seconds` is the time limit of a search.
+
+    `mending` lists edited inputs that have faults, and so are not in force. `published` lists versions, the last
+    marked last.
+    """
 
     key: str
     domain: str
@@ -96,6 +117,8 @@ class Work:
     current: int = 0
     seconds: float = 10
     saved: str = attrs.Factory(now)
+    mending: list[str] = attrs.Factory(list)
+    published: list[int] = attrs.Factory(list)
 
     @classmethod
     def from_saved(cls, saved: Mapping[str, Any]) -> Work:
@@ -109,9 +132,20 @@ class Work:
         return self.versions[self.current]
 
     @property
+    def input(self) -> str:
+        """The input that the planner is editing."""
+        return self.mending[-1] if self.mending else self.version.draft.input
+
+    @property
+    def is_unread(self) -> bool:
+        """Whether the input has had faults ever since it was uploaded."""
+        return self.mending[:1] == [self.version.draft.input]
+
+    @property
     def following(self) -> int | None:
         """The latest version that was made from the current one."""
-        return max((at for at, each in enumerate(self.versions) if each.parent == self.current), default=None)
+        latest = max((at for at, each in enumerate(self.versions) if each.parent == self.current), default=None)
+        return latest and min(self.versions[latest].choices, default=latest)
 
     def add(self, label: str, outcome: str, summary: str, *, is_repair: bool = False) -> None:
         """New claims move on to the new version, so that stepping back undoes them too."""
@@ -120,8 +154,18 @@ class Work:
         parent.revise(claims=tuple(claim for claim in parent.draft.claims if claim not in parent.new_claims))
         self.current = len(self.versions) - 1
 
+    def add_choices(self, outcomes: Sequence[tuple[str, str]], affected: Iterable[Iterable[str]]) -> None:
+        """Each outcome comes with its summary. The first is the current version's, and the others become its twins."""
+        first, choices = self.version, list(range(self.current, self.current + len(outcomes)))
+        self.versions[self.current :] = [
+            attrs.evolve(first, outcome=outcome, summary=summary, choices=choices, affected=list(people))
+            for (outcome, summary), people in zip(outcomes, affected, strict=True)
+        ]
+
     def undo(self) -> None:
-        if claims := self.version.new_claims:
+        if self.mending:
+            del self.mending[max(len(self.mending) - 1, self.is_unread) :]
+        elif claims := self.version.new_claims:
             self.version.withdraw(claims[-1].words)
         else:
             self.current = self.version.parent or 0

@@ -6,6 +6,7 @@ from itertools import pairwise
 import attrs
 
 from planloom.core import Step
+from planloom.plugins.report.language import N_
 
 # The plotting area within the picture that templates/findings.html draws.
 LEFT, RIGHT, TOP, BOTTOM = 58, 308, 12, 84
@@ -31,7 +32,7 @@ def progress_charts(steps: Sequence[Step], objectives: Sequence[str], seconds: f
     valid = [step for step in steps if not step.broken]
     series: dict[str, list[tuple[float, float]]] = {}
     if len(valid) < len(steps):
-        series["Hard violations"] = [(step.seconds, step.broken) for step in steps]
+        series[N_("Hard violations")] = [(step.seconds, step.broken) for step in steps]
     for name in objectives if valid else ():
         series[name] = [(step.seconds, step.metrics[name]) for step in valid if name in step.metrics]
     seconds = max([seconds, 0.001, *(step.seconds for step in steps)])

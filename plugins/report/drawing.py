@@ -1,11 +1,13 @@
 """A result's views with every cell numbered, coloured and marked with its violations and changes."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, count, repeat
 
 import attrs
 
 from planloom.core import Cell, Grid, Plan, Result, Row, View, Violation, palette
+from planloom.plugins.report.language import _, built_in
 
 PLAIN_TONES = ("", "quiet")
 MOST_IN_LEGEND = 24
@@ -21,13 +23,14 @@ class Spot:
     view: View
     line: int
     colour: str
+    shade: str = ""
     violations: list[Violation] = attrs.Factory(list)
     changed: bool = False
     was: str = ""
 
     @property
     def classes(self) -> str:
-        marks = [self.colour]
+        marks = [self.colour, self.shade] if self.shade else [self.colour]
         if self.violations:
             marks.append("hard" if any(each.hard for each in self.violations) else "soft")
         if self.changed:
@@ -36,7 +39,7 @@ class Spot:
 
     @property
     def tooltip(self) -> str:
-        lines = [self.cell.note, self.was and f"Was {self.was}"]
+        lines = [self.cell.note, self.was and _("Was {text}", text=self.was)]
         return "\n".join(filter(None, lines + [each.message for each in self.violations[:MOST_IN_TOOLTIP]]))
 
 
@@ -58,26 +61,42 @@ class Section:
     figures: Sequence[Figure]
 
     @property
-    def legend(self) -> list[tuple[str, str]]:
-        """Pairs of a class and its meaning."""
+    def legend(self) -> list[tuple[str | None, str]]:
+        """Pairs of a class and its meaning. The class is None for a text that has no colour of its own."""
         spots = [spot for figure in self.figures for spot in figure.spots]
+        given = {key: meaning for figure in self.figures for key, meaning in figure.view.legend.items()}
         by_tone = defaultdict(list)
         for spot in spots:
             by_tone[spot.cell.tone].append(spot)
-        meant = ((members[0].colour, _meaning(tone, members)) for tone, members in sorted(by_tone.items()))
-        entries = [entry for entry in meant if entry[1]] if len(by_tone) <= MOST_IN_LEGEND else []
+        entries: list[tuple[str | None, str]] = [
+            (members[0].colour, meaning)
+            for tone, members in sorted(by_tone.items())
+            if (tone in given or len(by_tone) <= MOST_IN_LEGEND) and (meaning := _meaning(tone, members, given))
+        ]
+        entries += [(None, f"{text}: {built_in(meaning)}") for text, meaning in given.items() if text not in by_tone]
         marks = {mark for spot in spots if spot.violations or spot.changed for mark in spot.classes.split()}
-        meanings = {"changed": "changed", "hard": "breaks a hard rule", "soft": "misses a wish"}
+        marks.update(spot.shade for spot in spots)
+        meanings = {
+            "weekend": _("weekend"),
+            "holiday": _("holiday"),
+            "changed": _("changed"),
+            "hard": _("breaks a hard rule"),
+            "soft": _("misses a wish"),
+        }
         return entries + [(mark, meaning) for mark, meaning in meanings.items() if mark in marks]
 
 
 class Drawing:
-    """`colours` gives the background for each class that the spots use."""
+    """`colours` gives the background for each class that the spots use. Changes are marked against the task's
+    baseline. `views` take the place of the problem's own, and `fills` of their palette."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(
+        self, result: Result, views: Sequence[View] | None = None, fills: Mapping[str, str] | None = None
+    ) -> None:
         problem, old = result.task.problem, result.task.baseline
-        views = problem.views(result.plan) if result.plan.rows else ()
-        fills = palette(views)
+        if views is None:
+            views = problem.views(result.plan) if result.plan.rows else ()
+        fills = fills or palette(views)
         classes = {tone: f"t{number}" if tone not in PLAIN_TONES else tone for number, tone in enumerate(fills)}
         self.colours = {classes[tone]: fill for tone, fill in fills.items() if tone}
         self.spots: list[Spot] = []
@@ -106,10 +125,10 @@ class Drawing:
         return next(figure for section in self.sections for figure in section.figures if figure.view is spot.view)
 
     def _figure(self, view: View, classes: dict[str, str]) -> Figure:
-        lines = []
-        for line, (_, cells) in enumerate(_lines(view)):
-            numbered = enumerate(cells, len(self.spots))
-            lines.append([Spot(number, cell, view, line, classes[cell.tone]) for number, cell in numbered])
+        lines, shades = [], view.shades if isinstance(view, Grid) else ()
+        for line, (_label, cells) in enumerate(_lines(view)):
+            shaded = zip(count(len(self.spots)), cells, chain(shades, repeat("")), strict=False)
+            lines.append([Spot(n, cell, view, line, classes[cell.tone], cell.shade or on) for n, cell, on in shaded])
             self.spots += lines[-1]
         return Figure(view, lines)
 
@@ -127,12 +146,12 @@ class Drawing:
                         spot.changed, spot.was = True, cell.text if cell.text != spot.cell.text else ""
 
 
-def _meaning(tone: str, spots: Sequence[Spot]) -> str:
+def _meaning(tone: str, spots: Sequence[Spot], given: Mapping[str, str]) -> str:
     """A tone that its cells spell out themselves needs no words, unless they all have one note, such as hours."""
-    if tone in PLAIN_TONES:
-        return ""
-    if any(spot.cell.text != tone for spot in spots):
-        return tone
+    if tone in PLAIN_TONES or any(spot.cell.text != tone for spot in spots):
+        return built_in(given.get(tone, "" if tone in PLAIN_TONES else tone))
+    if tone in given:
+        return f"{tone}: {built_in(given[tone])}"
     note, *others = {spot.cell.note for spot in spots}
     return f"{tone} {note}" if note and not others else ""
 
@@ -142,7 +161,7 @@ def _counterparts(figure: Figure, old: View) -> Iterator[tuple[Spot, Cell]]:
     if not isinstance(old, Grid):
         return
     old_lines = dict(_lines(old))
-    for (label, _), spots in zip(_lines(figure.view), figure.lines, strict=True):
+    for (label, _cells), spots in zip(_lines(figure.view), figure.lines, strict=True):
         for spot, cell in zip(spots, old_lines.get(label, ()), strict=False):
             if cell.rows != spot.cell.rows and sum(each.cell.place == cell.place for each in spots) == 1:
                 yield spot, cell

@@ -1,21 +1,24 @@
 """What there is to say about a result besides the plan itself: metrics, changes, and each rule's violations."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 import attrs
 
-from planloom.core import CHANGES, Plan, Result, Row, Violation, evaluate
+from planloom.core import CHANGES, Plan, Result, Row, Task, Violation, evaluate
 from planloom.plugins.report.charts import progress_charts
 from planloom.plugins.report.drawing import Drawing
+from planloom.plugins.report.language import N_, _, noun
+from planloom.plugins.report.notes import personal_changes
 
 MOST_LISTED = 200
 VERDICTS = {
-    "optimal": "Every hard rule holds, and no better plan exists",
-    "feasible": "Every hard rule holds",
-    "violated": "The plan breaks hard rules",
-    "unknown": "No plan was found in time",
-    "infeasible": "No plan exists",
+    "optimal": N_("Every hard rule holds, and no better plan exists"),
+    "feasible": N_("Every hard rule holds"),
+    "violated": N_("The plan breaks hard rules"),
+    "unknown": N_("No plan was found in time"),
+    "infeasible": N_("No plan exists"),
 }
 
 
@@ -61,16 +64,20 @@ class Findings:
     def __init__(self, result: Result, drawing: Drawing, before: Plan | None = None) -> None:
         task = result.task
         before = task.baseline if before is None else before
+        # What a repair proves is about its changes: a plan with more of them may well be better.
+        status = "feasible" if result.status == "optimal" and task.baseline is not None else result.status
         self.result, self._drawing = result, drawing
-        self.verdict, self.remarks = VERDICTS[result.status], result.remarks
+        self.verdict, self.remarks = _(VERDICTS[status]), result.remarks
         earlier = {} if before is None else evaluate(task, before).metrics
         self.metrics = self._metrics(earlier) if result.plan.rows else []
         changed = result.changed_rows()
         self.changes = [self._change(*pair) for pair in changed[:MOST_LISTED]]
         self.unlisted_changes = len(changed) - len(self.changes)
+        self.affected = {} if task.baseline is None else personal_changes(task.problem, task.baseline, result.plan)
         self.rules = self._rules() if result.plan.rows else []
         missed = {line.name for line in self.rules}
         self.kept_rules = [rule for rule in task.rules if rule.name not in missed and task.weight(rule) != 0]
+        self.rules_off = _rules_off(task)
         self.charts = progress_charts(result.progress, [each.name for each in task.objectives], result.seconds)
 
     def _metrics(self, earlier: Mapping[str, float]) -> list[MetricLine]:
@@ -84,7 +91,7 @@ class Findings:
             value, before = values[name], earlier.get(name)
             rise = 0 if before is None else objective.signed(value - before)
             trend = "worse" if rise > 0 else "better" if rise < 0 else ""
-            description = descriptions.get(name, "The cost of all wishes not met")
+            description = descriptions.get(name, _("The cost of all wishes not met"))
             bound = self.result.bounds.get(name) or None
             return MetricLine(name, description, before, value, trend, objective.target, objective.is_met(value), bound)
 
@@ -92,10 +99,12 @@ class Findings:
 
     def _change(self, old: Row | None, new: Row | None) -> Entry:
         plan = self.result.plan
+        columns = list(map(noun, plan.columns))
         if old is None or new is None:
-            text = f"{'Added' if new else 'Removed'}: {plan.describe(new or old or ())}"
+            row = ", ".join(f"{column} {value}" for column, value in zip(columns, new or old or (), strict=True))
+            text = _("Added: {row}", row=row) if new else _("Removed: {row}", row=row)
         else:
-            pairs = list(zip(plan.columns, old, new, strict=True))
+            pairs = list(zip(columns, old, new, strict=True))
             same = ", ".join(f"{column} {was}" for column, was, now in pairs if was == now)
             moved = ", ".join(f"{column} {was} → {now}" for column, was, now in pairs if was != now)
             text = f"{same}: {moved}" if same else moved
@@ -110,7 +119,10 @@ class Findings:
         lines = []
         for (name, hard), found in groups.items():
             cost = sum(each.cost for each in found)
-            entries = [Entry(each.message, self._numbers(each.rows), each.cost) for each in found[:MOST_LISTED]]
+            entries = [
+                Entry(plain(each.message, self.result.task), self._numbers(each.rows), each.cost)
+                for each in found[:MOST_LISTED]
+            ]
             lines.append(
                 RuleLine(name, descriptions.get(name, ""), hard, len(found), cost, 100 * cost / total, entries)
             )
@@ -118,3 +130,20 @@ class Findings:
 
     def _numbers(self, rows: Iterable[Row]) -> list[int]:
         return [spot.number for spot in self._drawing.showing(rows)[:MOST_LISTED]]
+
+
+def plain(message: str, task: Task) -> str:
+    """The message with the names of the task's rules, metrics and settings as words. Other names stay as typed."""
+
+    def spelt(match: re.Match[str]) -> str:
+        is_known = match[0] in task.settings or any(each.name == match[0] for each in (*task.rules, *task.metrics))
+        return match[0].replace("_", " ") if is_known else match[0]
+
+    return re.sub(r"\b[a-z]+(?:_[a-z]+)+\b", spelt, message) if "_" in message else message
+
+
+def _rules_off(task: Task) -> dict[str, str]:
+    """The description of each rule that was turned off, by name."""
+    known = dict.fromkeys(task.settings.get("off") or (), "")
+    known |= {rule.name: rule.description for rule in (*task.problem.rules(), *task.rules)}
+    return {name: description for name, description in known.items() if task.rule_weights.get(name, 0) == 0}

@@ -6,11 +6,13 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
+from typing import TypeAlias
 
 import attrs
 
 from planloom.core import Bar, Grid, Timeline, clock
 from planloom.plugins.report.drawing import Figure, Section, Spot
+from planloom.plugins.report.language import _, built_in
 
 # Estimates in pixels, for the type sizes in plan.css. An East Asian character counts as two.
 PAGE_WIDTH, CHARACTER, SMALL_CHARACTER, PADDING = 1000, 7, 5.4, 10
@@ -47,11 +49,17 @@ class Layout:
 @attrs.frozen
 class GridPanel:
     title: str
+    subtitle: str
     corner: str
     headings: Sequence[str]
+    shades: Sequence[str]
     rows: Sequence[tuple[str, Sequence[Spot]]]
     layout: Layout
     is_large: bool
+
+    @property
+    def spots(self) -> list[Spot]:
+        return [spot for _label, spots in self.rows for spot in spots]
 
 
 @attrs.frozen
@@ -72,20 +80,28 @@ class TimePanel:
     """Each tick is a percentage, a label, and whether it is a midnight."""
 
     title: str
+    subtitle: str
     ticks: Sequence[tuple[float, str, bool]]
     tracks: Sequence[tuple[str, Sequence[PlacedBar]]]
     is_large: bool
 
     @property
+    def spots(self) -> list[Spot]:
+        return [bar.spot for _label, bars in self.tracks for bar in bars]
+
+    @property
     def bar_height(self) -> int:
         """Enough for the texts that have to be turned on their side."""
-        turned = (bar.spot.cell.text for _, bars in self.tracks for bar in bars if not bar.has_room)
+        turned = (bar.spot.cell.text for _label, bars in self.tracks for bar in bars if not bar.has_room)
         return min(max(_width(turned, TURNED_CHARACTER) - PADDING // 2, LOWEST_BAR), HIGHEST_BAR)
 
 
-def panels(section: Section) -> Iterator[GridPanel | TimePanel]:
+Panel: TypeAlias = GridPanel | TimePanel
+
+
+def panels(section: Section, width: int = PAGE_WIDTH) -> Iterator[Panel]:
     """Grids that follow each other with the same headings are cut alike, and their pieces stay together."""
-    for _, run in groupby(
+    for _headings, run in groupby(
         section.figures, lambda each: tuple(each.view.headings) if isinstance(each.view, Grid) else None
     ):
         grids = []
@@ -95,11 +111,12 @@ def panels(section: Section) -> Iterator[GridPanel | TimePanel]:
             else:
                 yield from _time_panels(figure.view, figure)
         if grids:
-            layout = _layout([grid for grid, _ in grids])
+            layout = _layout([grid for grid, _figure in grids], width)
             for first in range(0, len(grids[0][0].headings) or 1, layout.columns):
                 yield from (_grid_panel(grid, figure, layout, first) for grid, figure in grids)
 
 
+@functools.lru_cache(maxsize=4096)
 def _length(text: str) -> int:
     return sum(1 + (unicodedata.east_asian_width(sign) in "WF") for sign in text)
 
@@ -109,47 +126,50 @@ def _width(texts: Iterable[str], character: float = CHARACTER) -> int:
 
 
 @functools.lru_cache(maxsize=4096)
-def _text_width(text: str) -> int:
-    return _width(text.split("|"))
+def _text_width(text: str, detail: str = "") -> int:
+    return max(_width(text.split("|")), _width([detail], SMALL_CHARACTER))
 
 
 def _is_large(figure: Figure) -> bool:
     return sum(map(len, figure.lines)) >= LARGE
 
 
-def _layout(grids: Sequence[Grid]) -> Layout:
+def _layout(grids: Sequence[Grid], width: int) -> Layout:
     count, rows = max(1, len(grids[0].headings)), [row for grid in grids for row in grid.rows]
     is_roomy = count <= WEEK and all(len(grid.rows) <= 2 * WEEK for grid in grids)
     label_width = min(_width([grids[0].corner, *(row.label for row in rows)]), WIDEST_LABEL)
-    room = PAGE_WIDTH - label_width
+    room = width - label_width
     least = max(_width(" ".join(grids[0].headings).split()), ROOMY if is_roomy else NARROWEST)
-    texts = (cell.text for row in rows for cell in row.cells if cell.text)
-    widths = sorted(min(max(least, _text_width(text)), WIDEST) for text in texts) or [least]
-    layout = Layout(label_width, widths[-1], count, is_roomy)
+    needs = sorted(_text_width(cell.text, cell.detail) for row in rows for cell in row.cells if cell.text) or [least]
+    usual, widest = (min(max(least, needs[at]), WIDEST) for at in (int(USUAL_SHARE * len(needs)), -1))
+    layout = Layout(label_width, widest, count, is_roomy)
 
     notes = {cell.note for row in rows for cell in row.cells}
     short = [note for note in notes if _length(note) <= SHORT_NOTE]
-    noted_width = max(widths[-1], _width(short, SMALL_CHARACTER))
+    noted_width = max(widest, _width(short, SMALL_CHARACTER))
     if len(short) >= SHORT_SHARE * len(notes) and count * noted_width <= room:
         return attrs.evolve(layout, cell_width=noted_width, shows_notes=True)
-    if count * widths[-1] <= room:
+    if count * widest <= room:
         return layout
-    usual = widths[int(USUAL_SHARE * len(widths))]
     if count * usual <= SQUEEZE * room:
         return attrs.evolve(layout, cell_width=room // count)
     # Long grids are mostly calendars, which read best in whole weeks.
-    fitting = room // usual
+    fitting = max(1, room // usual)
     return attrs.evolve(layout, cell_width=usual, columns=fitting - fitting % WEEK or fitting)
 
 
 def _grid_panel(grid: Grid, figure: Figure, layout: Layout, first: int) -> GridPanel:
     piece = slice(first, first + layout.columns)
-    headings = grid.headings[piece]
-    title = grid.title if len(headings) == len(grid.headings) else f"{grid.title} · {headings[0]} to {headings[-1]}"
+    title, headings = built_in(grid.title), list(map(built_in, grid.headings[piece]))
+    if len(headings) < len(grid.headings):
+        title += " · " + _("{first} to {last}", first=headings[0], last=headings[-1])
+    shades = grid.shades[piece] or [""] * len(headings)
     if _width(grid.headings) > layout.cell_width:
         headings = [heading.replace(" ", "\n", 1) for heading in headings]
     rows = [(row.label, line[piece]) for row, line in zip(grid.rows, figure.lines, strict=True)]
-    return GridPanel(title, grid.corner, headings, rows, layout, _is_large(figure))
+    return GridPanel(
+        title, built_in(grid.subtitle), built_in(grid.corner), headings, shades, rows, layout, _is_large(figure)
+    )
 
 
 def _time_panels(timeline: Timeline, figure: Figure) -> list[TimePanel]:
@@ -162,7 +182,7 @@ def _time_panels(timeline: Timeline, figure: Figure) -> list[TimePanel]:
             days[bar.start // DAY if is_cut else 0][line].append((bar, spot))
 
     def panel(day: int) -> TimePanel:
-        bars = [bar for line in days[day].values() for bar, _ in line]
+        bars = [bar for line in days[day].values() for bar, _spot in line]
         start = min(bar.start for bar in bars) // HOUR * HOUR
         end = max(start + HOUR, math.ceil(max(bar.end for bar in bars) / HOUR) * HOUR)
 
@@ -175,7 +195,8 @@ def _time_panels(timeline: Timeline, figure: Figure) -> list[TimePanel]:
             if (placed := days[day].get(line, [])) or not is_cut
         ]
         ticks = [(share(time - start), _tick_label(time, end), time % DAY == 0) for time in _tick_times(start, end)]
-        return TimePanel(f"{timeline.title} · day {day + 1}" if is_cut else timeline.title, ticks, tracks, is_large)
+        title = built_in(timeline.title) + (" · " + _("day {number}", number=day + 1)) * is_cut
+        return TimePanel(title, built_in(timeline.subtitle), ticks, tracks, is_large)
 
     return [panel(day) for day in sorted(days)]
 
@@ -189,4 +210,4 @@ def _tick_times(start: int, end: int) -> range:
 def _tick_label(time: int, end: int) -> str:
     if end <= DAY + DAY // 2:
         return clock(time)
-    return clock(time % DAY) if time % DAY else f"Day {time // DAY + 1}"
+    return clock(time % DAY) if time % DAY else _("Day {number}", number=time // DAY + 1)

@@ -3,14 +3,17 @@
 import base64
 import hashlib
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
+import attrs
 import jinja2
 
-from planloom.core import Result
-from planloom.plugins.report.drawing import Drawing
-from planloom.plugins.report.findings import Findings
+from planloom.core import Result, View, conflict_lines, conflict_sentence
+from planloom.plugins.report.drawing import Drawing, Section
+from planloom.plugins.report.findings import Findings, plain
+from planloom.plugins.report.language import _, built_in, label, language, ngettext, noun
 from planloom.plugins.report.panels import GridPanel, panels
 
 STATIC = Path(__file__).with_name("static")
@@ -25,7 +28,9 @@ def environment(*folders: Path) -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"panels": panels, "figure": _figure, "seconds": _seconds, "counted": _counted}
+    templates.filters |= {"panels": panels, "figure": _figure, "seconds": _seconds, "plain": plain}
+    templates.filters |= {each.__name__: each for each in (built_in, label, noun, conflict_lines, conflict_sentence)}
+    templates.globals |= {"_": _, "ngettext": ngettext, "language": language}
     templates.tests["grid"] = lambda panel: isinstance(panel, GridPanel)
     return templates
 
@@ -36,17 +41,36 @@ def colour_rules(colours: Mapping[str, str]) -> str:
 
 def render_report(result: Result) -> str:
     drawing = Drawing(result)
+    return _document("report", result, drawing, findings=Findings(result, drawing))
+
+
+def render_sheets(result: Result, views: Sequence[View]) -> str:
+    drawing = clean_drawing(result, views)
+    return _document("sheets", result, drawing, sheets=one_to_a_page(drawing))
+
+
+def clean_drawing(result: Result, views: Sequence[View] | None = None) -> Drawing:
+    """For those who work the plan, and have no use for its changes and violations."""
+    return Drawing(attrs.evolve(result, task=attrs.evolve(result.task, baseline=None), violations=()), views)
+
+
+def one_to_a_page(drawing: Drawing) -> list[Section]:
+    return [Section(figure.view.title, [figure]) for section in drawing.sections for figure in section.figures]
+
+
+def _document(name: str, result: Result, drawing: Drawing, **values: Any) -> str:
     style = (STATIC / "plan.css").read_text("utf-8") + colour_rules(drawing.colours)
     script = (STATIC / "links.js").read_text("utf-8")
     policy = (
         f"default-src 'none'; base-uri 'none'; form-action 'none'; img-src data:; "
         f"style-src {_fingerprint(style)}; script-src {_fingerprint(script)}"
     )
-    template = environment().get_template("report.html")
-    findings = Findings(result, drawing)
     origin = result.task.origin
     title = Path(origin).resolve().name if os.path.exists(origin) else origin  # noqa: PTH110 (any text is allowed)
-    return template.render(title=title, drawing=drawing, findings=findings, style=style, script=script, policy=policy)
+    template = environment().get_template(f"{name}.html")
+    return template.render(
+        values, result=result, title=title, drawing=drawing, style=style, script=script, policy=policy
+    )
 
 
 def _fingerprint(text: str) -> str:
@@ -58,8 +82,4 @@ def _figure(value: float | None) -> str:
 
 
 def _seconds(value: float) -> str:
-    return f"{value:.{2 if value < 1 else 1}f} s"
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return _("{seconds} s", seconds=f"{value:.{2 if value < 1 else 1}f}")

@@ -1,5 +1,7 @@
 // Choosing cells by mouse or keyboard, dragging one onto another, and the claims offered for the choice.
-import { act, address, page } from "./parts.js";
+import { act, address } from "./frame.js";
+import { page } from "./parts.js";
+import { drop, hover, lift, putDown } from "./places.js";
 import { complain, on, post } from "./server.js";
 
 const CELL = "#plan tbody [id]";
@@ -17,6 +19,7 @@ let drag;
 const clamp = (value, list) => list[Math.max(0, Math.min(list.length - 1, value))];
 const linesOf = (table) => [...table.tBodies[0].rows].map((row) => [...row.querySelectorAll("[id]")]);
 const numbers = (cells) => cells.map((cell) => Number(cell.id.slice(1)));
+export const chosenNumbers = () => numbers(chosen);
 
 function position(cell) {
   const row = cell.closest("tr");
@@ -50,6 +53,7 @@ function moveCursor(cell) {
 async function choose(cells) {
   chosen = cells;
   swapping = undefined;
+  if (!drag) putDown();
   mark("chosen", cells);
   offers.inert = true;
   const asked = { stamp: page.stamp, cells: numbers(cells) };
@@ -62,7 +66,12 @@ async function choose(cells) {
 
 async function claim(offer, cells, value) {
   const succeeded = await act("claim", { offer, value, stamp: page.stamp, cells: numbers(cells) });
-  if (succeeded || offer === "swap") dismiss();
+  if (succeeded) dismiss();
+}
+
+function swap(source, target) {
+  dismiss();
+  return source !== target && drop(source, target);
 }
 
 function dismiss() {
@@ -72,7 +81,7 @@ function dismiss() {
 
 function pick(cell, { shiftKey, ctrlKey, metaKey }) {
   moveCursor(cell);
-  if (swapping) return claim("swap", [swapping, cell]);
+  if (swapping) return swap(swapping, cell);
   if (shiftKey) return choose(rectangle(anchor, cell));
   anchor = cell;
   if (!ctrlKey && !metaKey) return choose([cell]);
@@ -101,7 +110,8 @@ on("keydown", CELL, async (cell, event) => {
     const next = clamp(column + across, clamp(filled.indexOf(lines[row]) + down, filled));
     if (!chosen.includes(cell)) anchor = cell;
     moveCursor(next);
-    if (event.shiftKey && !swapping) await choose(rectangle(anchor, next));
+    if (swapping) await hover(next);
+    else if (event.shiftKey) await choose(rectangle(anchor, next));
   } else if (event.key === " ") {
     event.preventDefault();
     await pick(cell, { ctrlKey: true });
@@ -120,6 +130,7 @@ on("keydown", "body", (_, event) => {
 });
 
 on("click", "[data-offer]", (button) => claim(button.dataset.offer, chosen));
+on("click", "[data-drop]", () => swap(...chosen));
 on("submit", "#offers", (form, event) => {
   event.preventDefault();
   return claim("require", chosen, form.elements.value.value);
@@ -127,39 +138,45 @@ on("submit", "#offers", (form, event) => {
 on("click", "[data-pick]", (button) => {
   swapping = chosen[0];
   cursor.focus();
-  button.parentElement.textContent = "Click the other cell, or go to it and press Enter. Escape cancels.";
+  lift(swapping);
+  document.body.classList.add("carrying");
+  button.parentElement.textContent = button.dataset.pick;
 });
 
 function endDrag() {
   drag = undefined;
   mark("dragged", []);
-  document.body.classList.remove("dragging");
+  if (!swapping) putDown();
 }
 
 on("pointerdown", CELL, (cell, event) => {
-  if (event.button === 0 && event.pointerType !== "touch" && !page.running) drag = { cell, x: event.x, y: event.y };
+  const isFree = !page.running && !swapping && document.body.ariaBusy !== "true";
+  if (event.button !== 0 || event.pointerType === "touch" || !isFree) return;
+  drag = { cell, x: event.x, y: event.y };
+  lift(cell);
 });
 on("pointermove", "body", (body, event) => {
+  if (swapping) return hover(event.target.closest(CELL));
   if (!drag || Math.hypot(event.x - drag.x, event.y - drag.y) < DRAG_PIXELS) return;
   if (!event.buttons) return endDrag();
   drag.isMoving = true;
-  body.classList.add("dragging");
+  body.classList.add("carrying");
+  offers.hidden = true;
   mark("dragged", [drag.cell, event.target.closest(CELL)]);
+  return hover(event.target.closest(CELL));
 });
 on("pointerup", "html", (_, event) => {
   const [source, target] = [drag?.isMoving && drag.cell, event.target.closest(CELL)];
   if (drag) endDrag();
-  if (source && target && source !== target) return claim("swap", [source, target]);
+  if (source && target && source !== target) return swap(source, target);
 });
 
 document.addEventListener("drawn", ({ detail }) => {
   if (detail.plan || page.running) choose([]);
-  if (detail.plan) {
-    anchor = cursor = undefined;
-    for (const table of document.querySelectorAll("#plan table")) {
-      table.role = "grid";
-      table.querySelector("tbody [id]")?.setAttribute("tabindex", 0);
-    }
+  if (detail.plan) anchor = cursor = undefined;
+  for (const table of document.querySelectorAll("#plan table:not([role])")) {
+    table.role = "grid";
+    if (!table.querySelector("[tabindex]")) table.querySelector("tbody [id]")?.setAttribute("tabindex", 0);
   }
   for (const state of ["met", "unmet"]) {
     const links = [...document.querySelectorAll(`#claims .${state} [data-cells]`)];

@@ -1,44 +1,26 @@
-// Keeps the page in step with the saved work: actions go out one at a time, and changed parts come back.
-import { complain, get, post } from "./server.js";
+// Keeps the plan's screen in step with the saved work: after each action, the parts that changed are put in.
+import { address, redraw, redrawWith } from "./frame.js";
+import { get } from "./server.js";
 
 const POLL_MILLISECONDS = 400;
 const colours = new CSSStyleSheet();
 document.adoptedStyleSheets = [colours];
 
-export const address = location.pathname;
+const plan = document.getElementById("plan");
 export const page = { stamp: "", running: false };
 const drawn = new Map();
-let queue = Promise.resolve();
-let waiting = 0;
 let poll;
 
-// Runs a request after those before it, then redraws. The part named `spared` is being typed in, and stays as it is.
-export function change(request, spared) {
-  document.body.ariaBusy = ++waiting > 0;
-  queue = queue.then(async () => {
-    let succeeded = true;
-    const fail = (error) => {
-      succeeded = false;
-      complain(error.message);
-    };
-    await request().catch(fail);
-    if (!succeeded) drawn.delete("goals");
-    await refresh(succeeded && spared).catch(fail);
-    document.body.ariaBusy = --waiting > 0;
-    return succeeded;
-  });
-  return queue;
+export function isInView(element, margin = 0) {
+  const [box, frame] = [element.getBoundingClientRect(), plan.getBoundingClientRect()];
+  return box.height > 0 && box.bottom > frame.top - margin && box.top < frame.bottom + margin;
 }
 
-export function act(action, asked, spared) {
-  complain("");
-  return change(() => post(`${address}/${action}`, asked), spared);
-}
-
-export const redraw = () => change(async () => {});
-
-async function refresh(spared) {
-  const state = await get(`${address}/parts?${new URLSearchParams({ drawn: page.stamp })}`);
+redrawWith(async (succeeded, spared) => {
+  if (!succeeded) drawn.delete("goals");
+  const near = [...plan.querySelectorAll("[data-panel]")].filter((panel) => isInView(panel, 300));
+  const query = { drawn: page.stamp, near: near.map((panel) => panel.dataset.panel) };
+  const state = await get(`${address}/parts?${new URLSearchParams(query)}`);
   Object.assign(page, { stamp: state.stamp, running: state.running });
   if ("plan" in state.parts) {
     colours.replaceSync(state.colours);
@@ -52,18 +34,26 @@ async function refresh(spared) {
   document.dispatchEvent(new CustomEvent("drawn", { detail: { plan: "plan" in state.parts } }));
   clearTimeout(poll);
   if (page.running) follow();
-}
+});
 
 // The server has escaped every text in `html`. The open tab and the keyboard's place are carried over.
 function replace(part, html) {
   const focused = part.contains(document.activeElement) && document.activeElement;
   const tab = part.querySelector("[aria-selected=true]")?.getAttribute("aria-controls");
   const { scrollTop, scrollLeft } = part;
+  const sizes = [...part.querySelectorAll("[data-panel] > :last-child")]
+    .map((content) => [content.parentElement.dataset.panel, content.getBoundingClientRect()]);
   part.innerHTML = html;
+  // Panels that are yet to come keep their room, so that those in view stay where they are.
+  for (const [number, { width, height }] of sizes) {
+    const awaited = height && part.querySelector(`[data-panel="${number}"] > .awaited`);
+    if (awaited) Object.entries({ width, height }).forEach((size) => awaited.setAttribute(...size));
+  }
   part.querySelector(`[aria-controls="${tab}"]`)?.click();
   if (scrollTop || scrollLeft) part.scrollTo(scrollLeft, scrollTop);
   if (!focused) return;
   const same = focused.id && document.getElementById(focused.id);
+  if (same?.closest("tbody")) same.setAttribute("tabindex", 0);
   (same && !same.disabled ? same : document.querySelector("#actions .primary"))?.focus({ preventScroll: true });
 }
 

@@ -1,4 +1,5 @@
 // Requests to Planloom, and the notice shown when one is refused.
+const words = document.body.dataset;
 const trouble = document.getElementById("trouble");
 trouble.querySelector("button").addEventListener("click", () => complain(""));
 
@@ -9,9 +10,9 @@ export function complain(message) {
 
 async function request(address, options) {
   const response = await fetch(address, options).catch(() => {
-    throw new Error("Planloom is not running. Start `plan serve` again and reload this page; your work is saved.");
+    throw new Error(words.notRunning);
   });
-  const answer = await response.json().catch(() => ({ error: "Something went wrong; the terminal says what." }));
+  const answer = await response.json().catch(() => ({ error: words.failed }));
   if (!response.ok) throw new Error(answer.error);
   return answer;
 }
@@ -29,11 +30,10 @@ export function post(address, asked = {}) {
 export async function upload(address, input) {
   const files = [...input.files];
   const body = new Blob(files);
-  const most = Number(document.body.dataset.mostUploaded);
   try {
-    if (body.size > most) throw new Error(`That is larger than the limit of ${most / 2 ** 20} MB.`);
+    if (body.size > Number(words.mostUploaded)) throw new Error(words.tooLarge);
     const query = new URLSearchParams(files.flatMap((file) => [["name", file.name], ["size", file.size]]));
-    return await request(`${address}?${query}`, { method: "POST", body });
+    return await request(`${address}?${query}&mend`, { method: "POST", body });
   } finally {
     input.value = "";
   }

@@ -1,13 +1,13 @@
 // The buttons, tabs and forms around the plan.
+import "./acts.js";
 import "./cells.js";
-import { act, address, change, redraw } from "./parts.js";
-import { complain, on, upload } from "./server.js";
+import "./panels.js";
+import { act, redraw } from "./frame.js";
+import { on } from "./server.js";
 
 const all = (selector) => [...document.querySelectorAll(selector)];
 const numberIn = (input) => (input.value === "" ? null : Number(input.value));
 
-on("click", "[data-action]", (button) => act(button.dataset.action));
-on("click", "[data-version]", (button) => act("go", { version: Number(button.dataset.version) }));
 on("click", "[data-withdraw]", (button) => act("withdraw", { words: button.dataset.withdraw }));
 on("click", "[data-search]", (button) => {
   act("search", { kind: button.dataset.search, seconds: numberIn(document.getElementById("seconds")) });
@@ -15,13 +15,6 @@ on("click", "[data-search]", (button) => {
 on("submit", "#typed", async (form, event) => {
   event.preventDefault();
   if (await act("claim", { offer: "typed", value: form.elements.value.value })) form.reset();
-});
-on("change", "#title", (input) => act("rename", { title: input.value }));
-on("click", ".menu a", (link) => link.closest(".menu").hidePopover());
-on("change", "[data-upload]", (input) => {
-  complain("");
-  input.closest(".menu").hidePopover();
-  change(() => upload(`${address}/upload/${input.dataset.upload}`, input));
 });
 
 function saveGoals(spared) {
@@ -50,11 +43,6 @@ on("click", "[role=tab]", (chosen) => {
     tab.ariaSelected = tab === chosen;
     document.getElementById(tab.getAttribute("aria-controls")).hidden = tab !== chosen;
   }
-});
-on("keydown", "[role=tab]", (tab, event) => {
-  const next = { ArrowLeft: tab.previousElementSibling, ArrowRight: tab.nextElementSibling }[event.key];
-  next?.focus();
-  next?.click();
 });
 on("input", ".find", (input) => {
   const wanted = input.value.trim().toLowerCase();

@@ -9,7 +9,7 @@ from tests.conftest import PLAN
 @contextmanager
 def serving(folder, *arguments, ending=signal.SIGINT):
     """Runs `plan serve` with its work in the folder, and gives the address that it prints."""
-    command = [*PLAN, "serve", "--no-browser", "--port", "0", "--work", folder, *arguments]
+    command = [*PLAN, "serve", "--no-browser", "--no-warm-up", "--port", "0", "--work", folder, *arguments]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as server:
         try:
             address = re.search(r"http://\S+", server.stdout.readline())

@@ -117,7 +117,7 @@ def test_a_search_shows_progress_blocks_edits_and_stops_with_its_best_plan(visit
     visitor.key = visitor.client.post("/domains/crew/example").json()["key"]
     visitor.act("goals", objectives={"shortest_break": None}, weights={})
     visitor.act("search", kind="solve", seconds=3600)
-    while "shortest_break" not in visitor.get("progress").json()["html"]:
+    while "Shortest break" not in visitor.get("progress").json()["html"]:
         time.sleep(0.05)
     assert "A search is running" in visitor.claim("typed", value="forbid day=1 duty=OFF").json()["error"]
     visitor.act("stop")

@@ -11,13 +11,13 @@ from tests.plugins.report.samples import MARKUP, write_depot
 
 # Long enough for a first search to compile its kernels on a busy machine.
 PATIENCE = 300_000
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=20_000)
 
 
 @pytest.fixture(scope="module")
 def page():
     with browsing() as tab:
-        tab.set_default_timeout(60_000)
+        tab.set_default_timeout(20_000)
         yield tab
 
 
@@ -64,14 +64,13 @@ def test_crew_solve_claim_repair_conflict_undo_and_restart(page, tmp_path):
         one, other = (page.locator("#plan td[id]", has_text=duty) for duty in ("M05", "M02"))
         target = page.locator(f"#{other.get_attribute('id')}")
         one.drag_to(other)
-        expect(page.locator("#claims .unmet")).to_contain_text("Swap duty M05")
-        expect(page.locator("td.claim-unmet")).to_have_count(2)
+        expect(page.locator("#claims .met")).to_contain_text("Swap duty M05")
+        expect(page.locator("td.claim-met")).to_have_count(2)
         search(page, "#repair")
-        expect(target).to_have_class(re.compile("changed"))
+        expect(page.locator("#verdict")).to_contain_text("Every hard rule holds")
         expect(target).to_contain_text("M05")
         expect(page.locator(".metrics thead")).to_contain_text("Before")
-        changes = page.locator("td.changed").count()
-        expect(page.locator("#verdict")).to_contain_text(f"{changes} changes")
+        expect(page.locator("#verdict")).to_contain_text(f"{page.locator('td.changed').count()} changes")
         repaired = texts(page)
 
         claim(page, target, "Forbid here")
@@ -82,11 +81,15 @@ def test_crew_solve_claim_repair_conflict_undo_and_restart(page, tmp_path):
         expect(page.locator(".conflict")).to_have_count(0)
         expect(page.locator("#claims .met")).to_have_count(1)
 
-        page.click("#undo")
+        page.keyboard.press("Control+z")
+        page.keyboard.press("Control+z")
         expect(page.locator("td.changed, #claims .met")).to_have_count(0)
         assert texts(page) == first
-        page.click("#redo")
-        claim(page, page.locator("td.changed").first, "Keep")
+        page.keyboard.press("Control+Shift+z")
+        page.keyboard.press("Control+Shift+z")
+        expect(page.locator("#version-3")).to_have_attribute("aria-current", "true")
+        settle(page)
+        claim(page, target, "Keep")
 
     with serving(tmp_path, "--domain", "crew") as address:
         page.goto(address)
@@ -167,29 +170,32 @@ def test_by_keyboard_alone(uploaded):
     press("ArrowRight", "Enter")
     expect(page.get_by_role("button", name="Keep", exact=True)).to_be_focused()
     tab_to("[data-pick]")
-    press("Enter", "ArrowRight", "Enter")
-    expect(page.locator("#claims .unmet")).to_contain_text("Swap duty 遅番 2")
+    press("Enter", "ArrowRight")
+    expect(page.locator("#c2")).to_have_attribute("data-place", "open")
+    expect(page.locator("#forecast")).to_contain_text("This breaks no hard rule")
+    press("Enter")
+    expect(page.locator("#c2.changed")).to_contain_text("遅番 2")
     settle(page)
     press("End", "Shift+ArrowLeft", "Enter")
     expect(page.get_by_role("button", name="Keep", exact=True)).to_be_focused()
     press("Enter")
-    expect(page.locator("#claims .met")).to_contain_text("Keep 2 cells")
+    expect(page.locator("#claims .met").last).to_contain_text("Keep 2 cells")
     tab_to("#repair")
     press("Enter")
-    expect(page.locator("#c2.changed")).to_contain_text("遅番 2", timeout=PATIENCE)
+    expect(page.locator("#version-3")).to_be_attached(timeout=PATIENCE)
     expect(page.locator("#repair")).to_be_focused()
 
 
 def test_goals_are_saved_as_they_are_changed_and_the_plan_downloads(uploaded):
     page = uploaded
     page.get_by_role("tab", name="Goals").click()
-    page.get_by_label("Move work_spread up").click()
+    page.get_by_label("Move work spread up").click()
     settle(page)
-    page.get_by_label("Target of work_spread").fill("2.5")
+    page.get_by_label("Target of work spread").fill("2.5")
     page.keyboard.press("Tab")
     settle(page)
     page.select_option("#rule-min_rest", "soft")
-    page.get_by_label("Weight of min_rest").fill("7")
+    page.get_by_label("Weight of min rest").fill("7")
     page.keyboard.press("Tab")
     settle(page)
 

@@ -56,7 +56,7 @@ def test_ctrl_c_saves_the_best_plan_of_a_running_search(tmp_path):
         assert address.startswith("http://127.0.0.1:")
         client.post(f"{address}/goals", json={"objectives": {"shortest_break": None}, "weights": {}})
         client.post(f"{address}/search", json={"kind": "solve", "seconds": 3600})
-        while "shortest_break" not in client.get(f"{address}/progress").json()["html"]:
+        while "Shortest break" not in client.get(f"{address}/progress").json()["html"]:
             time.sleep(0.1)
     (work,), _ = Store(tmp_path).listing()
     assert work.version.label == "New plan"

@@ -49,7 +49,7 @@ def test_a_conflict_is_reported_without_a_plan(tmp_path):
     write_depot(tmp_path)
     why = Explanation([Clause("cover", "D1 is worked"), Clause("claim", "forbid duty=D1")], minimal=True)
     html = render_report(attrs.evolve(checked(load("crew", tmp_path), []), status="infeasible", explanation=why))
-    assert all(text in html for text in ("No plan exists", "though any fewer can", "forbid duty=D1"))
+    assert all(text in html for text in ("No plan exists", "“forbid duty=D1” cannot be met: D1 is worked."))
     assert "<table" not in html
 
 
