@@ -10,6 +10,7 @@ import attrs
 
 from planloom.core.engine.domains import Domains
 from planloom.core.engine.labelling import UNLIMITED, Labelling, ValueOrder, VariableOrder
+from planloom.core.engine.loading import wings_of
 from planloom.core.engine.store import Store, never
 from planloom.core.errors import ModelError
 from planloom.core.model.assignment import Assignment
@@ -149,10 +150,14 @@ def _improvements(labelling: Labelling, model: Model) -> Iterator[list[int]]:
         labelling.limit(number, max(value, target))
 
 
-def load_kernels() -> None:
-    """Compile the engine, or load it from the cache, so that no search has to."""
-    model = Model()
-    variable = model.int_var(0, 2)
-    engine = Engine(model)
-    engine.post(variable != 1)
-    engine.labelling().first(free=[variable])
+def load_kernels(model: Model | None = None, *, labelling: bool = True) -> None:
+    """Compile what the model needs of the engine, or load it from the cache, so that no search has to. Without a
+    model that is what every model needs, and without `labelling` only what `narrowed_domains` does."""
+    sample = Model()
+    variable = sample.int_var(0, 2)
+    store = Store(sample)
+    store.wings = wings_of(model or sample)
+    store.propagate()
+    if labelling:
+        store.keep(variable, [0, 2])
+        Labelling(store.copy(), "first_fail", "lowest", 0).first(free=[variable])

@@ -1,7 +1,5 @@
 """The event loop: changed variables wake propagators, which change variables, until nothing is left to do."""
 
-from collections.abc import Collection
-
 from planloom.core.engine.all_different import propagate_all_different
 from planloom.core.engine.circuit import propagate_circuit
 from planloom.core.engine.cumulative import propagate_cumulative
@@ -44,16 +42,10 @@ from planloom.core.kernels import Array, bare_kernel
 STABLE, DEAD_END, PAUSED, CALLING = range(4)
 
 
-def wings_for(kinds: Collection[int]) -> tuple[bool | None, bool | None]:
-    """The last arguments of `run_to_fixpoint`. Numba leaves out what stands behind a None, so a model without such
-    propagators does not wait for them to compile."""
-    wings = (TABLE, ELEMENT, CIRCUIT, PRODUCT), (NO_OVERLAP, CUMULATIVE)
-    relations, schedules = (any(kind in kinds for kind in wing) or None for wing in wings)
-    return relations, schedules
-
-
 @bare_kernel
 def run_to_fixpoint(memory: Array, work_limit: int, relations: bool | None, schedules: bool | None) -> int:
+    """The last two are the model's wings. Numba leaves out what stands behind a None, so that a model without such
+    propagators does not wait for them to compile."""
     while not memory[FAILED]:
         if memory[WORK] >= work_limit:
             return PAUSED

@@ -42,7 +42,6 @@ class Layout:
         self.known: dict[Hashable, Any] = {}
         self._lists: dict[int, list[int]] = defaultdict(list)
         self._records = 0
-        self.kinds: set[int] = set()
 
     def block(self, cells: Iterable[int]) -> int:
         """Store some cells and return their address."""
@@ -85,7 +84,6 @@ class Layout:
     def propagator(self, kind: int, queue: int, body: Iterable[int], state: Sequence[int] = ()) -> int:
         """A propagator's record, queued for its first run."""
         self._records += 1
-        self.kinds.add(kind)
         record = self.block([0, END, queue, kind, *(*state, 0, 0, 0)[:3], *body])
         self.cells[queue if self.cells[queue] == END else self.cells[queue + 1] + NEXT] = record
         self.cells[queue + 1] = record

@@ -32,6 +32,13 @@ ALWAYS_LISTED = 256
 MOST_TABULATED = 2048
 
 
+def wings_of(model: Model) -> tuple[bool | None, bool | None]:
+    """Whether it may need the propagators for tables, elements, circuits and products, and those for intervals."""
+    kinds = {*map(type, model.constraints), *map(type, model.definitions)} - {Linear, AtLeast, Maximum, AllDifferent}
+    schedules = {kind for kind in kinds if issubclass(kind, NoOverlap | Cumulative)}
+    return bool(kinds - schedules) or None, bool(schedules) or None
+
+
 class Loader:
     """`operands` has the model's variables by index, `goals` its goals, and `scripts` its Python constraints.
 

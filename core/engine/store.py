@@ -12,9 +12,9 @@ import numpy as np
 
 from planloom.core.engine import variables
 from planloom.core.engine.domains import Domains, Emptied
-from planloom.core.engine.fixpoint import CALLING, PAUSED, STABLE, run_to_fixpoint, wings_for
+from planloom.core.engine.fixpoint import CALLING, PAUSED, STABLE, run_to_fixpoint
 from planloom.core.engine.layout import MOST_LISTED, Operand
-from planloom.core.engine.loading import Loader
+from planloom.core.engine.loading import Loader, wings_of
 from planloom.core.engine.memory import CALLER, EPOCH, FAILED, SAVED_IN, WORK, has_room, mark, save, undo
 from planloom.core.engine.script import VERSION
 from planloom.core.engine.variables import HIGH, LOW, MEMBERS, SIZE
@@ -37,7 +37,7 @@ class Store:
         loader = Loader(model, goals, should_stop)
         self.model, self.should_stop = model, should_stop
         self.memory = loader.layout.finish()
-        self.wings = wings_for(loader.layout.kinds)
+        self.wings = wings_of(model)
         self.operands = [loader.operands[variable.index] for variable in model.variables]
         self.goals, self.idle = loader.goals, loader.idle
         self._low_cells = np.array([operand.variable + LOW for operand in self.operands], np.int64)

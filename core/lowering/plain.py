@@ -21,6 +21,7 @@ class PlainSums:
         self._thresholds: dict[int, Steps] = {}
 
     def plain(self, terms: Sum) -> Sum:
+        assert not terms.operations, "the model has yet to derive these: see Model.linear"
         unlisted = [x for x in terms.variables if x.index in self._unlisted] if self._unlisted else []
         if not unlisted:
             return terms

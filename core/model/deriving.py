@@ -78,7 +78,10 @@ class Deriving(Variables):
         return self._maximum([sums[at] for at in kept], self._name(lambda: f"max({listing(sums)})"), reach)
 
     def min_of(self, expressions: Iterable[Expression]) -> Expression:
-        return -self.max_of([-total([expression]) for expression in members(expressions, "min_of")])
+        sums, known = [self.linear(expression) for expression in members(expressions, "min_of")], len(self.variables)
+        least = -self.max_of([-each for each in sums])
+        is_nameless = len(self.variables) > known and self.names.strict
+        return self.define(least, self._name(lambda: f"min({listing(sums)})")) if is_nameless else least
 
     def element(self, index: Expression, items: Iterable[Expression]) -> Var:
         """A derived variable equal to `items[index]`."""

@@ -670,6 +670,9 @@ def _can_be_zero(terms: Sum) -> bool:
     if not low <= 0 <= high or terms.operations or len(terms.variables) != 1:
         return low <= 0 <= high
     (variable,) = terms.variables
+    if not terms.tables:
+        code, rest = divmod(-terms.constant, terms.factors[variable])
+        return not rest and code in variable.domain
     return any(terms.constant + terms.term(variable, code) == 0 for code in variable.domain)
 
 

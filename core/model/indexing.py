@@ -17,7 +17,7 @@ def pick(cells: Any, axes: Axes, keys: tuple[Any, ...], by_label: bool | None) -
 
     if by_label is not False and len(axes) == 1 and getattr(axes[0], "nlevels", 1) > 1 and len(keys) > 1:
         return _in_levels(cells, axes[0], keys)
-    if not any(isinstance(key, Arithmetic) for key in keys) and all(labels is None for labels in axes):
+    if not any(isinstance(key, Arithmetic | str) for key in keys) and all(labels is None for labels in axes):
         return cells[keys], (), None
     if any(key is Ellipsis for key in keys):
         at = next(at for at, key in enumerate(keys) if key is Ellipsis)

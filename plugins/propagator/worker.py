@@ -5,7 +5,7 @@ import random
 from collections.abc import Iterator
 
 from planloom.core import Aim, ConstraintGraph, Driver, Found, Plan, Run, Stopped, drive
-from planloom.core.engine import Labelling, Window
+from planloom.core.engine import Labelling, Window, load_kernels
 from planloom.plugins.propagator.improvement import Improvement
 from planloom.plugins.propagator.progress import Engines, Progress
 from planloom.plugins.propagator.sweep import Sweep
@@ -16,6 +16,8 @@ STAGE_SHARE = 0.6
 
 def search(run: Run) -> None:
     formulation = run.formulation()
+    with run.off_the_clock():
+        load_kernels(formulation.model)
     engines, graph = Engines(formulation.model), ConstraintGraph(formulation.model)
     drive(run, lambda driver: _Worker(driver, Progress(formulation, engines, driver.should_stop), graph))
 

@@ -5,34 +5,51 @@ import functools
 import numpy as np
 
 from planloom.core import Formulation, Model, Run, drive
-from planloom.core.engine import narrowed_domains
-from planloom.core.kernels import Array
+from planloom.core.kernels import Array, compiled_aside
 from planloom.core.lowering.blueprint import LISTED
 from planloom.plugins.tabu.assembly import Layout
 from planloom.plugins.tabu.listing import Listing
+from planloom.plugins.tabu.loop import advance
 from planloom.plugins.tabu.network import PAIR
 from planloom.plugins.tabu.relaxation import Relaxation, is_linear
 from planloom.plugins.tabu.walk import Walk
-from planloom.plugins.tabu.worker import Worker
+from planloom.plugins.tabu.worker import Worker, proposes
 
 # Beyond this size, propagation takes longer than the search needs to learn the same.
 MOST_PROPAGATED = 50_000
 
 
-@functools.cache
-def load_kernels() -> None:
+def _sample() -> tuple[Layout, Array, Walk]:
     model = Model()
     variable = model.bool_var()
     model.add(variable + model.bool_var() >= 1)
     model.minimize(variable)
-    narrowed_domains(model)
     layout = Layout(Listing(model))
-    Relaxation(layout, np.ones(len(layout.codes), bool), lambda: False)
+    allowed = np.ones(len(layout.codes), bool)
     settings = dict.fromkeys(["tabu.tenure", "tabu.attribute", "tabu.swaps", "tabu.weights"])
-    walk = Walk(layout, np.ones(len(layout.codes), bool), 0, settings)
-    walk.start({}, lambda: False)
+    return layout, allowed, Walk(layout, allowed, 0, settings)
+
+
+@functools.cache
+def load_kernels() -> None:
+    """Those that every search needs. The others wait until a model shows that it has a use for them."""
+    *_, walk = _sample()
+    with compiled_aside((advance, walk.net, 0, 0)):
+        walk.start({}, lambda: False)
     walk.advance(1)
-    walk.try_move({variable: 1})
+
+
+@functools.cache
+def _load_relaxation() -> None:
+    layout, allowed, _ = _sample()
+    Relaxation(layout, allowed, lambda: False)
+
+
+@functools.cache
+def _load_proposals() -> None:
+    *_, walk = _sample()
+    walk.start({}, lambda: False)
+    walk.try_move({})
 
 
 def search(run: Run) -> None:
@@ -49,10 +66,15 @@ def search(run: Run) -> None:
         allowed = np.ones(len(layout.codes), bool)
     relaxation = None
     if narrows and run.task.baseline is None and is_linear(layout):
+        with run.off_the_clock():
+            _load_relaxation()
         relaxation = Relaxation(layout, allowed, run.should_stop)
     _bound_first_goal(run, formulation, layout, relaxation)
     if len(formulation.model.goals) > 1:
         relaxation = None  # values that are dear for the first goal may be just what a later one needs
+    if proposes(formulation):
+        with run.off_the_clock():
+            _load_proposals()
 
     for worker in drive(run, lambda driver: Worker(driver, formulation, layout, allowed, relaxation)):
         worker.log_summary()
@@ -66,7 +88,11 @@ def _repays_propagation(layout: Layout) -> bool:
 
 def _propagated(model: Model, layout: Layout, run: Run) -> Array | None:
     """The literals that propagation leaves; None if it shows that there is no solution."""
-    domains = narrowed_domains(model, run.should_stop)
+    with run.off_the_clock():
+        from planloom.core import engine
+
+        engine.load_kernels(model, labelling=False)
+    domains = engine.narrowed_domains(model, run.should_stop)
     if domains is None:
         return None
     allowed = np.ones(len(layout.codes), bool)

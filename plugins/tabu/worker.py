@@ -27,6 +27,12 @@ WORK_PER_OFFER = 2000
 MOST_FAILURES, MOST_ASKED, MOST_PROPOSALS = 2, 50, 200
 
 
+def proposes(formulation: Formulation) -> bool:
+    """Whether the encoding or a rule has moves of its own."""
+    proposers = {type(formulation.encoding).moves, *(type(rule).moves for rule in formulation.task.rules)}
+    return bool(proposers - {Encoding.moves, Rule.moves})
+
+
 class Worker:
     def __init__(
         self, driver: Driver, formulation: Formulation, layout: Layout, allowed: Array, relaxation: Relaxation | None
@@ -37,8 +43,7 @@ class Worker:
         self._round, self._tenure_sum, self._plans_kept = -1, 0, 0
         self._assignment: dict[Var, int] = {}
         self._valid = False
-        proposers = {type(formulation.encoding).moves, *(type(rule).moves for rule in self._run.task.rules)}
-        self._proposes = bool(proposers - {Encoding.moves, Rule.moves})
+        self._proposes = proposes(formulation)
 
     def best_mark(self) -> object:
         return self._plans_kept or None

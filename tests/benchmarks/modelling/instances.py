@@ -1,0 +1,41 @@
+"""Made-up instances, one for each seed, and the stopwatch that the three tools share."""
+
+import json
+import random
+import sys
+import time
+
+import numpy as np
+
+
+def job_shop(seed, size=10):
+    """For each job, its (machine, length) pairs in order."""
+    rng = random.Random(seed)
+    jobs = [[(machine, rng.randint(1, 99)) for machine in rng.sample(range(size), size)] for _ in range(size)]
+    return jobs, sum(length for job in jobs for _, length in job)
+
+
+def project(seed, size=30, resources=4):
+    """Lengths, (earlier, later) pairs, and each resource's demands and capacity."""
+    rng = random.Random(seed)
+    lengths = [rng.randint(1, 10) for _ in range(size)]
+    orders = [(earlier, later) for later in range(3, size) for earlier in rng.sample(range(later), 2)]
+    return lengths, orders, [([rng.randint(0, 10) for _ in lengths], rng.randint(18, 24)) for _ in range(resources)]
+
+
+def large(seed, shape=(1000, 100)):
+    """Lines that make an amount from 0 to 9 in each period, at these prices. Two periods in a row make at least the
+    need, and a line makes 800 at most."""
+    rng = np.random.default_rng(seed)
+    return rng.integers(1, 20, shape), rng.integers(1, 10, (shape[0], shape[1] - 1))
+
+
+def main(builders, solve):
+    """A builder takes the instance and returns a model and its variables; `solve` takes these and gives the optimum."""
+    name, seed = sys.argv[1], int(sys.argv[2])
+    instance = globals()[name](seed)
+    began = time.perf_counter()
+    built = builders[name](*instance)
+    building = time.perf_counter() - began
+    optimum = solve(*built)
+    print(json.dumps({"building": building, "seconds": time.perf_counter() - began, "optimum": int(optimum)}))

@@ -1,0 +1,40 @@
+import cpmpy as cp
+import numpy as np
+
+from tests.benchmarks.modelling.instances import main
+
+
+def job_shop(jobs, horizon):
+    machines, lengths = np.array(jobs).transpose(2, 0, 1)
+    starts = cp.intvar(0, horizon, shape=lengths.shape)
+    model = cp.Model(starts[:, 1:] >= starts[:, :-1] + lengths[:, :-1])
+    for machine in np.unique(machines):
+        model += cp.NoOverlap(starts[machines == machine], lengths[machines == machine])
+    model.minimize(cp.max(starts[:, -1] + lengths[:, -1]))
+    return model, starts
+
+
+def project(lengths, orders, resources):
+    starts = cp.intvar(0, sum(lengths), shape=len(lengths))
+    model = cp.Model([starts[later] >= starts[earlier] + lengths[earlier] for earlier, later in orders])
+    for demands, capacity in resources:
+        model += cp.Cumulative(starts, lengths, demand=demands, capacity=capacity)
+    model.minimize(cp.max(starts + lengths))
+    return model, starts
+
+
+def large(prices, needs):
+    made = cp.intvar(0, 9, shape=prices.shape)
+    model = cp.Model(made[:, 1:] + made[:, :-1] >= needs, made.sum(axis=1) <= 800)
+    model.minimize(cp.sum(prices * made))
+    return model, made
+
+
+def solve(model, variables):
+    assert model.solve("ortools", num_workers=1) and variables.value().size
+    return model.objective_value()
+
+
+if __name__ == "__main__":
+    cp.Model(cp.boolvar()).solve("ortools")  # imports the solver
+    main(globals(), solve)

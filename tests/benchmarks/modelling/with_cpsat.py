@@ -1,0 +1,63 @@
+from collections import defaultdict
+from itertools import chain, pairwise
+
+from ortools.sat.python import cp_model
+
+from tests.benchmarks.modelling.instances import main
+
+
+def _minimize_latest(model, intervals, horizon):
+    makespan = model.new_int_var(0, horizon, "")
+    model.add_max_equality(makespan, [each.end_expr() for each in intervals])
+    model.minimize(makespan)
+
+
+def job_shop(jobs, horizon):
+    model, machines, lasts = cp_model.CpModel(), defaultdict(list), []
+    starts = [[model.new_int_var(0, horizon, "") for _ in job] for job in jobs]
+    for job, own in zip(jobs, starts, strict=True):
+        steps = [model.new_fixed_size_interval_var(start, n, "") for start, (_, n) in zip(own, job, strict=True)]
+        for first, second in pairwise(steps):
+            model.add(second.start_expr() >= first.end_expr())
+        lasts.append(steps[-1])
+        for step, (machine, _) in zip(steps, job, strict=True):
+            machines[machine].append(step)
+    for intervals in machines.values():
+        model.add_no_overlap(intervals)
+    _minimize_latest(model, lasts, horizon)
+    return model, list(chain(*starts))
+
+
+def project(lengths, orders, resources):
+    model = cp_model.CpModel()
+    starts = [model.new_int_var(0, sum(lengths), "") for _ in lengths]
+    activities = [model.new_fixed_size_interval_var(start, n, "") for start, n in zip(starts, lengths, strict=True)]
+    for earlier, later in orders:
+        model.add(starts[later] >= activities[earlier].end_expr())
+    for demands, capacity in resources:
+        model.add_cumulative(activities, demands, capacity)
+    _minimize_latest(model, activities, sum(lengths))
+    return model, starts
+
+
+def large(prices, needs):
+    model = cp_model.CpModel()
+    made = [[model.new_int_var(0, 9, "") for _ in line] for line in prices.tolist()]
+    for line, own in zip(made, needs.tolist(), strict=True):
+        for (first, second), need in zip(pairwise(line), own, strict=True):
+            model.add(second + first >= need)
+    for line in made:
+        model.add(cp_model.LinearExpr.sum(line) <= 800)
+    model.minimize(cp_model.LinearExpr.weighted_sum(variables := list(chain(*made)), prices.ravel().tolist()))
+    return model, variables
+
+
+def solve(model, variables):
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    assert solver.solve(model) == cp_model.OPTIMAL and [solver.value(each) for each in variables]
+    return solver.objective_value
+
+
+if __name__ == "__main__":
+    main(globals(), solve)
