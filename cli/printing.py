@@ -138,7 +138,9 @@ def _print_changes(console: Console, result: Result) -> None:
     if len(pairs) > MOST_LINES:
         console.print(f"  and {len(pairs) - MOST_LINES} more")
     proof = "proven to be the fewest" if result.changes_proven else "not proven to be the fewest"
-    console.print(_text(f"{result.changes} change{'s' * (result.changes != 1)}, {proof}.", "bold"))
+    added = sum(before is None for before, _ in pairs)
+    beside = f" {added} added row{'s are' if added > 1 else ' is'} listed too." if added else ""
+    console.print(_text(f"{result.changes} change{'s' * (result.changes != 1)}, {proof}.{beside}", "bold"))
 
 
 def _print_metrics(console: Console, result: Result) -> None:

@@ -8,6 +8,18 @@ from planloom.core.errors import suggest
 from planloom.core.tables.kinds import TEXT, list_of
 from planloom.core.tables.records import Record
 
+__all__ = [
+    "WEEKDAYS",
+    "Rejected",
+    "Unreadable",
+    "items",
+    "look_up",
+    "negated",
+    "read_cell",
+    "weekday_named",
+    "weekdays",
+]
+
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 JAPANESE_WEEKDAYS = "月火水木金土日"
 Value = TypeVar("Value")

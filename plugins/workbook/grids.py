@@ -150,6 +150,7 @@ class _Drawing:
             self._cell(row, column, grid, cell, {**box, **_CENTRED, **style})
         if under:
             self.page.write(row := self.next_row(14), 0, "", {**LABEL, "top": 0})
+            self.page.second_rows.add(row)
             for column, (cell, style) in enumerate(styled, 1):
                 self.page.write(row, column, under(cell), {**BOX, **style, **_NOTE})
 

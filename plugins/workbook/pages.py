@@ -6,6 +6,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -80,11 +81,15 @@ class Book:
 
 
 class Page:
-    """One sheet. `texts` records what its cells show, by row and column; `sheet` is XlsxWriter's."""
+    """One sheet. `texts` records what its cells show, by row and column; `sheet` is XlsxWriter's.
+
+    `second_rows` are never parted from the row above on paper.
+    """
 
     def __init__(self, book: Book, sheet: Any) -> None:
         self.book, self.sheet, self.name = book, sheet, sheet.name
         self.texts: dict[tuple[int, int], str] = {}
+        self.second_rows: set[int] = set()
         self._widths: Sequence[int] = ()
         self._heights: dict[int, int] = {}
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
@@ -153,9 +158,16 @@ class Page:
     def _height_of(self, rows: range) -> int:
         return sum(self._heights.get(row, 20) for row in rows)
 
+    def _parts(self, block: range, room: float) -> list[range]:
+        """A block that no page can hold is broken between its lines."""
+        if self._height_of(block) <= room:
+            return [block]
+        starts = [row for row in block if row not in self.second_rows]
+        return [range(start, stop) for start, stop in pairwise([*starts, block.stop])]
+
     def _breaks(self, blocks: Sequence[range], room: float) -> list[int]:
         breaks, used = [], 0.0
-        for block in blocks:
+        for block in (part for whole in blocks for part in self._parts(whole, room)):
             height = self._height_of(block)
             if used and used + height > room >= height:
                 breaks.append(block.start)

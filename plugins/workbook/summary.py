@@ -40,8 +40,9 @@ def write_summary(page: Page, top: int, result: Result, places: Mapping[Row, tup
         links = [next((places[row] for row in each.rows if row in places), None) for each in found]
         lists.add(title, ("Rule", "Where", "Amount", *["Cost"] * (not hard)), lines, links)
     pairs = result.changed_rows()
+    added = sum(before is None for before, _ in pairs)
     lists.add(
-        "Changes",
+        f"Changes: {result.changes}, and rows added: {added}" if added else "Changes",
         ("Change", "Row"),
         (_change(result, *pair) for pair in pairs),
         [places.get(new or ()) for _, new in pairs],

@@ -110,3 +110,4 @@ def _draw_lane(page: Page, row: int, label: str, bars: Sequence[Bar], axis: _Axi
         marks.annotate(page, row, left, bar.cell)
     page.set_height(row, height)
     page.set_height(row + 1, 6)
+    page.second_rows.add(row + 1)
