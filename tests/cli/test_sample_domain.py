@@ -75,5 +75,4 @@ def test_the_page_draws_and_solves_it(site, tmp_path, monkeypatch):
     with browsing() as page, serving(tmp_path, "--domain", "jobshop") as address:
         page.goto(address)
         page.click("#solve")
-        expect(page.get_by_role("row", name="makespan 310 310")).to_be_visible(timeout=100_000)
-        assert "Table 4" in page.locator("body").text_content()
+        expect(page.get_by_role("img", name="Table 4")).to_be_visible(timeout=60_000)

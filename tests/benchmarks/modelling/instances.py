@@ -23,11 +23,15 @@ def project(seed, size=30, resources=4):
     return lengths, orders, [([rng.randint(0, 10) for _ in lengths], rng.randint(18, 24)) for _ in range(resources)]
 
 
-def large(seed, shape=(1000, 100)):
-    """Lines that make an amount from 0 to 9 in each period, at these prices. Two periods in a row make at least the
-    need, and a line makes 800 at most."""
-    rng = np.random.default_rng(seed)
-    return rng.integers(1, 20, shape), rng.integers(1, 10, (shape[0], shape[1] - 1))
+def chain(seed, shape=(1000, 100)):
+    """Lines make 0 to 9 in each period, and any two periods in a row make at least the need. There is no goal, so the
+    solver has little to do and the time goes on building."""
+    return (np.random.default_rng(seed).integers(1, 11, (shape[0], shape[1] - 1)),)
+
+
+def assignment(seed, shape=(10_000, 10)):
+    """The cost of each job with each agent. An agent takes at most a fifth of the jobs."""
+    return (np.random.default_rng(seed).integers(1, 1000, shape),)
 
 
 def main(builders, solve):

@@ -23,16 +23,21 @@ def project(lengths, orders, resources):
     return model, starts
 
 
-def large(prices, needs):
-    made = cp.intvar(0, 9, shape=prices.shape)
-    model = cp.Model(made[:, 1:] + made[:, :-1] >= needs, made.sum(axis=1) <= 800)
-    model.minimize(cp.sum(prices * made))
-    return model, made
+def chain(needs):
+    made = cp.intvar(0, 9, shape=(len(needs), needs.shape[1] + 1))
+    return cp.Model(made[:, 1:] + made[:, :-1] >= needs), made
+
+
+def assignment(costs):
+    takes = cp.boolvar(shape=costs.shape)
+    model = cp.Model(takes.sum(axis=1) == 1, takes.sum(axis=0) <= len(costs) // 5)
+    model.minimize(cp.sum(costs * takes))
+    return model, takes
 
 
 def solve(model, variables):
     assert model.solve("ortools", num_workers=1) and variables.value().size
-    return model.objective_value()
+    return model.objective_value() or 0
 
 
 if __name__ == "__main__":

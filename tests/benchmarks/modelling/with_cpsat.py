@@ -1,5 +1,5 @@
 from collections import defaultdict
-from itertools import chain, pairwise
+from itertools import pairwise
 
 from ortools.sat.python import cp_model
 
@@ -25,7 +25,7 @@ def job_shop(jobs, horizon):
     for intervals in machines.values():
         model.add_no_overlap(intervals)
     _minimize_latest(model, lasts, horizon)
-    return model, list(chain(*starts))
+    return model, [each for job in starts for each in job]
 
 
 def project(lengths, orders, resources):
@@ -40,15 +40,24 @@ def project(lengths, orders, resources):
     return model, starts
 
 
-def large(prices, needs):
+def chain(needs):
     model = cp_model.CpModel()
-    made = [[model.new_int_var(0, 9, "") for _ in line] for line in prices.tolist()]
+    made = [[model.new_int_var(0, 9, "") for _ in range(len(line) + 1)] for line in needs]
     for line, own in zip(made, needs.tolist(), strict=True):
         for (first, second), need in zip(pairwise(line), own, strict=True):
             model.add(second + first >= need)
-    for line in made:
-        model.add(cp_model.LinearExpr.sum(line) <= 800)
-    model.minimize(cp_model.LinearExpr.weighted_sum(variables := list(chain(*made)), prices.ravel().tolist()))
+    return model, [each for line in made for each in line]
+
+
+def assignment(costs):
+    model = cp_model.CpModel()
+    takes = [[model.new_bool_var("") for _ in job] for job in costs.tolist()]
+    for job in takes:
+        model.add_exactly_one(job)
+    for agent in zip(*takes, strict=True):
+        model.add(cp_model.LinearExpr.sum(agent) <= len(costs) // 5)
+    variables = [each for job in takes for each in job]
+    model.minimize(cp_model.LinearExpr.weighted_sum(variables, costs.ravel().tolist()))
     return model, variables
 
 

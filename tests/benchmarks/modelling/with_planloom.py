@@ -29,19 +29,25 @@ def project(lengths, orders, resources):
     return model, starts
 
 
-def large(prices, needs):
+def chain(needs):
     model = Model()
-    made = model.int_vars(0, 9, prices.shape)
+    made = model.int_vars(0, 9, (len(needs), needs.shape[1] + 1))
     model.add(made[:, 1:] + made[:, :-1] >= needs)
-    model.add(made.sum(axis=1) <= 800)
-    model.minimize((prices * made).sum(), name="goal")
     return model, made
+
+
+def assignment(costs):
+    model = Model()
+    takes = model.bool_vars(costs.shape)
+    model.add([takes.sum(axis=1) == 1, takes.sum(axis=0) <= len(costs) // 5])
+    model.minimize((costs * takes).sum(), name="goal")
+    return model, takes
 
 
 def solve(model, variables):
     solution = solve_model(model, workers=1, time_limit=600)
-    assert solution.status == "optimal" and solution[variables].size
-    return solution.result.metrics["goal"]
+    assert solution.status == ("optimal" if model.goals else "feasible") and solution[variables].size
+    return solution.result.metrics.get("goal", 0)
 
 
 if __name__ == "__main__":

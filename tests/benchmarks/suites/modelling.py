@@ -13,7 +13,8 @@ from tests.benchmarks.runner import measure, table_line
 MODELS = {
     "job_shop": "Job shop, 10 jobs on 10 machines",
     "project": "Project, 30 activities and 4 resources",
-    "large": "100,000 variables, 100,000 constraints",
+    "assignment": "Assignment, 100,000 Booleans",
+    "chain": "Chain, 100,000 integers and no goal",
 }
 TOOLS = {"planloom": "Planloom", "cpsat": "CP-SAT's API", "cpmpy": "CPMpy"}
 
@@ -28,7 +29,7 @@ def report(data, seeds):
     yield table_line(headings)
     yield table_line(["---"] * len(headings))
     for model, title in MODELS.items():
-        runs = {tool: [run(tool, model, seed) for seed in range(1 if model == "large" else seeds)] for tool in tools}
+        runs = {tool: [run(tool, model, seed) for seed in range(1 if "100,000" in title else seeds)] for tool in tools}
         optima = [[each["optimum"] for each in own] for own in runs.values()]
         assert all(each == optima[0] for each in optima), f"{model}: the optima differ: {optima}"
         whole, building = (
