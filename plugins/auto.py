@@ -2,7 +2,9 @@
 
 import logging
 import math
+import sys
 import threading
+import time
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -22,6 +24,8 @@ MENDING_LANES = (
     (Turn("lns", 0.15, until_valid=True), Turn("cpsat", 0.4), Turn("lns")),
 )
 HEAD_START = Turn("", share=0.2, seconds=3.0)
+# How long a lane waits for exact search before it loads the first kernel.
+EXACT_SECONDS = 0.3
 # These take over, in order, in a lane whose backends have all declined, failed or given up.
 LAST_RESORT = ("cpsat", "propagator")
 
@@ -44,17 +48,16 @@ class Auto(Backend):
         self._first_lane = first_lane
 
     def prepare(self, task: Task, registry: Registry) -> None:
-        prepared: set[str] = set()
-        for lane in _lanes(task, registry.all("backend", task.domain)):
-            for position, step in enumerate(lane):
-                if (step.backend.compiled or position == 0) and step.backend.name not in prepared:
-                    prepared.add(step.backend.name)
-                    try:
-                        step.backend.prepare(step.task, registry)
-                    except Exception as error:
-                        log.debug(
-                            "The backend '%s' is not ready, and will say why in its turn: %r", step.backend.name, error
-                        )
+        lanes = _lanes(task, registry.all("backend", task.domain))
+        eager = not _defers_kernels(lanes)
+        wanted = [
+            step for lane in lanes for at, step in enumerate(lane) if (eager if step.backend.compiled else not at)
+        ]
+        for step in {step.backend.name: step for step in reversed(wanted)}.values():
+            try:
+                step.backend.prepare(step.task, registry)
+            except Exception as error:
+                log.debug("The backend '%s' is not ready, and will say why in its turn: %r", step.backend.name, error)
 
     def search(self, run: Run) -> None:
         lanes = _lanes(run.task, run.registry.all("backend", run.task.domain))
@@ -84,6 +87,23 @@ class Auto(Backend):
             raise Declined("; ".join(dict.fromkeys(refusals)))
 
 
+def _defers_kernels(lanes: Sequence[Sequence[_Step]]) -> bool:
+    """Where exact search leads, it is often done before any kernel could have been loaded."""
+    return all(step.backend.name == "cpsat" for step in lanes[0][:1])
+
+
+def _load(step: _Step, run: Run) -> None:
+    if not step.backend.compiled:
+        step.backend.prepare(step.task, run.registry)
+        return
+    patience = time.monotonic() + EXACT_SECONDS * ("numba" not in sys.modules)
+    while time.monotonic() < patience and not run.should_stop():
+        time.sleep(0.01)
+    if not run.should_stop():
+        with run.off_the_clock():
+            step.backend.prepare(step.task, run.registry)
+
+
 def _follow(lane: Sequence[_Step], run: Run, refusals: list[str]) -> None:
     ended_well = [_take_turn(step, run, refusals) and step.task is run.task for step in lane]
     tried = {step.backend.name for step in lane}
@@ -102,7 +122,8 @@ def _take_turn(step: _Step, run: Run, refusals: list[str]) -> bool:
     branch = run.branch(name, task=step.task, seconds=seconds, until_valid=turn.until_valid)
     try:
         if not branch.should_stop():
-            step.backend.prepare(step.task, run.registry)
+            _load(step, branch)
+        if not branch.should_stop():
             step.backend.search(branch)
     except Stopped:
         pass

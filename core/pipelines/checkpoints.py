@@ -1,8 +1,10 @@
 """The saved stages of a pipeline, from which a run that was cut short goes on."""
 
+import functools
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +27,9 @@ class Checkpoints:
         self, folder: str | Path | None, task: Task, start: Plan | None, stages: Sequence[Stage], seed: int
     ) -> None:
         self._folder, self._is_cleared = folder, False
-        self._prints = _fingerprints(_input_bytes(task.source) if folder else b"", task, start, stages, seed)
+        source = _input_bytes(task.source) if folder else b""
+        self._print_under = functools.partial(_fingerprints, source, task, start, stages, seed)
+        self._weights, self._prints = list(task.rule_weights.items()), self._print_under(task.rule_weights)
         self._saved: list[Mapping[str, Any]] = []
         while len(self._saved) < len(stages) and (saved := self._read(len(self._saved))):
             self._saved.append(saved)
@@ -40,13 +44,17 @@ class Checkpoints:
     def _read(self, number: int) -> Mapping[str, Any] | None:
         try:
             saved = json.loads(self._path(number).read_bytes()) if self._folder else {}
-            return (
-                saved
-                if (saved["format_version"], saved["fingerprint"]) == (FORMAT_VERSION, self._prints[number])
-                else None
-            )
+            return saved if saved["format_version"] == FORMAT_VERSION and self._fits(number, saved) else None
         except (OSError, ValueError, KeyError, TypeError):
             return None
+
+    def _fits(self, number: int, saved: Mapping[str, Any]) -> bool:
+        if saved["fingerprint"] == self._prints[number]:
+            return True
+        # Release 0.1.0 wrote no totals, and lacked the rules that domains have since put after their others.
+        weights = [] if "totals" in saved else self._weights
+        fewer = (dict(weights[:first] + weights[end:]) for first, end in combinations(range(len(weights) + 1), 2))
+        return any(saved["fingerprint"] == self._print_under(each)[number] for each in fewer)
 
     def unfinished(self, number: int, task: Task) -> Plan | None:
         """The plan that the stage had reached."""
@@ -79,9 +87,11 @@ class Checkpoints:
             self._is_cleared = True
 
 
-def _fingerprints(source: bytes, task: Task, start: Plan | None, stages: Sequence[Stage], seed: int) -> list[str]:
+def _fingerprints(
+    source: bytes, task: Task, start: Plan | None, stages: Sequence[Stage], seed: int, weights: Mapping[str, int | None]
+) -> list[str]:
     """For each stage, a digest of all that its result depends on. The text that is digested is part of the format."""
-    terms = (task.domain, task.overrides, task.rule_weights, task.objectives, [claim.text for claim in task.claims])
+    terms = (task.domain, task.overrides, weights, task.objectives, [claim.text for claim in task.claims])
     plan = None if start is None else f"Plan(columns={start.columns!r}, rows={start.rows!r})"
     digest, prints = hashlib.sha256(source + f"({', '.join(map(repr, terms))}, {plan}, {seed!r})".encode()), []
     for stage in stages:

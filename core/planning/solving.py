@@ -139,7 +139,14 @@ def solve(task: Task, candidate: Any = None, **search: Any) -> Result:
         doubt = Doubt(run)
         try:
             interims = _Interims(options.on_interim, board, lambda: _result(board, "", options.seed, None, steps, True))
-            _in_thread(lambda: backend.search(run), stop, run.should_stop, interims.give_if_due, doubt.look_if_due)
+            # Only Ctrl-C cuts compiling short, which would otherwise start again in every run.
+            _in_thread(
+                lambda: backend.search(run),
+                stop,
+                lambda: stop.is_set() or (run.should_stop() and not board.is_paused),
+                interims.give_if_due,
+                doubt.look_if_due,
+            )
         except Declined as error:
             if obvious is None:
                 raise Declined(f"The backend '{backend.name}' declines: {error}.") from None

@@ -62,6 +62,10 @@ class Board:
         # How many threads have stopped the clock, and when the first of them did.
         self._pauses, self._paused_at = 0, 0.0
 
+    @property
+    def is_paused(self) -> bool:
+        return self._pauses > 0
+
     def seconds(self) -> float:
         """The time on the search's clock."""
         return (self._paused_at if self._pauses else time.monotonic()) - self.began

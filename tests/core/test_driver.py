@@ -2,10 +2,11 @@
 
 import random
 import threading
+import time
 
 import pytest
 
-from planloom.core import Backend, Model, Registry, Stopped, hookimpl, solve_model
+from planloom.core import Backend, Model, Registry, Stopped, hookimpl, load, solve, solve_model
 from planloom.core.search.driver import drive
 
 
@@ -148,3 +149,22 @@ def test_lanes_share_what_is_built_and_stop_waiting_when_the_budget_ends():
         assert run.shared("slow", list) is True
 
     search_with(course=course)
+
+
+def test_time_off_the_clock_is_neither_counted_nor_cut_short():
+    class Compiling(Backend):
+        name = "compiling"
+
+        def search(self, run):
+            with run.off_the_clock():
+                left = run.remaining()
+                time.sleep(1)
+                seen.append(left - run.remaining())
+
+        @hookimpl
+        def register_backends(self):
+            return [self]
+
+    seen = []
+    solve(load("cover"), backend="compiling", time_limit=0.2, registry=Registry(Compiling()))
+    assert seen == [0]
