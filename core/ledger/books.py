@@ -155,8 +155,11 @@ class Books:
         found = evaluate(
             attrs.evolve(remainder.task, rules=tuple(remainder.rules), claims=tuple(remainder.claims)), plan
         )
+        scale = remainder.task.problem.penalty_scale
         for violation in found.violations:
-            checked[violation.rule, HARD if violation.hard else PENALTY] += violation.cost or violation.amount
+            checked[violation.rule, HARD if violation.hard else PENALTY] += (
+                round(violation.cost * scale) or violation.amount
+            )
         for name in [CLAIM, *(rule.name for rule in remainder.rules)]:
             # The lowering measures a hard breach in its own way, but agrees on whether there is one.
             ours = bool(booked[name, HARD]), booked[name, PENALTY]

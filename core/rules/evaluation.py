@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import attrs
 
@@ -33,7 +34,7 @@ def evaluate(task: Task, plan: Plan) -> Evaluation:
     problem = task.problem
     schedule = problem.arrange(plan)
     violations = [
-        Violation(found.message, found.amount, found.rows, weight, rule.name)
+        Violation(found.message, found.amount, found.rows, _in_metric_units(weight, problem.penalty_scale), rule.name)
         for rule in task.rules
         for found in violations_of(rule, task, plan, schedule)
         if (weight := task.weight(rule, found.weight)) != 0
@@ -41,7 +42,7 @@ def evaluate(task: Task, plan: Plan) -> Evaluation:
     metrics: dict[str, float] = {} if task.baseline is None else {CHANGES: len(task.baseline.without(plan))}
     asked = [each.name for each in (*task.objectives, *task.limits)]
     if task.has_penalty or problem.penalty_metric in asked or not all(each.hard for each in violations):
-        metrics[problem.penalty_metric] = sum(violation.cost for violation in violations)
+        metrics[problem.penalty_metric] = tidy(sum(violation.cost for violation in violations))
     metrics |= {metric.name: tidy(value_of(metric, task, plan, schedule)) for metric in task.metrics}
     rows = dict.fromkeys(plan.rows) if task.claims else {}
     violations += [found for claim in task.claims for found in _unmet(claim, plan, rows, metrics)]
@@ -52,6 +53,10 @@ def evaluate(task: Task, plan: Plan) -> Evaluation:
     losses = (objective.loss(metrics[objective.name]) for objective in task.objectives)
     rank = (misshapen, len(hard), sum(violation.amount for violation in hard), *losses)
     return Evaluation((*hard, *(each for each in violations if not each.hard)), metrics, rank)
+
+
+def _in_metric_units(weight: int | None, scale: int) -> Any:
+    return weight if weight is None or scale == 1 else weight / scale
 
 
 def tidy(value: float) -> float:

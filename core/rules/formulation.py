@@ -119,7 +119,8 @@ class Aims:
         for metric in self._task.metrics:
             if metric.name == name:
                 return self._encoding.model.linear(metric.express(problem, self._encoding)), metric.scale(problem)
-        return self._encoding.model.linear(total(self._lost_rows() if name == CHANGES else self._penalty())), 1
+        terms, scale = (self._lost_rows(), 1) if name == CHANGES else (self._penalty(), problem.penalty_scale)
+        return self._encoding.model.linear(total(terms)), scale
 
     def _lost_rows(self) -> Iterator[Expression]:
         for row, times in Counter(self._task.baseline or ()).items():

@@ -35,7 +35,7 @@ class Violation:
 
     @property
     def cost(self) -> int:
-        return self.amount * (self.weight or 0)
+        return round(self.amount * (self.weight or 0), 6)
 
 
 class Requirement:

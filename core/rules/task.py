@@ -41,13 +41,15 @@ class Problem(ABC):
     """One input, read. `settings` holds every key of rules.toml, plugins' keys included.
 
     `key_columns` are the plan columns that say which row is which, for showing changes side by side.
-    The weighted sum of soft violations is the metric named by `penalty_metric`.
+    The weighted sum of soft violations is the metric named by `penalty_metric`. Where a format has fractional
+    weights, `penalty_scale` units of weight make 1 of that metric.
     `encodes_all_plans` is False where `encode` holds only some plans, and so can prove nothing.
     """
 
     plan_columns: Sequence[Column]
     key_columns: Sequence[str] = ()
     penalty_metric: str = "penalty"
+    penalty_scale: int = 1
     encodes_all_plans: bool = True
     settings: Mapping[str, Any]
 

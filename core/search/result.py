@@ -128,7 +128,7 @@ class Result:
         for each in self.violations:
             found[each.rule, each.hard].append(each)
         totals = (
-            RuleTotal(*key, len(own), sum(each.amount for each in own), sum(each.cost for each in own))
+            RuleTotal(*key, len(own), sum(each.amount for each in own), round(sum(each.cost for each in own), 6))
             for key, own in found.items()
         )
         return sorted(totals, key=lambda each: (not each.hard, -each.cost, -each.count))
