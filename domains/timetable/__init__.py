@@ -9,18 +9,22 @@ from planloom.domains.timetable.faculty.courses import Course, Lecture, Lectures
 from planloom.domains.timetable.faculty.encoding import FacultyModel
 from planloom.domains.timetable.faculty.problem import Faculty, SolutionText
 from planloom.domains.timetable.school.encoding import SchoolModel
+from planloom.domains.timetable.school.fet import problem as fet
+from planloom.domains.timetable.school.fet.solution import SolutionFet
+from planloom.domains.timetable.school.lines import Diary
+from planloom.domains.timetable.school.nodes import is_xml, read_xml
 from planloom.domains.timetable.school.problem import School
 from planloom.domains.timetable.school.rules import read_school
 from planloom.domains.timetable.school.sheets import SETTINGS, SHEETS
 from planloom.domains.timetable.school.week import UNPLACED, Booking, Event, Period, Resource, Week
 from planloom.domains.timetable.school.xhstt import archive
-from planloom.domains.timetable.school.xhstt.nodes import is_xml
 from planloom.domains.timetable.search import Anneal
 
 __all__ = [
     "UNPLACED",
     "Booking",
     "Course",
+    "Diary",
     "Event",
     "Faculty",
     "FacultyModel",
@@ -39,13 +43,17 @@ class Timetabling(Domain):
     name = "timetable"
     description = "Lessons and lectures placed in periods and rooms"
     example = Path(__file__).with_name("example")
+    sample_rule = Path(__file__).with_name("plugin.py.template")
     sheets = SHEETS
-    settings = (*SETTINGS, *archive.SETTINGS)
+    settings = (*SETTINGS, *archive.SETTINGS, *fet.SETTINGS)
 
     def read(self, source: Source, settings: Mapping[str, Any]) -> Problem:
         if source.file is None or source.file.suffix.lower() == ".csv":
             return read_school(source, settings)
-        return archive.XhsttSchool(source.file, settings) if is_xml(source.file) else Faculty(source.file)
+        if not is_xml(source.file):
+            return Faculty(source.file)
+        root = read_xml(source.file, archive.ARCHIVE, fet.ROOT)
+        return (fet.FetSchool if root.element.tag == fet.ROOT else archive.XhsttSchool)(root, settings)
 
 
 @hookimpl
@@ -60,4 +68,4 @@ def register_backends() -> Iterable[Backend]:
 
 @hookimpl
 def register_writers() -> Iterable[Writer]:
-    return [SolutionText(), archive.SolutionXml()]
+    return [SolutionText(), archive.SolutionXml(), SolutionFet()]

@@ -1,20 +1,17 @@
 """What a task's hard rules and claims leave open for each event, before any search."""
 
-from __future__ import annotations
-
 import functools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import islice
-from typing import TYPE_CHECKING
+from itertools import islice, product
+from math import prod
 
 from planloom.core import Task
+from planloom.domains.timetable.school.frame import Frame
 from planloom.domains.timetable.school.limits import LimitRule, Part, limits_in_force
-from planloom.domains.timetable.school.measures import Bookings, Busy, Clashes
-from planloom.domains.timetable.school.week import UNPLACED, Booking, Event, Resource, unplaced
-
-if TYPE_CHECKING:
-    from planloom.domains.timetable.school.problem import School
+from planloom.domains.timetable.school.measures import Bookings, matching
+from planloom.domains.timetable.school.shapes import Busy, Clashes
+from planloom.domains.timetable.school.week import UNPLACED, Booking, Event, Resource, Subject, Track, taken, unplaced
 
 MOST_CUTS_TRIED = 500
 
@@ -22,13 +19,14 @@ MOST_CUTS_TRIED = 500
 class Choices:
     """Without a task, everything is open. `exclusive` holds the resources that never have two bookings at once."""
 
-    def __init__(self, school: School, task: Task | None) -> None:
+    def __init__(self, school: Frame, task: Task | None) -> None:
         self._school = school
-        self.exclusive: set[Resource] = set()
-        self._closed: dict[Resource, set[int]] = defaultdict(set)
+        self.exclusive: set[Subject] = set()
+        self._closed: dict[Resource | Event, set[int]] = defaultdict(set)
         self._parts: dict[Event, list[tuple[Part, Bookings]]] = defaultdict(list)
         self._bars: dict[Event, list[Bookings]] = defaultdict(list)
         self._open: dict[tuple[Event, int], list[Booking]] = {}
+        self._fitting = functools.cache(lambda length: frozenset(school.starts(length)))
         self._indifferent = set() if task is None else _indifferent(school, task)
         if task is None:
             return
@@ -36,46 +34,77 @@ class Choices:
             for part in limit.parts if weight is None and limit.most == 0 else ():
                 self._bind(part)
         for pattern in task.forbidden:
-            self._bind(Part(school.matching(pattern)))
+            self._bind(Part(matching(school, pattern)))
 
     def _bind(self, part: Part) -> None:
         match part.measure:
-            case Clashes(resource=resource) if resource.capacity == 1 and part.most == 0:
+            case Clashes(resource=resource, periods=None) if resource.capacity == 1 and part.most == 0:
                 self.exclusive.add(resource)
-            case Busy(resource=resource, periods=periods) if part.most == 0:
+            case Busy(resource=Resource() as resource, periods=periods) if part.most == 0:
                 self._closed[resource].update(periods)
+            case Busy(resource=Track(events=events, resource=None), periods=periods) if part.most == 0:
+                for event in events:
+                    self._closed[event].update(periods)
             case Bookings(events=events) as measure:
                 for event in events if part.most == 0 else ():
                     self._bars[event].append(measure)
-                if len(events) == 1 and measure.rooms is None and self._counts_any_start(measure):
+                if len(events) == 1 and not measure.among and self.counts_any_start(measure):
                     self._parts[events[0]].append((part, measure))
 
-    def _counts_any_start(self, measure: Bookings) -> bool:
-        return measure.starts is None or all(start in measure.starts for start in range(len(self._school.periods)))
+    def counts_any_start(self, measure: Bookings) -> bool:
+        starts, periods = measure.starts, len(self._school.periods)
+        return starts is None or len(starts) - (UNPLACED in starts) == periods
 
     def is_open(self, booking: Booking) -> bool:
         return not any(bar.amount(booking) for bar in self._bars[booking.event]) and all(
-            self._closed[resource].isdisjoint(booking.periods) for resource in booking.resources
+            self._closed[each].isdisjoint(booking.periods) for each in (booking.event, *booking.resources)
         )
+
+    def starts(self, event: Event, length: int) -> list[int]:
+        """Where a booking can start, as far as that does not depend on a choice of room or teacher."""
+        closed = set[int]().union(*(self._closed.get(each, ()) for each in (event, *event.certain)))
+        starts = self._fitting(length).difference(period - back for period in closed for back in range(length))
+        for bar in self._bars[event]:
+            if not bar.among and (bar.lengths is None or length in bar.lengths):
+                starts = frozenset() if bar.starts is None else starts.difference(bar.starts)
+        return sorted(starts)
+
+    def candidates(self, event: Event, role: str) -> list[Resource | None]:
+        """Those that are not barred from the role at all times."""
+        barred = [
+            bar.among[role]
+            for bar in self._bars[event]
+            if bar.among.keys() == {role}
+            and self.counts_any_start(bar)
+            and (bar.lengths is None or all(length in bar.lengths for length in event.lengths))
+        ]
+        return [each for each in event.choices[role] if not any(each in bar for bar in barred)]
 
     def open(self, event: Event, length: int) -> list[Booking]:
         """The placed bookings of this length that break no hard rule on their own."""
         if (event, length) not in self._open:
-            starts, bars = self._school.starts(length), self._bars[event]
-            found = []
-            for room in event.rooms:
-                users = [resource for resource in (*event.resources, room) if resource is not None]
+            starts, found = self.starts(event, length), []
+            for room, *picks in product(*(self.candidates(event, role) for role in event.choices)):
+                users = taken((room, *picks))
                 closed = {period - back for each in users for period in self._closed[each] for back in range(length)}
-                found += [Booking(event, start, length, room) for start in starts if start not in closed]
-            for bar in bars:
-                if (bar.lengths is None or length in bar.lengths) and bar.starts != {UNPLACED}:
+                found += [Booking(event, start, length, room, tuple(picks)) for start in starts if start not in closed]
+            for bar in self._bars[event]:
+                if bar.among:
                     found = [booking for booking in found if not bar.amount(booking)]
             self._open[event, length] = found
         return self._open[event, length]
 
+    def places(self) -> int:
+        """About how many ways are open to put some period of a lesson somewhere."""
+        return len(self._school.periods) * sum(
+            event.duration * prod(len(self.candidates(event, role)) for role in event.choices)
+            for event in self._school.events.values()
+        )
+
     def is_optional(self, event: Event) -> bool:
         """Whether some of its periods may go without a time."""
-        return any(self.is_open(unplaced(event, length)) for length in range(1, event.duration + 1))
+        lacks = (unplaced(event, length) for length in range(1, event.duration + 1))
+        return any(not any(bar.amount(lack) for bar in self._bars[event]) for lack in lacks)
 
     def cut(self, event: Event) -> Sequence[int] | None:
         """The lengths of the event's bookings, when there is no choice in them that matters."""
@@ -116,11 +145,12 @@ def _cuts(duration: int, lengths: tuple[int, ...]) -> list[tuple[int, ...]]:
     return found if len(found) <= MOST_CUTS_TRIED else []
 
 
-def _indifferent(school: School, task: Task) -> set[Event]:
+def _indifferent(school: Frame, task: Task) -> set[Event]:
     """The events for which nothing in the task tells one long booking from several short ones."""
     own = all(isinstance(rule, LimitRule) or rule.structural for rule in task.rules)
     if not own or task.metrics or task.claims or task.baseline is not None:
         return set()
     measures = (part.measure for _, limit, _ in limits_in_force(task) for part in limit.parts)
-    telling = (each for each in measures if isinstance(each, Bookings) and each.starts != {UNPLACED})
+    counts = (each for each in measures if isinstance(each, Bookings) and each.starts != {UNPLACED})
+    telling = (each for each in counts if not each.by_length or each.starts is not None or each.lengths is not None)
     return set(school.events.values()).difference(*(measure.events for measure in telling))

@@ -1,19 +1,16 @@
 """Conflicts that counting shows. Exact search is slow to find them, as they are of the pigeonhole kind."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from planloom.core import Clause, Task
 from planloom.domains.timetable.common import count
+from planloom.domains.timetable.school.frame import Frame
 from planloom.domains.timetable.school.limits import Limit, limits_in_force
-from planloom.domains.timetable.school.measures import Bookings, Busy, Clashes
-from planloom.domains.timetable.school.week import UNPLACED, Event, Resource
-
-if TYPE_CHECKING:
-    from planloom.domains.timetable.school.problem import School
+from planloom.domains.timetable.school.measures import Bookings, matching
+from planloom.domains.timetable.school.shapes import Busy, Clashes
+from planloom.domains.timetable.school.week import UNPLACED, Event, Resource, Subject
 
 
 class _Cap(NamedTuple):
@@ -24,7 +21,7 @@ class _Cap(NamedTuple):
     most: int
 
 
-def impossibilities(school: School, task: Task) -> Iterator[Sequence[Clause]]:
+def impossibilities(school: Frame, task: Task) -> Iterator[Sequence[Clause]]:
     hard = [
         (Clause(rule.name, limit.says), limit)
         for rule, limit, weight in limits_in_force(task)
@@ -32,19 +29,19 @@ def impossibilities(school: School, task: Task) -> Iterator[Sequence[Clause]]:
     ]
     needed: dict[Event, str] = {}
     clashes: dict[Resource, Clause] = {}
-    caps: dict[Resource, list[_Cap]] = defaultdict(list)
+    caps: dict[Subject, list[_Cap]] = defaultdict(list)
     for clause, limit in hard:
         for part in limit.parts:
             match part.measure:
                 case Bookings(events=events, starts=starts) if starts == {UNPLACED}:
                     needed |= dict.fromkeys(events, clause.rule)
-                case Clashes(resource=resource):
+                case Clashes(resource=Resource() as resource, periods=None):
                     clashes[resource] = clause
                 case Busy(resource=resource, periods=periods) if part.most < len(periods):
                     caps[resource].append(_Cap(clause, frozenset(periods), part.most))
     events_of = defaultdict(list)
     for event in needed:
-        for resource in (*event.resources, *(event.rooms if len(event.rooms) == 1 else ())):
+        for resource in event.certain:
             events_of[resource].append(event)
     for resource, clause in clashes.items():
         if events := events_of[resource]:
@@ -58,18 +55,22 @@ def impossibilities(school: School, task: Task) -> Iterator[Sequence[Clause]]:
             yield [conflict, clause]
 
 
-def _claimed_free(school: School, task: Task, events: Sequence[Event]) -> Iterator[_Cap]:
+def _claimed_free(school: Frame, task: Task, events: Sequence[Event]) -> Iterator[_Cap]:
     """Claims that keep all these events out of some periods, as `forbid teacher=T day=D` does."""
     for claim in task.claims:
-        for measure in map(school.matching, claim.forbidden):
+        for measure in (matching(school, pattern) for pattern in claim.forbidden):
             lengths = {length for event in events for length in event.lengths}
             starts = frozenset(measure.starts or ())
             # A longer booking could run into the periods from an earlier start.
             closed = max(lengths) == 1 or all(
                 start == 0 or start - 1 in starts or not school.periods[start - 1].runs_on for start in starts
             )
-            any_room = measure.rooms is None or all(room in measure.rooms for each in events for room in each.rooms)
-            if closed and any_room and set(events) <= set(measure.events) and lengths <= set(measure.lengths or ()):
+            if (
+                closed
+                and not measure.among
+                and set(events) <= set(measure.events)
+                and lengths <= set(measure.lengths or ())
+            ):
                 yield _Cap(Clause("claim", claim.text), starts, 0)
 
 
@@ -84,17 +85,17 @@ def _short_of_time(periods: int, load: int, caps: Sequence[_Cap]) -> list[Clause
     return list(dict.fromkeys(reasons)) if usable < load else None
 
 
-def _too_many_bookings(school: School, limit: Limit, needed: dict[Event, str]) -> Clause | None:
+def _too_many_bookings(school: Frame, limit: Limit, needed: dict[Event, str]) -> Clause | None:
     """More bookings than a limit that spreads them over the whole week has room for, even at their longest."""
     measures = [part.measure for part in limit.parts if isinstance(part.measure, Bookings)]
     if not measures or len(measures) < len(limit.parts):
         return None
     events = measures[0].events
-    if not all(each.events is events and each.lengths is None and each.rooms is None for each in measures):
+    if not all(each.events is events and each.lengths is None and not each.among for each in measures):
         return None
     covered = {start for each in measures for start in each.starts or () if start != UNPLACED}
     fewest = sum(-(-event.duration // max(event.lengths)) for event in events if event in needed)
     if len(covered) < len(school.periods) or fewest <= sum(part.most for part in limit.parts):
         return None
-    names = ", ".join(event.name for event in events)
+    names = ", ".join(event.title for event in events)
     return Clause(next(needed[each] for each in events if each in needed), f"{names}: {fewest} bookings to place")

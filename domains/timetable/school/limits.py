@@ -1,20 +1,16 @@
 """Every rule of a school is a list of limits on counts, so that one check, model and search serve them all."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from enum import IntEnum
-from typing import TYPE_CHECKING
 
 import attrs
 
 from planloom.core import Constraint, Expression, Model, Requirement, Rule, Task, Violation, between, total
-from planloom.domains.timetable.school.measures import Measure
-from planloom.domains.timetable.school.week import UNPLACED, Week
-
-if TYPE_CHECKING:
-    from planloom.domains.timetable.school.encoding import SchoolModel
-    from planloom.domains.timetable.school.problem import School
+from planloom.domains.timetable.school.encoding import SchoolModel
+from planloom.domains.timetable.school.frame import Frame
+from planloom.domains.timetable.school.measures import Bookings, Measure
+from planloom.domains.timetable.school.week import UNPLACED, Event, Resource, Week
 
 MOST_NAMED = 6
 
@@ -73,9 +69,22 @@ class Part:
         return [between(None if self.or_none else self.least, self.measure.express(encoding), self.most)]
 
 
+def variety(events: Sequence[Event], role: str, but: Collection[Resource] = ()) -> list[Part]:
+    """Parts that add up to the number of different resources that the events have in a role."""
+    candidates = dict.fromkeys(each for event in events for each in event.choices.get(role, ()) if each is not None)
+    return [
+        Part(Bookings(events, among={role: {each}}, by_length=True), once=True)
+        for each in candidates
+        if each not in but
+    ]
+
+
 @attrs.frozen(eq=False)
 class Limit:
-    """The parts are together worth `least` to `most`. `weight` None takes the rule's own."""
+    """The parts are together worth `least` to `most`. `weight` None takes the rule's own.
+
+    A miss is counted in whole `unit`s, rounded up.
+    """
 
     says: str
     parts: Sequence[Part]
@@ -83,38 +92,56 @@ class Limit:
     most: int = 0
     weight: int | None = None
     growth: Growth = Growth.LINEAR
+    unit: int = 1
 
     def miss(self, week: Week) -> int:
-        return _miss(sum([part.worth(week) for part in self.parts]), self.least, self.most)
+        return -(-_miss(sum([part.worth(week) for part in self.parts]), self.least, self.most) // self.unit)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether its amount is just the sum of its parts."""
+        return self.least == self.most == 0 and self.growth == Growth.LINEAR and self.unit == 1
 
     def constraints(self, encoding: SchoolModel) -> list[Constraint]:
-        if self.least == self.most == 0 and self.growth == Growth.LINEAR:
+        if self.is_plain:
             return [constraint for part in self.parts for constraint in part.constraints(encoding)]
         model, worth = encoding.model, total(part.express(encoding) for part in self.parts)
-        if self.growth == Growth.LINEAR:
+        if self.growth == Growth.LINEAR and self.unit == 1:
             return [between(self.least, worth, self.most)]
         miss = model.define(_miss_on(model, worth, self.least, self.most))
-        return [miss.lookup({n: self.growth.amount(n) for n in miss.values if n > 0}) <= 0]
+        return [miss.lookup({n: self.growth.amount(-(-n // self.unit)) for n in miss.values if n > 0}) <= 0]
 
 
 class LimitRule(Rule):
     def __init__(self, name: str, description: str, limits: Iterable[Limit], weight: int | None = None) -> None:
         self.name, self.description, self.limits, self.weight = name, description, tuple(limits), weight
 
-    def check(self, problem: School, schedule: Week) -> Iterator[Violation]:
+    def check(self, problem: Frame, schedule: Week) -> Iterator[Violation]:
         for limit in self.limits:
             if miss := limit.miss(schedule):
                 wrong = (part for part in limit.parts if part.worth(schedule))
                 found = dict.fromkeys(booking for part in wrong for booking in part.measure.culprits(schedule))
                 placed = sorted((each for each in found if each.start != UNPLACED), key=lambda each: each.start)
-                named = [f"{each.event.name} at {problem.periods[each.start].name}" for each in placed[:MOST_NAMED]]
+                named = [f"{each.event.title} at {problem.periods[each.start].name}" for each in placed[:MOST_NAMED]]
                 detail = f" ({', '.join(named)}{', …' * (len(placed) > MOST_NAMED)})" if placed else ""
                 rows = [problem.row(booking) for booking in placed]
                 yield Violation(f"{limit.says}: off by {miss}{detail}", limit.growth.amount(miss), rows, limit.weight)
 
-    def constrain(self, problem: School, encoding: SchoolModel) -> Iterator[Requirement]:
+    def constrain(self, problem: Frame, encoding: SchoolModel) -> Iterator[Requirement]:
         for limit in self.limits:
             yield Requirement(limit.says, *limit.constraints(encoding), weight=limit.weight)
+
+
+def in_words(kind: str) -> str:
+    """A format's name for a kind of constraint, such as AvoidClashes, as a phrase."""
+    return re.sub(r"(?<!^)(?=[A-Z])", " ", kind).capitalize()
+
+
+def named_after(kind: str, limits: Sequence[Limit]) -> LimitRule:
+    """The rule for a kind of constraint whose limits all bring their own weight. It is hard if one of them is."""
+    weights = [limit.weight for limit in limits]
+    weight = None if None in weights else next(filter(None, weights), None)
+    return LimitRule(in_words(kind).lower().replace(" ", "_"), in_words(kind), limits, weight)
 
 
 def limits_in_force(task: Task) -> Iterator[tuple[LimitRule, Limit, int | None]]:

@@ -1,18 +1,16 @@
-"""The five things that a school's rules count, each in a finished plan and on the model."""
-
-from __future__ import annotations
+"""What a school's rules count about events, each in a finished plan and on the model."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Sequence
-from typing import TYPE_CHECKING
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from types import MappingProxyType
 
 import attrs
 
-from planloom.core import AllDifferent, Constraint, Expression, total
+from planloom.core import Constraint, Expression, Pattern, total
+from planloom.domains.timetable.school.encoding import SchoolModel
+from planloom.domains.timetable.school.frame import DURATION, Frame
 from planloom.domains.timetable.school.week import UNPLACED, Booking, Event, Resource, Week, unplaced
-
-if TYPE_CHECKING:
-    from planloom.domains.timetable.school.encoding import SchoolModel
 
 
 class Measure(ABC):
@@ -33,23 +31,31 @@ class Measure(ABC):
 
 @attrs.frozen(eq=False)
 class Bookings(Measure):
-    """The events' bookings with one of these starts, lengths and rooms (None for any); `by_length`, their periods."""
+    """The events' bookings with one of these starts and lengths (None for any); `by_length`, their periods.
+
+    With `among`, only placed bookings count that have one of the given resources in each of these roles.
+    Each counts `factor` times.
+    """
 
     events: Sequence[Event]
     starts: Collection[int] | None = None
     lengths: Collection[int] | None = None
-    rooms: Collection[Resource | None] | None = None
+    among: Mapping[str, Collection[Resource | None]] = MappingProxyType({})
     by_length: bool = False
+    factor: int = 1
 
     def amount(self, booking: Booking) -> int:
         """What a booking of one of the events adds to the count."""
         if (
             (self.starts is None or booking.start in self.starts)
             and (self.lengths is None or booking.length in self.lengths)
-            and (self.rooms is None or booking.room in self.rooms)
+            and (not self.among or self._has_picks(booking))
         ):
-            return booking.length if self.by_length else 1
+            return self.factor * (booking.length if self.by_length else 1)
         return 0
+
+    def _has_picks(self, booking: Booking) -> bool:
+        return booking.start != UNPLACED and all(booking.pick(role) in wanted for role, wanted in self.among.items())
 
     def count(self, week: Week) -> int:
         return sum([self.amount(booking) for event in self.events for booking in week.bookings[event]])
@@ -65,74 +71,27 @@ class Bookings(Measure):
         return total(terms)
 
 
-@attrs.frozen(eq=False)
-class Busy(Measure):
-    """How many of these periods the resource has a booking in."""
+def matching(school: Frame, pattern: Pattern) -> Bookings:
+    """The count of the rows that match."""
+    columns = {column.name: number for number, column in enumerate(school.plan_columns)}
 
-    resource: Resource
-    periods: Sequence[int]
+    def accepts(cells: Mapping[str, object]) -> bool:
+        return all(pattern.accepts(columns[name], value) for name, value in cells.items() if name in columns)
 
-    def count(self, week: Week) -> int:
-        return len(week.at[self.resource].keys() & self.periods)
-
-    def culprits(self, week: Week) -> Iterable[Booking]:
-        return [booking for period in self.periods for booking in week.at[self.resource].get(period, ())]
-
-    def express(self, encoding: SchoolModel) -> Expression:
-        if self.resource in encoding.exclusive:
-            return total(each for period in self.periods for each in encoding.takers(self.resource, period))
-        return total(encoding.busy(self.resource, period) for period in self.periods)
-
-
-@attrs.frozen(eq=False)
-class Idle(Measure):
-    """How many of these periods the resource has free between two of them in which it is busy."""
-
-    resource: Resource
-    periods: Sequence[int]
-
-    def _busy(self, week: Week) -> list[int]:
-        return [place for place, period in enumerate(self.periods) if period in week.at[self.resource]]
-
-    def count(self, week: Week) -> int:
-        busy = self._busy(week)
-        return busy[-1] - busy[0] + 1 - len(busy) if busy else 0
-
-    def culprits(self, week: Week) -> Iterable[Booking]:
-        return [booking for place in self._busy(week) for booking in week.at[self.resource][self.periods[place]]]
-
-    def express(self, encoding: SchoolModel) -> Expression:
-        model, busy = encoding.model, [encoding.busy(self.resource, period) for period in self.periods]
-        return total(
-            model.all_of([model.any_of(busy[:place]), ~busy[place], model.any_of(busy[place + 1 :])])
-            for place in range(1, len(busy) - 1)
-        )
-
-
-@attrs.frozen(eq=False)
-class Clashes(Measure):
-    """The bookings beyond the resource's capacity, added up over all periods."""
-
-    resource: Resource
-
-    def _crowds(self, week: Week) -> list[list[Booking]]:
-        return [held for held in week.at[self.resource].values() if len(held) > self.resource.capacity]
-
-    def count(self, week: Week) -> int:
-        return sum(len(crowd) - self.resource.capacity for crowd in self._crowds(week))
-
-    def culprits(self, week: Week) -> Iterable[Booking]:
-        return [booking for crowd in self._crowds(week) for booking in crowd]
-
-    def express(self, encoding: SchoolModel) -> Expression:
-        return total(constraint.violation(encoding.model) for constraint in self.none(encoding))
-
-    def none(self, encoding: SchoolModel) -> Iterable[Constraint]:
-        capacity, slots = self.resource.capacity, encoding.slots_of[self.resource]
-        if capacity == 1 and all(slot.length == 1 and len(slot.event.rooms) == 1 for slot in slots):
-            return [AllDifferent(slot.variable for slot in slots)] if len(slots) > 1 else []
-        crowds = (encoding.takers(self.resource, period) for period in encoding.periods)
-        return [total(crowd) <= capacity for crowd in crowds if len(crowd) > capacity]
+    names = pattern.accepted[0]
+    named = sorted(names & school.events.keys()) if isinstance(names, frozenset) else school.events
+    events = [school.events[name] for name in named if pattern.accepts(0, name)]
+    among = {}
+    for role in school.roles:
+        candidates = {each for event in events for each in event.choices.get(role, (None,))}
+        if (wanted := {each for each in candidates if accepts(school.shown(role, each))}) != candidates:
+            among[role] = wanted
+    return Bookings(
+        events,
+        {start for start in range(len(school.periods)) if accepts(school.when(start))},
+        {length for event in events for length in event.lengths if accepts({DURATION: length})},
+        among,
+    )
 
 
 @attrs.frozen(eq=False)
@@ -158,3 +117,44 @@ class Apart(Measure):
             return super().none(encoding)
         first, second = self.events
         return [encoding.busy(first, period) == encoding.busy(second, period) for period in encoding.periods]
+
+
+@attrs.frozen(eq=False)
+class Relation:
+    """`amounts[a][b]` is how wrong it is for one event to end in period a while another begins in period b.
+
+    `offset` is the one distance between their starts that is right, if there is just one. With `close`, they belong
+    next to each other whenever they are near.
+    """
+
+    amounts: Sequence[Sequence[int]]
+    offset: int | None = None
+    close: bool = False
+
+
+@attrs.frozen(eq=False)
+class Pair(Measure):
+    """The relation of the last period of one event to the first of another; 0 while either has no time at all."""
+
+    first: Event
+    second: Event
+    relation: Relation
+
+    def count(self, week: Week) -> int:
+        ends = [each.start + each.length for each in week.bookings[self.first] if each.start != UNPLACED]
+        starts = [each.start for each in week.bookings[self.second] if each.start != UNPLACED]
+        return int(self.relation.amounts[max(ends) - 1][min(starts)]) if ends and starts else 0
+
+    def culprits(self, week: Week) -> Iterable[Booking]:
+        return [*week.bookings[self.first], *week.bookings[self.second]]
+
+    def express(self, encoding: SchoolModel) -> Expression:
+        ends_by_row, terms = defaultdict(set), []
+        for end, row in enumerate(self.relation.amounts):
+            ends_by_row[tuple(map(int, row))].add(end)
+        for row, ends in ends_by_row.items():
+            for amount in set(row) - {0}:
+                starts = {start for start, each in enumerate(row) if each == amount}
+                edges = [encoding.edge(self.first, ends, last=True), encoding.edge(self.second, starts, last=False)]
+                terms.append(amount * encoding.model.all_of(edges))
+        return total(terms)

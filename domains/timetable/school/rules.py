@@ -7,11 +7,14 @@ from typing import Any
 
 from planloom.core import Source
 from planloom.domains.timetable.common import count
-from planloom.domains.timetable.school.limits import Limit, LimitRule, Part
-from planloom.domains.timetable.school.measures import Apart, Bookings, Busy, Clashes, Idle
+from planloom.domains.timetable.school.limits import Limit, LimitRule, Part, variety
+from planloom.domains.timetable.school.loads import Loads
+from planloom.domains.timetable.school.measures import Apart, Bookings
 from planloom.domains.timetable.school.problem import School
-from planloom.domains.timetable.school.tables import Tables
-from planloom.domains.timetable.school.week import UNPLACED, Event
+from planloom.domains.timetable.school.reading import CHOSEN_TEACHER, Tables
+from planloom.domains.timetable.school.shapes import Busy, Clashes
+from planloom.domains.timetable.school.sheets import WEEKS
+from planloom.domains.timetable.school.week import ROOM, UNPLACED, Event
 
 
 def read_school(source: Source, settings: Mapping[str, Any]) -> School:
@@ -21,7 +24,7 @@ def read_school(source: Source, settings: Mapping[str, Any]) -> School:
 
 
 def _rules(tables: Tables, settings: Mapping[str, Any]) -> Iterator[LimitRule]:
-    subjects = _subjects(tables)
+    subjects, loads = _subjects(tables), Loads(tables)
     yield LimitRule("placed", "Every period of every lesson and meeting has a time", _placed(tables))
     for kind in ("teacher", "class", "student"):
         yield LimitRule(f"{kind}_clash", f"A {kind} is in one place at a time", _clashes(tables, kind))
@@ -29,14 +32,29 @@ def _rules(tables: Tables, settings: Mapping[str, Any]) -> Iterator[LimitRule]:
     yield LimitRule("room_seats", "A room has seats for all", _seats(tables))
     yield LimitRule("unavailable", "Nothing is booked in an unavailable period", _absences(tables, "unavailable"))
     yield LimitRule("unwanted", "Nothing is booked in an unwanted period", _absences(tables, "unwanted"), 1)
-    yield LimitRule("daily_maximum", "A teacher's most periods in a day", _daily(tables, settings["max_per_day"]))
+    yield LimitRule("daily_maximum", "Most periods in a day", loads.daily_maximum(settings["max_per_day"]))
     yield LimitRule("double_lessons", "A lesson has its number of doubles", _doubles(tables))
     yield LimitRule("once_a_day", "A class has a subject once a day at most", _once_a_day(tables, subjects))
     yield LimitRule("days_apart", "A twice-weekly subject is not on neighbouring days", _apart(tables, subjects))
     yield LimitRule("together", "Lessons of one group run at the same times", _together(tables))
-    for kind, table, weight in (("teacher", "teachers", 1), ("class", "classes", 3)):
-        limits = _idle(tables, kind, table, settings[f"max_{kind}_idle"])
+    for kind, weight in (("teacher", 1), ("class", 3)):
+        limits = loads.idle(kind, settings[f"max_{kind}_idle"])
         yield LimitRule(f"{kind}_idle", f"A {kind} has few free periods between lessons", limits, weight)
+    yield from (rule for rule in _further_rules(tables, loads, settings) if rule.limits)
+
+
+def _further_rules(tables: Tables, loads: Loads, settings: Mapping[str, Any]) -> Iterator[LimitRule]:
+    """A school has these only if it fills in their columns."""
+    yield LimitRule("daily_minimum", "Fewest periods on a day that has any", loads.daily_minimum())
+    yield LimitRule("max_days", "Most days with lessons in a week", loads.max_days())
+    yield LimitRule("max_consecutive", "Most periods in a row", loads.max_consecutive())
+    yield LimitRule("max_periods", "A teacher's most periods in a week", loads.max_periods())
+    yield LimitRule("travel", "There is time to change buildings", loads.travel(settings["travel_periods"]))
+    yield LimitRule("max_trips", "Most changes of building in a day", loads.max_trips())
+    yield LimitRule("order", "A lesson comes after those that it builds on", _order(tables))
+    yield LimitRule("same_room", "Lessons of one group keep to one room", _same_room(tables))
+    yield LimitRule("same_teacher", "A lesson with a choice of teacher has the same one all week", _one_teacher(tables))
+    yield LimitRule("home_room", "A lesson with a choice of rooms is held in its home room", _at_home(tables), 1)
 
 
 def _placed(tables: Tables) -> Iterator[Limit]:
@@ -46,7 +64,8 @@ def _placed(tables: Tables) -> Iterator[Limit]:
 
 
 def _clashes(tables: Tables, kind: str) -> Iterator[Limit]:
-    for each in tables.named[kind].values():
+    members = dict.fromkeys(each for name in tables.named[kind] for each in tables.members(kind, name))
+    for each in (week for member in members for week in tables.weeks(member)):
         yield Limit(f"{each.name} can have {count(each.capacity, 'lesson')} at a time", [Part(Clashes(each))])
 
 
@@ -54,7 +73,7 @@ def _seats(tables: Tables) -> Iterator[Limit]:
     seats = {tables.named["room"][row["room"]]: row["seats"] for row in tables.records["rooms"]}
     for event, size in tables.sizes.items():
         if small := {room for room in event.rooms if room and seats[room] is not None and seats[room] < size}:
-            cramped = Bookings([event], range(len(tables.periods)), rooms=small, by_length=True)
+            cramped = Bookings([event], among={ROOM: small}, by_length=True)
             yield Limit(f"{event.name} needs a room with {count(size, 'seat')}", [Part(cramped)])
 
 
@@ -63,8 +82,8 @@ def _absences(tables: Tables, status: str) -> Iterator[Limit]:
     for row in (row for row in tables.records["availability"] if row["status"] == status):
         periods = sorted({period for word in row["when"] for period in tables.times[word]})
         parts = {
-            (kind, name): [Part(Busy(named[name], periods))]
-            for kind, named in tables.named.items()
+            (kind, name): [Part(Busy(each, periods)) for each in tables.members(kind, name)]
+            for kind in tables.named
             for name in row[kind]
         }
         parts |= {("lesson", name): _touching(tables.events[name], periods) for name in row["lesson"]}
@@ -79,14 +98,6 @@ def _touching(event: Event, periods: Iterable[int]) -> list[Part]:
         Part(Bookings([event], {each - offset for each in periods if each >= offset}, range(offset + 1, longest + 1)))
         for offset in range(longest)
     ]
-
-
-def _daily(tables: Tables, usual: int | None) -> Iterator[Limit]:
-    for row in tables.records["teachers"]:
-        teacher, most = tables.named["teacher"][row["teacher"]], row["max_per_day"]
-        if (most := usual if most is None else most) is not None:
-            days = [Part(Busy(teacher, periods), most=most) for periods in tables.days.values() if len(periods) > most]
-            yield Limit(f"{teacher.name} can have {count(most, 'period')} a day", days)
 
 
 def _doubles(tables: Tables) -> Iterator[Limit]:
@@ -107,10 +118,11 @@ def _subjects(tables: Tables) -> list[tuple[str, list[Event], int]]:
     for row in tables.records["lessons"]:
         event = tables.events[row["lesson"]]
         bookings[event] = event.duration - row["doubles"] * (row["double_length"] - 1)
-        classes = [each for each in event.resources if each.kind == "class" and event.subject]
+        classes = [each for each in event.resources if each.kind in ("class", "subgroup") and event.subject]
         for words in [f"{event.subject} of {each.name}" for each in classes] or [event.name]:
-            groups[words].append(event)
-    distinct = {tuple(events): words for words, events in reversed(groups.items())}
+            for week in [event.week] if event.week else WEEKS:
+                groups[words, week].append(event)
+    distinct = {tuple(events): words for (words, _), events in reversed(groups.items())}
     counted = ((words, list(events), sum(map(bookings.__getitem__, events))) for events, words in distinct.items())
     return [subject for subject in counted if subject[-1] > 1][::-1]
 
@@ -138,8 +150,34 @@ def _together(tables: Tables) -> Iterator[Limit]:
             yield Limit(f"{other.name} must run together with {first.name}", [Part(Apart([first, other]))])
 
 
-def _idle(tables: Tables, kind: str, table: str, usual: int) -> Iterator[Limit]:
-    for row in tables.records[table]:
-        resource, most = tables.named[kind][row[kind]], usual if row["max_idle"] is None else row["max_idle"]
-        days = [Part(Idle(resource, periods)) for periods in tables.days.values()]
-        yield Limit(f"{resource.name} should have at most {count(most, 'idle period')} a week", days, most=most)
+def _order(tables: Tables) -> Iterator[Limit]:
+    if rows := [row for row in tables.records["lessons"] if row["after"]]:
+        from planloom.domains.timetable.school.relations import Relations
+
+        relations = Relations(tables.periods)
+        for row in rows:
+            for earlier in row["after"]:
+                pair = relations.ordered(tables.events[earlier], tables.events[row["lesson"]])
+                yield Limit(f"{row['lesson']} must come after {earlier}", [Part(pair, once=True)])
+
+
+def _same_room(tables: Tables) -> Iterator[Limit]:
+    groups = defaultdict(list)
+    for row in (row for row in tables.records["lessons"] if row["same_room"]):
+        groups[row["same_room"]].append(tables.events[row["lesson"]])
+    for events in groups.values():
+        names = ", ".join(event.name for event in events)
+        yield Limit(f"{names} must keep to one room", variety(events, ROOM), most=1)
+
+
+def _one_teacher(tables: Tables) -> Iterator[Limit]:
+    for event in tables.events.values():
+        if event.roles and event.duration > 1:
+            yield Limit(f"{event.name} must keep one teacher", variety([event], CHOSEN_TEACHER), most=1)
+
+
+def _at_home(tables: Tables) -> Iterator[Limit]:
+    for event, home in tables.homes.items():
+        if others := set(event.rooms) - {home}:
+            away = Bookings([event], among={ROOM: others}, by_length=True)
+            yield Limit(f"{event.name} should be held in {home.name}", [Part(away)])

@@ -1,6 +1,11 @@
-"""Tiny inputs in each of the three formats."""
+"""Tiny inputs in each format, and a comparison of the search with the check."""
 
-from planloom.core import load
+from planloom.core import evaluate, load
+from planloom.domains.timetable.school.search import remainder
+from planloom.domains.timetable.school.search.layout import Layout
+from planloom.domains.timetable.school.search.walk import Walk
+
+QUICK = {"backend": "anneal", "iterations": 100_000, "workers": 1}
 
 DAYS = "period,day\n" + "".join(f"{day}{n},{day}\n" for day in ("Mon", "Tue", "Wed") for n in (1, 2, 3))
 FOUR_SLOTS = "period,day\nP1,Mon\nP2,Mon\nP3,Mon\nP4,Mon\n"
@@ -21,6 +26,19 @@ COLLEGE = {
     "enrolments": "student,lessons\nS1,Latin|Greek\nS2,Latin\nS2,Sport A\n",
     "availability": "teacher,room,lesson,when,status,weight\n"
     "T1,,,Thu,,\n,Large,,Mon1,,\nT2,,,Tue|Wed,unwanted,2\n,,Staff,Mon2|Mon3,unwanted,\n",
+}
+
+# Subgroups, buildings, a choice of teacher and alternating weeks.
+ACADEMY = {
+    "periods": "period,day\n" + "".join(f"{day}{n},{day}\n" for day in ("Mon", "Tue", "Wed", "Thu") for n in (1, 2, 3)),
+    "teachers": "teacher,min_per_day,max_days,max_consecutive,max_periods,max_trips\nT1,2,,2,,\nT2,,3,,,0\nT3,,,,2,\n",
+    "classes": "class,part_of,division,home_room\nA,,,Home\nboys,A,sex,\ngirls,A,sex,\nfrench,A,language,\n"
+    "latin,A,language,\n",
+    "rooms": "room,building,simultaneous\nHome,North,\nLab1,North,\nGym,South,2\n",
+    "lessons": "lesson,teachers,teacher_choice,classes,periods,rooms,week,after,same_room\n"
+    "Theory,T1,,A,2,,,,\nLab,,T2|T3,A,2,Lab1|Home,,Duty,lab\nBoys,T2,,boys,1,Gym,,,\nGirls,T1,,girls,1,Gym,,,\n"
+    "French,T3,,french,1,,A,,\nLatin,T2,,latin,1,,,,\nChess,T3,,,1,,B,,\nDuty,T1,,,1,,,,\n",
+    "enrolments": "student,class,lessons\nS1,girls|french,Chess\n",
 }
 
 FACULTY = """Name: Small
@@ -67,6 +85,25 @@ def school(folder, settings=None, **tables):
 def from_text(folder, text, name, settings=None):
     (folder / name).write_text(text)
     return load("timetable", folder / name, settings=settings)
+
+
+def assert_totals_agree(task, start=None, rounds=30):
+    """On a walk hot enough to break rules, the search's running totals are what the check finds."""
+    layout = Layout(task, remainder(task))
+    walk = Walk(layout, 1)
+    walk.start(start or task.problem.plan(()))
+    for name, value in {"round": 50, "kempe": 0.3, "focus": 0.3, "eject": 0.02, "slack": 99}.items():
+        walk.control[name] = value
+    for turn in range(rounds):
+        walk.control["hard_scale"] = (1, 9, 9)[turn % 3]
+        walk.advance(500)
+        found = evaluate(task, plan := walk.plan(best=False))
+        walk.books.verify(plan)
+        assert found.valid == (walk.totals[0]["total"] == 0)
+        for name, level in layout.levels.items() if found.valid else ():
+            if name in found.metrics:
+                scale = task.problem.penalty_scale if name == "cost" else 1
+                assert round(found.metrics[name] * scale) == abs(walk.totals[level]["total"])
 
 
 def references(tag, names):
@@ -137,6 +174,28 @@ KINDS = {
 }
 
 
+def _role(name, kind):
+    return f'<Resource><Role>{name}</Role><ResourceType Reference="{kind}"/></Resource>'
+
+
+# An event whose two teachers are to be chosen. It counts as 2 periods of work in its 3.
+TEAM = (
+    f'<Event Id="Team"><Duration>3</Duration><Workload>2</Workload><Resources>{_role("lead", "Teacher")}'
+    f"{_role('aide', 'Teacher')}</Resources>{references('EventGroup', 'All')}</Event>"
+)
+ORDER = (
+    '<EventPairs><EventPair><FirstEvent Reference="Other"/><SecondEvent Reference="Long"/>'
+    "<MinSeparation>1</MinSeparation></EventPair></EventPairs>"
+)
+ROLE_KINDS = {
+    "assign_resource": ("AssignResource", ALL, "", {"Role": "aide"}),
+    "prefer_resources": ("PreferResources", ALL, T1, {"Role": "lead"}),
+    "avoid_split_assignments": ("AvoidSplitAssignments", ALL, "", {"Role": "lead"}),
+    "limit_workload": ("LimitWorkload", references("Resource", "T1 T2"), "", {"Minimum": 4, "Maximum": 4}),
+    "order_events": ("OrderEvents", ORDER, "", {}),
+}
+
+
 def soft(rule, weight=1, function="Linear"):
-    kind, applies_to, body, values = KINDS[rule]
+    kind, applies_to, body, values = (KINDS | ROLE_KINDS)[rule]
     return constraint(kind, applies_to, body, weight, function, **values)

@@ -10,7 +10,6 @@ from planloom.core import (
     Rule,
     Violation,
     check,
-    evaluate,
     explain,
     hookimpl,
     load,
@@ -20,26 +19,32 @@ from planloom.core import (
     total,
 )
 from planloom.domains.timetable import School
-from planloom.domains.timetable.search.ledger import levels
-from planloom.domains.timetable.search.school_walk import SchoolWalk
 from tests.domains.timetable.helpers import (
+    ACADEMY,
     BASICS,
     COLLEGE,
     FACULTY,
     FOUR_SLOTS,
     KINDS,
+    QUICK,
+    ROLE_KINDS,
+    TEAM,
     archive,
+    assert_totals_agree,
     from_text,
     school,
     soft,
     write_tables,
 )
 
-QUICK = {"backend": "anneal", "iterations": 100_000, "workers": 1}
 WISHES = [soft(rule, 1 + at % 3, ("Linear", "Quadratic", "Step")[at % 3]) for at, rule in enumerate(KINDS)]
 TASKS = {
     "college": lambda folder: school(folder, **COLLEGE),
     "lenient college": lambda folder: school(folder, {"soft": {"placed": 3, "together": 1}}, **COLLEGE),
+    "academy": lambda folder: school(folder, **ACADEMY),
+    "xhstt roles": lambda folder: from_text(
+        folder, archive(*BASICS, *map(soft, ROLE_KINDS), extra_event=TEAM), "tiny.xml"
+    ),
     "xhstt": lambda folder: from_text(folder, archive(*BASICS, *WISHES), "tiny.xml"),
     "all soft xhstt": lambda folder: from_text(folder, archive(*WISHES), "tiny.xml"),
     "faculty": lambda folder: from_text(folder, FACULTY, "small.ctt"),
@@ -65,17 +70,7 @@ def test_running_totals_agree_with_the_check(tmp_path, name):
     column, first, last = old.columns[0], old.rows[0][0], old.rows[-1][0]
     when = f"time={old.rows[0][1]}"
     task = task.repairing(old).with_claims([f"forbid {column}='{first}' {when}", f"require {column}='{last}' {when}"])
-    walk = SchoolWalk(task, 1)
-    walk.start(old)
-    walk.ledger["scale"][1:] = 0.2
-    for _ in range(30):
-        walk.ledger["best"] = 2**50  # so that the best plan is a recent one
-        walk.advance(200)
-        if walk.ledger["best"][0] < 2**50:
-            found = evaluate(task, walk.best_plan())
-            assert found.valid == (walk.ledger["best"][0] == 0)
-            for metric, level in levels(task).items() if found.valid else ():
-                assert found.metrics[metric] == walk.ledger["best"][level]
+    assert_totals_agree(task, old)
 
 
 @pytest.mark.parametrize("name", ["college", "faculty"])
@@ -206,7 +201,7 @@ def late(tmp_path):
     return load("timetable", write_tables(tmp_path, **THREE), registry=registry), {"registry": registry}
 
 
-@pytest.mark.parametrize("backend", ["auto", "cpsat", "tabu", "propagator", "python-constraint"])
+@pytest.mark.parametrize("backend", ["auto", "anneal", "cpsat", "tabu", "propagator", "python-constraint"])
 def test_a_strangers_rule_is_enforced(late, backend):
     task, options = late
     result = solve(task, backend=backend, **options)

@@ -2,7 +2,18 @@ import pytest
 
 from planloom.core import InputError, check, load, save, solve
 from planloom.core.testing import assert_check_matches_model
-from tests.domains.timetable.helpers import ALL, BASICS, KINDS, T1, archive, constraint, from_text, soft
+from tests.domains.timetable.helpers import (
+    ALL,
+    BASICS,
+    KINDS,
+    ROLE_KINDS,
+    T1,
+    TEAM,
+    archive,
+    constraint,
+    from_text,
+    soft,
+)
 
 ROWS = [("Long", "Mo1", 1), ("Long", "Mo4", 1), ("Short", "Mo4", 1), ("Other", "Mo1", 2)]
 # The deviation at each point of application, for ROWS. The period that Long lacks is a third piece of it.
@@ -28,6 +39,14 @@ EMBEDDED = {
     "Hdtt6": [0],
     "IT-I4-96": [84, 57, 56, 54, 50, 40, 34, 28, 27],
 }
+TEAM_ROWS = [*((*row, "-", "-") for row in ROWS), ("Team", "Tu1", 2, "T2", "-"), ("Team", "Tu4", 1, "T1", "T2")]
+ROLE_DEVIATIONS = {
+    "assign_resource": [2],
+    "prefer_resources": [2],
+    "avoid_split_assignments": [1],
+    "limit_workload": [1],
+    "order_events": [3],
+}
 FIXED = '<Event Id="Fixed"><Duration>2</Duration><Time Reference="Tu3"/></Event>'
 
 
@@ -38,6 +57,23 @@ def test_each_constraint_under_each_cost_function(tmp_path, rule, function, powe
     found = [(each.rule, each.cost) for each in check(task, task.problem.plan(ROWS)).violations]
     assert found == [(rule, 7 * deviation**power) for deviation in DEVIATIONS[rule]]
     assert_check_matches_model(task, samples=25)
+
+
+@pytest.mark.parametrize("rule", ROLE_KINDS)
+def test_constraints_on_roles_and_order(tmp_path, rule):
+    task = from_text(tmp_path, archive(soft(rule, 7), extra_event=TEAM), "tiny.xml")
+    result = check(task, task.problem.plan(TEAM_ROWS))
+    assert [each.amount for each in result.violations] == ROLE_DEVIATIONS[rule]
+    assert_check_matches_model(task, samples=25)
+    (written,) = save(result, tmp_path / "out", ["xhstt"])
+    assert check(task, written).plan == result.plan
+
+
+@pytest.mark.parametrize(("name", "number", "cost"), [("AU-SA-96", 6, 0), ("NL-KP-09", 4, 5095)])
+def test_solutions_that_assign_resources_have_the_costs_that_they_report(reference, name, number, cost):
+    path = reference / f"data/school/{name}.xml"
+    result = check(load("timetable", path, settings={"xhstt.solution": number}), path)
+    assert (result.valid, result.metrics["cost"]) == (True, cost)
 
 
 @pytest.mark.parametrize("name", EMBEDDED)
@@ -68,7 +104,7 @@ def test_unplaced_periods_are_written_without_a_time(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (archive(constraint("LimitWorkload", T1)), "does not take LimitWorkloadConstraint"),
+        (archive(constraint("LimitActiveIntervals", T1)), "does not take LimitActiveIntervalsConstraint"),
         (archive(constraint("AssignTime", ALL, function="SumSteps")), "does not take the CostFunction 'SumSteps'"),
         (archive(constraint("AssignTime", ALL, AllowZero="true")), "does not take AllowZero"),
         (archive(constraint("AssignTime", T1)), "does not take Resources in AppliesTo"),

@@ -1,6 +1,6 @@
 """XHSTT constraints as limits: one for each point of application, with one rule for each type of constraint."""
 
-import re
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
@@ -8,11 +8,12 @@ from typing import TypeAlias
 import attrs
 
 from planloom.core import YES_NO, integer
-from planloom.domains.timetable.school.limits import Growth, Limit, LimitRule, Part
-from planloom.domains.timetable.school.measures import Apart, Bookings, Busy, Clashes, Idle
+from planloom.domains.timetable.school.limits import Growth, Limit, LimitRule, Part, named_after, variety
+from planloom.domains.timetable.school.measures import Apart, Bookings
+from planloom.domains.timetable.school.nodes import Node
+from planloom.domains.timetable.school.shapes import Busy, Clashes, Idle
 from planloom.domains.timetable.school.week import UNPLACED, Event, Resource
 from planloom.domains.timetable.school.xhstt.instance import Instance, members
-from planloom.domains.timetable.school.xhstt.nodes import Node
 
 Limits: TypeAlias = Iterator[Limit]
 
@@ -90,6 +91,64 @@ class _Constraint:
             if len(events) > 1:
                 yield Limit(name, [Part(Apart(events))])
 
+    def order_events(self) -> Limits:
+        from planloom.domains.timetable.school.relations import Relations
+
+        relations, events = Relations(self._instance.periods), self._instance.events
+        for pair in self._scope("EventPairs").all("EventPairs/EventPair"):
+            ends = [*pair.targets("FirstEvent", events), *pair.targets("SecondEvent", events)]
+            if len(ends) != 2:
+                raise pair.fault("an EventPair needs one FirstEvent and one SecondEvent")
+            least, most = (pair.value(tag, integer(0, 10**4)) if pair.all(tag) else None for tag in _SEPARATION)
+            yield Limit(f"{ends[0].name} and {ends[1].name}", [Part(relations.ordered(*ends, least or 0, most))])
+
+    def _unfilled(self) -> list[tuple[Event, str]]:
+        """The events that have the constraint's role still to fill, each with its column."""
+        holders = ((event, self._instance.roles[event].get(self._node.text("Role"))) for event in self._events())
+        return [(event, column) for event, column in holders if isinstance(column, str)]
+
+    def assign_resource(self) -> Limits:
+        for event, column in self._unfilled():
+            lacking = Bookings([event], among={column: {None}}, by_length=True)
+            yield Limit(event.name, [Part(lacking), Part(Bookings([event], {UNPLACED}, by_length=True))])
+
+    def prefer_resources(self) -> Limits:
+        preferred = members(self._node, "Resource", self._instance.resources, self._instance.resource_groups)
+        others = set(self._instance.resources.values()).difference(preferred)
+        for event, column in self._unfilled():
+            yield Limit(event.name, [Part(Bookings([event], among={column: others}, by_length=True))])
+
+    def avoid_split_assignments(self) -> Limits:
+        for name, events in self._event_groups().items():
+            holders = {self._instance.roles[event].get(self._node.text("Role")): event for event in events}
+            given = {each: event for each, event in holders.items() if isinstance(each, Resource)}
+            parts = [Part(Bookings([event], by_length=True), once=True) for event in given.values()]
+            for column in (each for each in holders if isinstance(each, str)):
+                own = [event for event in events if self._instance.roles[event].get(self._node.text("Role")) == column]
+                parts = variety(own, column, but=given) + parts
+            yield Limit(name, parts, most=1)
+
+    def limit_workload(self) -> Limits:
+        workloads, (least, most) = self._instance.workloads, _bounds(self._node)
+        # Workloads are shared out over an event's periods, so they are counted in fractions.
+        unit = math.lcm(
+            *(each.duration // math.gcd(n, each.duration) for each, own in workloads.items() for n in own.values())
+        )
+        for resource in self._resources():
+            groups = defaultdict(list)
+            for event, own in workloads.items():
+                for holder, workload in own.items():
+                    if holder is resource or (isinstance(holder, str) and resource in event.roles[holder]):
+                        groups[holder, workload * unit // event.duration].append(event)
+            parts = [
+                Part(
+                    Bookings(events, None, None, {holder: {resource}} if isinstance(holder, str) else {}, True, factor)
+                )
+                for (holder, factor), events in groups.items()
+                if factor
+            ]
+            yield Limit(resource.name, parts, least * unit, most * unit, unit=unit)
+
     def avoid_clashes(self) -> Limits:
         for resource in self._resources():
             yield Limit(resource.name, [Part(Clashes(resource))])
@@ -116,6 +175,7 @@ class _Constraint:
 
 
 _RANGE, _SPLIT = ("Minimum", "Maximum"), ("MinimumDuration", "MaximumDuration", "MinimumAmount", "MaximumAmount")
+_SEPARATION = ("MinSeparation", "MaxSeparation")
 # For each type: how it is read, and the elements that it may hold beside the common ones.
 TYPES: dict[str, tuple[Callable[[_Constraint], Limits], tuple[str, ...]]] = {
     "AssignTime": (_Constraint.assign_time, ()),
@@ -124,6 +184,11 @@ TYPES: dict[str, tuple[Callable[[_Constraint], Limits], tuple[str, ...]]] = {
     "PreferTimes": (_Constraint.prefer_times, ("TimeGroups", "Times", "Duration")),
     "SpreadEvents": (_Constraint.spread_events, ("TimeGroups",)),
     "LinkEvents": (_Constraint.link_events, ()),
+    "OrderEvents": (_Constraint.order_events, ()),
+    "AssignResource": (_Constraint.assign_resource, ("Role",)),
+    "PreferResources": (_Constraint.prefer_resources, ("ResourceGroups", "Resources", "Role")),
+    "AvoidSplitAssignments": (_Constraint.avoid_split_assignments, ("Role",)),
+    "LimitWorkload": (_Constraint.limit_workload, _RANGE),
     "AvoidClashes": (_Constraint.avoid_clashes, ()),
     "AvoidUnavailableTimes": (_Constraint.avoid_unavailable_times, ("TimeGroups", "Times")),
     "LimitIdleTimes": (_Constraint.limit_idle_times, ("TimeGroups", *_RANGE)),
@@ -140,9 +205,7 @@ def read_rules(instance: Instance) -> Iterator[LimitRule]:
             raise node.fault(f"Planloom does not take {node.element.tag}; it takes {', '.join(TYPES)}")
         by_type[kind] += _limits(instance, node, kind)
     for kind, limits in by_type.items():
-        weights = [limit.weight for limit in limits]
-        name = re.sub(r"(?<!^)(?=[A-Z])", "_", kind).lower()
-        yield LimitRule(name, f"XHSTT {kind}Constraint", limits, None if None in weights else next(iter(weights), None))
+        yield named_after(kind, limits)
     if instance.preassigned:
         yield LimitRule("preassigned", "An event starts at the time that the instance gives it", _fixed(instance))
 

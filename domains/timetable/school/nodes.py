@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, TypeVar
 
 import attrs
 
-from planloom.core import InputError, Kind, read_bytes, suggest
+from planloom.core import InputError, Kind, read_bytes, require_at_most, suggest
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
 
 Found = TypeVar("Found")
 
-ARCHIVE = "HighSchoolTimetableArchive"
+MOST_BYTES = 50_000_000
 
 
 @attrs.frozen
@@ -73,18 +73,20 @@ class Node:
 def is_xml(path: Path) -> bool:
     """By its content, in any of the usual encodings, or else by its name."""
     start = read_bytes(path)[:400].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n")
-    return start.startswith(b"<") or path.suffix.lower() == ".xml"
+    return start.startswith(b"<") or path.suffix.lower() in (".xml", ".fet")
 
 
-def read_archive(path: Path) -> Node:
+def read_xml(path: Path, *roots: str) -> Node:
+    """A file that starts with one of these tags."""
     from defusedxml import ElementTree
 
+    require_at_most(str(path), len(data := read_bytes(path)), MOST_BYTES, "bytes")
     try:
-        root = ElementTree.fromstring(read_bytes(path).lstrip(b" \t\r\n"))
+        root = ElementTree.fromstring(data.lstrip(b" \t\r\n"))
     except (ElementTree.ParseError, ValueError, LookupError) as error:
-        raise InputError(f"{path}: {error}; expected well-formed XHSTT, with no entities of its own") from None
+        raise InputError(f"{path}: {error}; expected well-formed XML, with no entities of its own") from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[-1]
-    if root.tag != ARCHIVE:
-        raise InputError(f"{path}: starts with <{root.tag}>; an XHSTT file starts with <{ARCHIVE}>")
+    if root.tag not in roots:
+        raise InputError(f"{path}: starts with <{root.tag}>; expected {' or '.join(f'<{each}>' for each in roots)}")
     return Node(root, str(path))

@@ -1,0 +1,174 @@
+"""How the search for a school mends, cools and reheats."""
+
+import math
+
+from planloom.core import CHANGES, Aim, Driver, Found, Plan
+from planloom.core.ledger import grow
+from planloom.domains.timetable.common import COST
+from planloom.domains.timetable.school.search.layout import Layout
+from planloom.domains.timetable.school.search.network import HARD, IGNORED
+from planloom.domains.timetable.school.search.walk import Walk
+
+# The moves of one slice.
+PACE = 10_000
+# Short coolings give an early plan and end easy runs: the slices of each, and the most it may take of the budget.
+TRIALS = ((30, 0.02), (200, 0.07))
+# The share of a cooling that is spent above the second of its temperatures.
+HOT_SHARE = 0.12
+CHANGE_TEMPERATURES = (0.7, 0.6, 0.2)
+FIRST_REPAIR_SLICES = 8.0
+# In a repair, an open first objective gets this many times the slices of a later one.
+FIRST_TO_LATER = 4
+# The price of a hard violation in temperatures, before what the objectives and its own history add.
+HARD_SCALE = 4.0
+LAST_WISHES = 3
+MENDING = {"round": 500, "boost": 0.1, "growth": 0.0, "kempe": 0.3, "focus": 0.5, "eject": 0.0, "hard_scale": 6.0}
+MENDING_FADE = 0.9
+IMPROVING = {"round": 2000, "boost": 0.02, "growth": 0.02, "kempe": 0.5, "focus": 0.25, "eject": 0.0}
+IMPROVING_FADE, VALID_FADE = 0.99, 0.9
+
+
+def _temperature(temperatures: tuple[float, float, float], cooled: float) -> float:
+    hot, warm, cold = temperatures
+    if cooled < HOT_SHARE:
+        return hot * math.pow(warm / hot, cooled / HOT_SHARE)
+    return warm * math.pow(cold / warm, (cooled - HOT_SHARE) / (1 - HOT_SHARE))
+
+
+class Annealer:
+    """One iteration is one move tried."""
+
+    def __init__(self, driver: Driver, layout: Layout) -> None:
+        self._driver, self._run, self._levels = driver, driver.run, layout.levels
+        self._walk = walk = Walk(layout, driver.run.seed)
+        self._spent, self._slices = dict.fromkeys(self._levels, 0.0), dict.fromkeys(self._levels, FIRST_REPAIR_SLICES)
+        self._start, self._restarts, self._size = self._run.candidate, False, len(walk.net.pieces)
+        limits, task = walk.net.limits, self._run.task
+        weights = limits["weight"][limits["level"] == self._levels[COST]].tolist()
+        weights += [weight for rule in layout.books.remainder.rules if (weight := task.weight(rule))]
+        self._weights = min(weights, default=1), max(weights, default=1)
+        if self._size:
+            walk.start(self._start or task.problem.plan(()))
+        if task.baseline is not None and self._levels[CHANGES] == 1:
+            old = (layout.school.booking(row) for row in task.baseline)
+            lost = sum(isinstance(each, str) or not layout.numbers.choices.is_open(each) for each in old)
+            self._run.prove_bound(CHANGES, lost)
+
+    def best_mark(self) -> object:
+        """A plan that breaks a rule is not offered once the run has one that does not."""
+        best, excess = self._run.best, int(self._walk.control["best_excess"])
+        if self._size and excess and best is not None and best.evaluation.valid:
+            return None
+        return excess, self._walk.totals["best"].tolist()
+
+    def best_plan(self) -> Plan:
+        return self._walk.plan()
+
+    def take_up(self, found: Found) -> None:
+        self._restarts |= found.evaluation.valid and found.plan is not self._start
+
+    def pursue(self, aim: Aim) -> bool:
+        if not self._size:
+            return True
+        if self._run.task.baseline is not None or self._run.task.limits or len(self._run.task.objectives) > 1:
+            if aim.mending and self._run.task.baseline is None and self._walk.totals[HARD]["best"]:
+                self._mend()
+            else:
+                self._take_turn(aim)
+        elif aim.mending:
+            self._mend()
+            return not self._walk.control["best_excess"]
+        else:
+            self._restart()
+            for slices, share in TRIALS:
+                self._cool(aim.place, slices, share, cold_share=0.4)
+            self._cool(aim.place, math.inf, 1.0)
+        return False
+
+    def _mend(self) -> None:
+        """Any plan that breaks no hard rule, with the wishes ignored."""
+        walk = self._walk
+        walk.totals["scale"] = 0
+        self._steer(**MENDING, wish_focus=0, insist=-1, slack=0)
+        while walk.totals[HARD]["best"] and self._driver.goes_on():
+            self._advance(MENDING_FADE)
+            if (best := self._run.best) and best.evaluation.valid:
+                break
+
+    def _take_turn(self, aim: Aim) -> None:
+        """Ever longer coolings from the best plan."""
+        names = list(self._levels)
+        focus = names[aim.place]
+        if aim.waiting and FIRST_TO_LATER * self._spent[focus] >= self._spent[names[0]]:
+            return
+        self._restart()
+        self._cool(aim.place, self._slices[focus], 0.5)
+        self._spent[focus] += self._slices[focus]
+        self._slices[focus] *= 1.1 if not aim.mending and focus == CHANGES else 2
+        self._restarts = not aim.mending
+
+    def _restart(self) -> None:
+        if self._restarts and (plan := self._run.candidate) is not None:
+            self._walk.start(plan)
+        self._restarts = False
+
+    def _cool(self, place: int, slices: float, share: float, cold_share: float = 0.0) -> None:
+        """Cool for so many slices or that share of the budget. The last `cold_share` of it is spent at the end."""
+        for cooled in self._driver.cooling(slices, share):
+            self._set_scales(place, min(1.0, cooled / (1 - cold_share)))
+            self._advance(IMPROVING_FADE if self._walk.totals[HARD]["total"] else VALID_FADE)
+
+    def _steps(self, name: str) -> tuple[float, float]:
+        """A small and a large change in an objective. For a plugin's metric, they follow from the moves so far."""
+        if name in (COST, CHANGES):
+            return self._weights if name == COST else (1, 1)
+        total = self._walk.totals[self._levels[name]]
+        usual = max(1.0, total["swing"] / max(total["swings"], 1))
+        return max(1.0, usual / 4), usual
+
+    def _set_scales(self, place: int, cooled: float) -> None:
+        """The objective in focus follows its temperature. One before it all but holds, and one after breaks ties."""
+        totals, focus = self._walk.totals, list(self._levels)[place]
+        small, large = self._steps(focus)
+        warm = max(small, 0.3 * min(large, 10 * small))
+        temperatures = CHANGE_TEMPERATURES if focus == CHANGES else (max(2 * warm, 0.2 * large), warm, 0.17 * small)
+        scale, pull = 1 / _temperature(temperatures, cooled), 0.0
+        for name, level in self._levels.items():
+            least, most = self._steps(name)
+            own = (
+                scale
+                if name == focus
+                else (20 + 10 * scale * large) / least
+                if level <= place
+                else 0.1 * scale * small / most
+            )
+            totals[level]["scale"] = own = own * (totals[level]["floor"] != IGNORED)
+            totals[level]["strain"] = (HARD_SCALE + 2 * own * most) / least
+            pull = max(pull, own * least * (2 if name == CHANGES else 1.5))
+        repairing = self._run.task.baseline is not None
+        self._steer(
+            **IMPROVING | ({"focus": 0.5} if repairing else {}),
+            # A limit that the objectives pay to break gets dearer and dearer, until it holds.
+            hard_scale=HARD_SCALE + pull,
+            slack=pull,
+            wish_focus=0.7 if repairing else 0.2,
+            insist=-1 if repairing or focus != COST else LAST_WISHES,
+        )
+
+    def _steer(self, **values: float) -> None:
+        for name, value in values.items():
+            self._walk.control[name] = value
+
+    def _advance(self, fade: float) -> None:
+        run, walk = self._run, self._walk
+        steps = PACE if run.iterations is None else min(PACE, 1 + run.iterations // 200)
+        walk.control["round"] = min(walk.control["round"], steps)
+        walk.advance(steps)
+        walk.fade(fade)
+        if walk.books.ledger is not None:
+            grow(walk.books.ledger, 0.5)
+            if walk.books.debug:
+                walk.books.verify(walk.plan(best=False))
+        self._driver.count(steps)
+        if not walk.control["best_excess"] and all(walk.totals["best"] <= walk.totals["floor"]):
+            self._driver.offer()
