@@ -13,7 +13,7 @@ from planloom.core.model.scheduling import Cumulative, Interval, NoOverlap
 from planloom.core.pipelines.pipeline import Pipeline, PipelineResult, read_pipeline
 from planloom.core.pipelines.stages import Stage
 from planloom.core.planning.loading import declared_settings, load, read_claims, read_plan
-from planloom.core.planning.repairing import repair
+from planloom.core.planning.repairing import Repair, repair
 from planloom.core.planning.saving import save
 from planloom.core.planning.solving import Search, check, explain, solve, usable_cores
 from planloom.core.planning.standalone import Solution, all_solutions, minimal_conflict, nearest_solution, solve_model
@@ -123,6 +123,7 @@ __all__ = [
     "Records",
     "Registry",
     "Remainder",
+    "Repair",
     "Requirement",
     "Result",
     "Row",

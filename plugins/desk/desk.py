@@ -84,7 +84,7 @@ class Desk:
 
     def _start(self, work: Work, kind: str, seconds: object) -> None:
         if not isinstance(seconds, int | float) or not 0 < seconds <= MOST_SECONDS:
-            raise InputError(_("Give the seconds to search as a number above 0 and up to {n}.", n=f"{MOST_SECONDS:,}"))
+            raise InputError(_("Give the seconds to search as a number above 0 and up to {n}.", n=MOST_SECONDS))
         if self.running():
             raise PlanloomError(_("A search is running on other work. Wait for it, or stop it there."))
         if kind not in LABELS or not (kind == "solve" or work.version.outcome):
@@ -132,7 +132,7 @@ class Desk:
             raise InputError(_("Keep at least one objective."))
         for weight in weights.values():
             if weight is not None and not (type(weight) is int and 0 <= weight <= MOST_WEIGHT):
-                raise InputError(_("A weight must be a whole number up to {n}.", n=f"{MOST_WEIGHT:,}"))
+                raise InputError(_("A weight must be a whole number up to {n}.", n=MOST_WEIGHT))
         targets = tuple((name, field(objectives, name, int | float | None)) for name in objectives)
         with self.editing(key) as work:
             work.version.revise(objectives=targets, weights=tuple(weights.items()))

@@ -4,9 +4,8 @@ import functools
 from typing import Any
 
 from planloom.core import InputError
-from planloom.plugins.desk import moves
 from planloom.plugins.desk.desk import Asked, Desk, field
-from planloom.plugins.desk.moves import Move, trade
+from planloom.plugins.desk.moves import Move, add_by_hand, trade
 from planloom.plugins.desk.offers import spots_at
 from planloom.plugins.desk.rendering import render
 from planloom.plugins.desk.showing import Shown
@@ -49,8 +48,10 @@ def forecast(desk: Desk, key: str, asked: Asked) -> dict[str, Any]:
 
 def drop(desk: Desk, key: str, asked: Asked) -> None:
     with desk.editing(key) as work:
-        objection = desk.selection(work, asked).swap()
-        moves.apply(desk.store, work, next(iter(_trades(desk.drawn(work, asked), asked).values()), None), objection)
+        seen, objection = desk.drawn(work, asked), desk.selection(work, asked).swap()
+        if (move := next(iter(_trades(seen, asked).values()), None)) is None:
+            raise InputError(_("These cannot trade places; choose two cells of the same kind."))
+        add_by_hand(desk.store, work, "Moved by hand", move.applied_to(seen.result.plan), [objection])
 
 
 def _trades(seen: Shown, asked: Asked) -> dict[int, Move]:

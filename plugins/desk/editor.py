@@ -113,6 +113,7 @@ def _window(table: Table, query: Mapping[str, str]) -> dict[str, Any]:
 
     return {
         "headings": texts(table.header),
+        "has_own_headings": texts(table.header) != [each.name for _at, each in sorted(table.columns.items())],
         "rows": [(at, texts(at)) for at in (*rows[first:end], *blank)],
         "earlier": rows[first - 1] if first else None,
         "later": rows[end] if end < len(rows) else None,

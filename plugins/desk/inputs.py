@@ -8,8 +8,8 @@ from pathlib import Path
 
 import attrs
 
-from planloom.core import Domain, InputError, PlanloomError, check, default_registry, load, noticing, read_bytes
-from planloom.plugins.desk.showing import summary
+from planloom.core import Domain, InputError, PlanloomError, Repair, default_registry, load, noticing, read_bytes
+from planloom.plugins.desk.moves import add_by_hand
 from planloom.plugins.desk.store import Store, make_key
 from planloom.plugins.desk.tasks import Bench
 from planloom.plugins.desk.work import Objection, Setup, Version, Work
@@ -106,7 +106,7 @@ def take_edit(store: Store, work: Work, source: str, label: str) -> None:
 
 
 def add_plan(store: Store, work: Work, files: Mapping[str, bytes]) -> None:
-    """Make a new version of a plan from a file, such as one edited by hand."""
+    """Make a new version of a plan from a file, whose cells that were edited by hand are held like dropped ones."""
     (name, content), *others = files.items()
     if others:
         raise InputError(_("Choose one file: plan.csv or plan.xlsx."))
@@ -114,10 +114,13 @@ def add_plan(store: Store, work: Work, files: Mapping[str, bytes]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / name).write_bytes(content)
         try:
-            result = check(task, path)
+            given = Repair.of(attrs.evolve(task, claims=()), path)
         except InputError as error:
             raise InputError(*(fault.replace(folder + os.sep, "") for fault in error.faults)) from None
-    work.add(f"Loaded {name}", store.add_outcome(work.key, result), summary(result))
+    edits = [Objection(built_in(edit.words), (edit.text,)) for edit in given.wished]
+    add_by_hand(store, work, f"Loaded {name}", given.task.baseline or task.problem.plan(()), edits, is_repair=False)
+    unread = [each.message for each in given.task.reading.warnings if each not in task.reading.warnings]
+    work.version.notice = " ".join(unread).replace(folder + os.sep, "")
 
 
 def _tables(domain: Domain, folder: Path) -> list[Path]:

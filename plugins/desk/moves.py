@@ -1,14 +1,15 @@
 """Dragging a cell: the rows that a drop trades, and the version that it makes."""
 
+from collections.abc import Iterable
+
 import attrs
 
-from planloom.core import InputError, Plan, Row, check
+from planloom.core import Plan, Row, check
 from planloom.plugins.desk.showing import summary
 from planloom.plugins.desk.store import Store
 from planloom.plugins.desk.tasks import Bench
 from planloom.plugins.desk.work import Objection, Work
 from planloom.plugins.report.drawing import Spot
-from planloom.plugins.report.language import _
 
 
 @attrs.frozen
@@ -41,17 +42,18 @@ def trade(columns: tuple[str, ...], source: Spot, target: Spot) -> Move | None:
     return Move(tuple(moved), tuple(moved.values())) if moved.keys() != set(moved.values()) else None
 
 
-def apply(store: Store, work: Work, move: Move | None, objection: Objection) -> None:
-    """A new version with the move made. Its claim keeps a repair from taking the move back."""
-    bench, version = Bench.of(store, work), work.version
-    if move is None or (old := bench.plan(version.outcome)) is None:
-        raise InputError(_("These cannot trade places; choose two cells of the same kind."))
-    plan, waiting = move.applied_to(old), version.new_claims
-    rows = dict.fromkeys(plan.rows)
+def add_by_hand(
+    store: Store, work: Work, label: str, plan: Plan, wishes: Iterable[Objection], *, is_repair: bool = True
+) -> None:
+    """A new version with a plan that the planner made. The `wishes` keep a repair from taking that back, and take
+    the place of earlier ones that the plan goes against."""
+    bench, version, rows = Bench.of(store, work), work.version, dict.fromkeys(plan.rows)
+    waiting, before = version.new_claims, version.outcome if is_repair else ""
     unmet = {claim.text for claim in bench.task(version.draft, version.outcome).claims if not claim.is_met_by(rows)}
-    kept = [claim for claim in version.draft.claims if not (claim.by_hand and claim.words in unmet)]
-    claims = (*kept, attrs.evolve(objection, by_hand=True).told_apart(kept))
+    claims = [claim for claim in version.draft.claims if not (claim.by_hand and claim.words in unmet)]
+    for wish in wishes:
+        claims.append(attrs.evolve(wish, by_hand=True).told_apart(claims))
     setup = attrs.evolve(version.draft, claims=tuple(claim for claim in claims if claim not in waiting))
-    result = check(bench.task(setup, version.outcome), plan)
-    work.add("Moved by hand", store.add_outcome(work.key, result), summary(result), is_repair=True)
-    work.version.setup, work.version.draft = setup, attrs.evolve(setup, claims=claims)
+    result = check(bench.task(setup, before), plan)
+    work.add(label, store.add_outcome(work.key, result), summary(result), is_repair=is_repair)
+    work.version.setup, work.version.draft = setup, attrs.evolve(setup, claims=tuple(claims))

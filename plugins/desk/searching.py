@@ -4,6 +4,8 @@ import logging
 import threading
 import time
 
+import attrs
+
 from planloom.core import PlanloomError, Result, Search, Step, Task, solve
 from planloom.plugins.desk.alternatives import MOST_CHOICES, other_repairs
 from planloom.plugins.desk.showing import summary
@@ -32,7 +34,8 @@ class Job:
         self.task = bench.task(version.draft, version.outcome if self.is_repair else "")
         self.steps: list[Step] = []
         self.results: list[Result] = []
-        self.stop = threading.Event()
+        self.stop, self._enough = threading.Event(), threading.Event()
+        self._cutoff: threading.Timer | None = None
         self._store, self._began = store, time.monotonic()
         self._start = None if kind == "solve" else bench.plan(version.outcome)
         self._thread = threading.Thread(target=self._run, name="planloom-desk", daemon=True)
@@ -49,12 +52,24 @@ class Job:
     def finish(self) -> None:
         """Stop now, and wait until the best plan so far is saved."""
         self.stop.set()
+        self._enough.set()
         self._thread.join()
 
     def _record(self, step: Step) -> None:
         # The search's own clock leaves out the loading of kernels.
         self._began = time.monotonic() - step.seconds
         self.steps.append(step)
+        if self.kind == "choose" and not step.broken:
+            self._cut_off(step.seconds)
+
+    def _cut_off(self, seconds: float) -> None:
+        """The first repair may take all the time. Once it is valid and has had its share, it ends when it stalls."""
+        share = self.time_limit / MOST_CHOICES
+        if self._cutoff:
+            self._cutoff.cancel()
+        self._cutoff = threading.Timer(max(share - seconds, share / 3), self._enough.set)
+        self._cutoff.daemon = True
+        self._cutoff.start()
 
     def _run(self) -> None:
         try:
@@ -69,12 +84,8 @@ class Job:
                 )
 
     def _search(self) -> None:
-        share = self.time_limit / (MOST_CHOICES if self.kind == "choose" else 1)
-        first = solve(self.task, self._start, time_limit=share, stop=self.stop, on_progress=self._record)
-        if self.kind == "choose" and not (first.valid or first.explanation or self.stop.is_set()):
-            # One repair is worth more than a choice.
-            first = solve(self.task, first.plan, time_limit=self.time_limit - share, stop=self.stop)
-        self.results.append(first)
+        first = solve(self.task, self._start, time_limit=self.time_limit, stop=self._enough, on_progress=self._record)
+        self.results.append(attrs.evolve(first, interrupted=self.stop.is_set()))
         if self.kind == "choose" and first.valid:
             for other in other_repairs(first, self._vary):
                 self.results.append(other)

@@ -72,6 +72,8 @@ class Findings:
         self.metrics = self._metrics(earlier) if result.plan.rows else []
         changed = result.changed_rows()
         self.changes = [self._change(*pair) for pair in changed[:MOST_LISTED]]
+        # Changes count the old rows that went; these came with none to replace.
+        self.added = sum(old is None for old, _new in changed)
         self.unlisted_changes = len(changed) - len(self.changes)
         self.affected = {} if task.baseline is None else personal_changes(task.problem, task.baseline, result.plan)
         self.rules = self._rules() if result.plan.rows else []

@@ -18,6 +18,7 @@ LOCALE = Path(__file__).with_name("locale")
 ENGLISH, BUILT_IN = "en", "built-in"
 LANGUAGES = (ENGLISH, *sorted(path.stem for path in LOCALE.glob("*.po")))
 _PLACE = re.compile(r"\{\d\}")
+_DATE = re.compile(r"((?:Mo|Tu|We|Th|Fr|Sa|Su)[a-z]?) ([\d-]+)(?: ([A-Z][a-z]{2})(?: (\d{4}))?)?")
 
 _language = ContextVar("language", default=ENGLISH)
 
@@ -85,6 +86,14 @@ def _built_in(name: str, text: str) -> str:
     catalogue = _catalogue(name)
     if text in catalogue.built_in:
         return catalogue.built_in[text]
+    if (date := _DATE.fullmatch(text)) and all(part in catalogue.built_in for part in date.group(1, 3) if part):
+        weekday, day, month, year = date.groups()
+        weekday, month = (catalogue.built_in.get(part, "") for part in (weekday, month))
+        if year:
+            return _("{weekday} {day} {month} {year}", weekday=weekday, day=day, month=month, year=year)
+        if month:
+            return _("{weekday} {day} {month}", weekday=weekday, day=day, month=month)
+        return _("{weekday} {day}", weekday=weekday, day=day)
     for pattern, translation in catalogue.patterns.items():
         if match := pattern.fullmatch(text):
             return translation.format(*(_built_in(name, part) for part in match.groups()))

@@ -164,7 +164,7 @@ def _grid_panel(grid: Grid, figure: Figure, layout: Layout, first: int) -> GridP
     if len(headings) < len(grid.headings):
         title += " · " + _("{first} to {last}", first=headings[0], last=headings[-1])
     shades = grid.shades[piece] or [""] * len(headings)
-    if _width(grid.headings) > layout.cell_width:
+    if _width(map(built_in, grid.headings)) > layout.cell_width:
         headings = [heading.replace(" ", "\n", 1) for heading in headings]
     rows = [(row.label, line[piece]) for row, line in zip(grid.rows, figure.lines, strict=True)]
     return GridPanel(

@@ -82,4 +82,5 @@ def _figure(value: float | None) -> str:
 
 
 def _seconds(value: float) -> str:
-    return _("{seconds} s", seconds=f"{value:.{2 if value < 1 else 1}f}")
+    shown = f"{value:.{2 if value < 1 else 1}f}"
+    return _("{seconds} s", seconds=shown)

@@ -8,6 +8,7 @@ from planloom.plugins.desk.app import create_app
 from planloom.plugins.desk.desk import Desk
 from planloom.plugins.desk.store import Store
 from tests.plugins.report.samples import write_depot
+from tests.released.test_page import FILES
 
 
 class Planner:
@@ -45,6 +46,9 @@ class Planner:
 
     def search(self, kind):
         self.act("search", kind=kind, seconds=60).raise_for_status()
+        self.wait()
+
+    def wait(self):
         while self.get("progress").json()["running"]:
             time.sleep(0.02)
 
@@ -65,3 +69,20 @@ def planner(visitor, tmp_path):
     visitor.upload("plan", tmp_path / "plan.csv").raise_for_status()
     visitor.act("goals", objectives={"rest_shortfall": 0}, weights={}).raise_for_status()
     return visitor
+
+
+@pytest.fixture
+def opened(visitor):
+    """Opens a domain's stored input with its stored plan."""
+
+    def open_domain(domain):
+        visitor.key = visitor.send(f"/domains/{domain}/upload", *(FILES / domain / "input").iterdir()).json()["key"]
+        visitor.upload("plan", FILES / domain / "out" / "plan.csv").raise_for_status()
+        return visitor
+
+    return open_domain
+
+
+@pytest.fixture
+def ward(opened):
+    return opened("nurse")

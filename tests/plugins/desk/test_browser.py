@@ -8,6 +8,7 @@ from planloom.core import write_csv
 from tests.plugins.desk.serving import serving
 from tests.plugins.report.browsing import browsing
 from tests.plugins.report.samples import MARKUP, write_depot
+from tests.released.test_page import FILES
 
 # Long enough for a first search to compile its kernels on a busy machine.
 PATIENCE = 300_000
@@ -221,3 +222,104 @@ def test_headings_choose_several_cells_and_a_value_can_be_required(uploaded):
     page.keyboard.press("Enter")
     expect(page.locator("#claims .unmet")).to_contain_text("day 1 and 2")
     expect(page.locator("td.claim-unmet")).to_have_count(2)
+
+
+def test_a_dragged_cell_shows_where_it_can_go_and_a_broken_drop_offers_repair(uploaded):
+    page = uploaded
+    page.get_by_role("link", name="Input", exact=True).click()
+    page.get_by_role("tab", name="Rules").click()
+    page.get_by_label("Min rest").fill("13:00")
+    page.keyboard.press("Enter")
+    expect(page.locator("#state")).to_contain_text("The input has changed")
+    page.get_by_role("link", name="Go to the plan").click()
+    settle(page)
+    page.hover("#c4")
+    page.mouse.down()
+    page.hover("#c1")
+    expect(page.locator("#c1")).to_have_attribute("data-place", "shut")
+    expect(page.locator("#forecast")).to_contain_text("This breaks a hard rule")
+    page.mouse.up()
+    expect(page.locator("#c1.hard")).to_contain_text("D5")
+    search(page, "#mend")
+    expect(page.locator("#verdict")).to_contain_text("Every hard rule holds")
+    expect(page.locator("#c1")).to_contain_text("D5")
+
+
+def test_the_input_is_typed_pasted_mended_and_undone_by_keyboard(uploaded):
+    page = uploaded
+    page.goto(f"{page.url}/input?table=duties")
+    expect(page.locator("#cell-1-0")).to_have_value(MARKUP)
+    page.focus("#cell-1-1")
+    page.keyboard.press("ArrowDown")
+    page.keyboard.type("soon\n")
+    expect(page.locator("#cell-2-1")).to_have_attribute("aria-invalid", "true")
+    expect(page.locator("#cell-3-1")).to_be_focused()
+    page.keyboard.press("Control+z")
+    expect(page.locator("#cell-2-1")).to_have_value("9:00")
+
+    paste = """(cell, text) => {
+        const clipboardData = new DataTransfer();
+        clipboardData.setData("text/plain", text);
+        cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+    }"""
+    block = "".join(f'"X ""{number}"""\t8:00\t16:00\r\n' for number in range(4))
+    page.locator("#cell-5-0").evaluate(paste, block)
+    expect(page.locator("#cell-8-0")).to_have_value('X "3"')
+    page.focus("#cell-5-0")
+    page.keyboard.press("Control+-")
+    expect(page.locator("#cell-5-0")).to_have_value('X "1"')
+    expect(page.locator(".reading")).to_contain_text("Duties 7")
+
+
+def test_an_upload_with_an_unknown_heading_is_matched(page, start, tmp_path):
+    write_depot(tmp_path)
+    (duties := tmp_path / "duties.csv").write_bytes(duties.read_bytes().replace(b"start", b"Anfang"))
+    page.goto(start)
+    page.get_by_label("Upload input for crew").set_input_files([duties, tmp_path / "groups.csv"])
+    expect(page.locator("#state")).to_contain_text("1 fault")
+    page.get_by_label("The column that Anfang is").select_option("start")
+    page.get_by_role("link", name="Go to the plan").click()
+    expect(page.locator(".blank")).to_contain_text("Duties 5")
+
+
+def test_an_act_is_chosen_compared_and_printed(uploaded):
+    page = uploaded
+    page.click("#publish")
+    settle(page)
+    page.fill("#seconds", "60")
+    page.click("#c1")
+    page.locator("#offers:not([inert])").get_by_role("button", name="Give days off").click()
+    expect(page.get_by_label("From day")).to_have_value("2")
+    page.get_by_role("button", name="Find repairs").press("Enter")
+    page.locator("#choice-2").press("Enter", timeout=PATIENCE)
+    expect(page.locator("#choice-2")).to_have_attribute("aria-current", "true")
+    expect(page.locator("#c1")).to_contain_text("OFF")
+    changed, address = page.locator("td.changed").count(), page.url
+
+    page.get_by_role("tab", name="Versions").click()
+    page.get_by_label("Compare with version 2").click()
+    page.get_by_label("First version").select_option("1")
+    page.wait_for_url("**a=1*")
+    expect(page.locator("td.changed")).to_have_count(2 * changed)
+    expect(page.locator("#a0")).not_to_have_css("background-color", "rgb(255, 255, 255)")
+    page.goto(address)
+    page.click("#papers")
+    page.get_by_role("link", name="Changes since").click()
+    expect(page.locator(".sheet li, .notes tbody tr")).to_have_count(changed)
+    assert page.pdf().count(b"/Type /Page\n") == 1
+
+
+def test_a_link_brings_in_the_panel_that_it_points_at(page, start):
+    page.goto(start)
+    page.get_by_label("Upload input for timetable").set_input_files(list((FILES / "timetable/input").iterdir()))
+    page.wait_for_url("**/work/*")
+    page.click("#files")
+    page.set_input_files("[data-upload=plan]", FILES / "timetable/out/plan.csv")
+    expect(page.locator("#c0")).to_be_visible()
+    assert page.locator(".awaited").count()
+    page.get_by_role("tab", name="Rooms").click()
+    expect(page.locator("section:not([hidden]) > .panels td[id]").first).to_be_visible()
+    page.locator(".costs summary").first.click()
+    link = page.locator(".costs a").first
+    link.click()
+    expect(page.locator(".lit")).to_have_count(len(link.get_attribute("data-cells").split()))
