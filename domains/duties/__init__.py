@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 from planloom.core import Backend, Command, Domain, Problem, Source, Writer, hookimpl
 from planloom.domains.duties.encoding import PoolModel
-from planloom.domains.duties.importers import import_duties, import_gtfs
+from planloom.domains.duties.importers import import_bus, import_duties, import_gtfs
 from planloom.domains.duties.metrics import DutyMetric
 from planloom.domains.duties.problem import DutiesProblem
 from planloom.domains.duties.railway import Railway
@@ -25,6 +26,8 @@ class Duties(Domain):
     name = "duties"
     description = "A timetable's trips chained into day and night duties for crews"
     example = Path(__file__).with_name("example")
+    examples = MappingProxyType({"agreement": Path(__file__).with_name("example_agreement")})
+    sample_rule = Path(__file__).with_name("plugin.py.template")
     sheets = SHEETS
     settings = SETTINGS
 
@@ -50,6 +53,7 @@ def register_writers() -> Iterable[Writer]:
 @hookimpl
 def register_commands() -> Iterable[Command]:
     return [
-        Command("import gtfs", import_gtfs, "A day of a GTFS timetable as input for duties or stock"),
-        Command("import duties", import_duties, "Planned duties as crew input for each base"),
+        Command("import gtfs", import_gtfs, "A day or a week of a GTFS timetable as input for duties or stock"),
+        Command("import bus", import_bus, "A bus driver benchmark file as input for duties"),
+        Command("import duties", import_duties, "Planned duties as crew input"),
     ]

@@ -9,7 +9,7 @@ from planloom.domains.duties.timetable import DAY, Trip
 
 # Stands for a limit that is not set: no duty lasts so long.
 UNLIMITED = 10 * DAY
-NIGHT_COST = 2
+NIGHT, NIGHT_COST = "night", 2
 # The base of every duty where the rules name none.
 NO_BASE = "-"
 
@@ -155,7 +155,7 @@ class Agreement:
         return self.prices != BY_WORK_DAYS
 
     def terms(self, night: bool) -> Terms:
-        return (self.night or Terms("night", NIGHT_COST)) if night else self.day
+        return (self.night or Terms(NIGHT, NIGHT_COST)) if night else self.day
 
     def place(self, name: str) -> Place:
         return self.places.get(name, self.usual)

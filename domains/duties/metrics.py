@@ -63,7 +63,9 @@ class Priced(DutyMetric):
 
     def _units(self, problem: Railway) -> set[Fraction]:
         units = {self.prices.work_day * terms.cost for terms in problem.agreement.all_kinds} | {*self.prices[1:]}
-        units |= {self.per_ride(problem, trip) for trip in problem.trips.values()}
+        units |= {
+            self._ride + self._ride_minute * minutes for minutes in {trip.minutes for trip in problem.trips.values()}
+        }
         return {Fraction(unit).limit_denominator(FINEST) for unit in units}
 
 

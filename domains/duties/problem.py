@@ -1,12 +1,14 @@
 """The duties problem: a railway's trips, to be chained into duties under its labour agreement."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from planloom.core import Clause, Metric, Model, Plan, Rule, Sheet, Task, Turn, View, read_table
+from planloom.core import Act, Clause, Metric, Model, Plan, Row, Rule, Sheet, Task, Turn, View, clock, read_table
+from planloom.domains.duties.acts import Cancel, Delay
 from planloom.domains.duties.agreement import NO_BASE
 from planloom.domains.duties.conflicts import impossibilities
 from planloom.domains.duties.encoding import PoolModel
@@ -14,8 +16,9 @@ from planloom.domains.duties.handover import hand_over
 from planloom.domains.duties.metrics import COST, DEADHEAD_MINUTES, TRAVEL_MINUTES, WORK_DAYS, metrics_of
 from planloom.domains.duties.railway import Railway
 from planloom.domains.duties.rules import RULES
-from planloom.domains.duties.schedule import DAYS, DRIVE, PLAN_COLUMNS, ROLES
-from planloom.domains.duties.views import views
+from planloom.domains.duties.schedule import DAYS, DRIVE, PLAN_COLUMNS, ROLES, TRIP
+from planloom.domains.duties.timetable import EVERY_DAY, describe, spell_days
+from planloom.domains.duties.views import card, views
 
 DEFAULTS = {"base": NO_BASE, "day": 1, "role": DRIVE}
 SHORT_PLAN = Sheet(
@@ -60,7 +63,7 @@ class DutiesProblem(Railway):
         return PoolModel(model, self.trips, pool(task, candidate))
 
     def known_values(self, column: str) -> Iterable[Any] | None:
-        return {"base": self.agreement.bases, "day": DAYS, "trip": self.trips, "role": ROLES}.get(column)
+        return {"base": self.agreement.bases, "day": DAYS, "trip": self.trip_names, "role": ROLES}.get(column)
 
     def impossibilities(self, task: Task) -> Iterable[Sequence[Clause]]:
         return impossibilities(self, task)
@@ -71,5 +74,32 @@ class DutiesProblem(Railway):
     def views(self, plan: Plan) -> Sequence[View]:
         return views(self, self.arrange(plan))
 
+    def acts(self) -> Sequence[Act]:
+        return [Cancel(), Delay()]
+
+    def handouts(self, plan: Plan) -> Sequence[View]:
+        return [card(self, working) for working in self.arrange(plan).workings]
+
+    def affected(self, row: Row) -> Iterable[tuple[str, str, str]]:
+        duty, _, day, name, role = row
+        trip = self.trips.get(name)
+        when = " ".join(filter(None, [spell_days(trip.weekdays, ", "), clock(trip.departs)])) if trip else ""
+        return [(duty, when + ", day 2" * (day == 2), f"{role.capitalize()} {describe(trip) if trip else name}")]
+
+    def remarks(self, task: Task, plan: Plan) -> Iterator[str]:
+        if self.days != [EVERY_DAY]:
+            counts = Counter(working.duty.weekdays for working in self.arrange(plan).workings)
+            each = ", ".join(f"{counts[days]} on {spell_days(days, ' and ')}" for days in self.days)
+            week = sum(count * len(days) for days, count in counts.items())
+            yield f"Duties: {each}; {week} in the week. The metrics count each distinct day once."
+        if task.baseline is not None:
+            gone, come = (
+                Counter(row[TRIP:] for row in rows)
+                for rows in (task.baseline.without(plan), plan.without(task.baseline))
+            )
+            if added := (come - gone).total():
+                yield f"The list also has {added} added row{'s' * (added != 1)}; only old rows count as changes."
+
     def details(self, plan: Plan) -> Mapping[str, Any]:
-        return {"duties": [attrs.asdict(hand_over(self, working)) for working in self.arrange(plan).workings]}
+        duties = [attrs.asdict(hand_over(self, working)) for working in self.arrange(plan).workings]
+        return {"duties": duties, "weekly": self.days != [EVERY_DAY] or bool(self.settings.get("week"))}

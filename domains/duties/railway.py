@@ -1,7 +1,7 @@
 """What rules, metrics and searches know of an input."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Self
 
 from planloom.core import Clause, Plan, Problem
 from planloom.domains.duties.agreement import Agreement
@@ -21,9 +21,17 @@ class Railway(Problem):
 
     def __init__(self, trips: Mapping[str, Trip], agreement: Agreement, settings: Mapping[str, Any]) -> None:
         self.trips, self.agreement, self.settings = trips, agreement, settings
+        self.trip_names = list(trips)
         self.days = sorted({trip.weekdays for trip in trips.values()})
         self.obstacles: dict[str, Sequence[Clause]] = {}
         self._shapes: dict[Duty, Shape] = {}
+
+    def with_trips(self, trips: Iterable[Trip]) -> Self:
+        """A copy with these trips, which still knows the names of the others."""
+        ordered = sorted(trips, key=lambda trip: (trip.departs, trip.arrives))
+        other = type(self)({trip.name: trip for trip in ordered}, self.agreement, self.settings)
+        other.trip_names = self.trip_names
+        return other
 
     def shape(self, duty: Duty) -> Shape:
         """The duty's hours, breaks, pay and kind."""

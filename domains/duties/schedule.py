@@ -114,6 +114,7 @@ def _working(name: str, base: str, rows: Sequence[Row], trips: Mapping[str, Trip
 
 
 def fresh_names(taken: Iterable[str], weekdays: Sequence[int] = EVERY_DAY) -> Iterator[str]:
-    """D001, D002 and so on, less those that are taken. In a week they are named after their first day, as Sat001."""
-    used, prefix = set(taken), "D" if weekdays == EVERY_DAY else WEEKDAYS[weekdays[0]]
+    """D001, D002 and so on, less those that are taken. In a week they tell their days, as Sat001 and MoFr001 do."""
+    used, first, last = set(taken), WEEKDAYS[weekdays[0]], WEEKDAYS[weekdays[-1]]
+    prefix = "D" if weekdays == EVERY_DAY else first if first == last else first[:2] + last[:2]
     return (name for number in count(1) if (name := f"{prefix}{number:03}") not in used)

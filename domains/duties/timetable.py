@@ -51,8 +51,18 @@ def describe(trip: Trip) -> str:
     return f"{trip.name} ({trip.origin} {clock(trip.departs)} to {trip.destination} {clock(trip.arrives)})"
 
 
-def day_after(weekdays: Sequence[int]) -> tuple[int, ...]:
-    return tuple(sorted((weekday + 1) % len(WEEKDAYS) for weekday in weekdays))
+def time_of_day(minutes: int) -> str:
+    """A sign-on can lie before the midnight that begins the day."""
+    return clock(minutes) if minutes >= 0 else f"{clock(minutes % DAY)} the day before"
+
+
+def day_after(weekdays: Sequence[int], days: int = 1) -> tuple[int, ...]:
+    return tuple(sorted((weekday + days) % len(WEEKDAYS) for weekday in weekdays))
+
+
+def day_label(weekdays: Collection[int]) -> str:
+    """The days in signs that a name in a claim can have, such as Mon-Fri or Sat+Sun."""
+    return spell_days(weekdays, "+").replace("..", "-")
 
 
 def spell_days(weekdays: Collection[int], between: str = "|") -> str:

@@ -1,80 +1,95 @@
 """Duties as the run_events.txt of the Transit Operational Data Standard (TODS), version 2."""
 
+import datetime
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
 
 from planloom.core import Result, Writer, write_csv
+from planloom.domains.duties.itinerary import Event, itinerary
 from planloom.domains.duties.railway import Railway
-from planloom.domains.duties.schedule import DRIVE, Leg
-from planloom.domains.duties.timetable import DAY, Trip
+from planloom.domains.duties.timetable import WEEKDAYS, Trip, day_label
 
-# For trips that no feed has given a service.
-EVERY_DAY = "daily"
-MID_TRIP, NOT_MID_TRIP = "1", "2"
-
-
-class Event(NamedTuple):
-    event_type: str
-    start_location: str
-    start_time: str
-    end_location: str
-    end_time: str
-    trip_id: str = ""
-    start_mid_trip: str = ""
-    end_mid_trip: str = ""
+RUNS, CALENDAR = "run_events.txt", "calendar_dates_supplement.txt"
+HEADER = (
+    *("service_id", "run_id", "event_sequence", "job_type", "event_type", "start_location", "start_time"),
+    *("end_location", "end_time", "trip_id", "start_mid_trip", "end_mid_trip"),
+)
+MID_TRIP, NOT_MID_TRIP, ADDED = "1", "2", "1"
 
 
 class RunEvents(Writer):
     name = "tods"
     description = "run_events.txt: the duties as TODS runs"
     domain = "duties"
-    files = ("run_events.txt",)
+    files = (RUNS, CALENDAR)
 
     def write(self, result: Result, folder: Path) -> Iterable[Path]:
         problem = result.task.problem
         assert isinstance(problem, Railway)
-        header = ["service_id", "run_id", "event_sequence", "job_type", *Event._fields]
-        write_csv(path := folder / "run_events.txt", header, _rows(problem, result), guarded=False)
-        return [path]
+        feed = _Feed(problem)
+        write_csv(folder / RUNS, HEADER, feed.runs(result), guarded=False)
+        if not (dates := list(feed.dates())):
+            return [folder / RUNS]
+        write_csv(folder / CALENDAR, ["service_id", "date", "exception_type"], dates, guarded=False)
+        return [folder / RUNS, folder / CALENDAR]
 
 
-def _rows(problem: Railway, result: Result) -> Iterator[Sequence[object]]:
-    """A run belongs to one service day, so a night duty is two runs."""
-    workings = problem.arrange(result.plan).workings
-    names = [working.name for working in workings]
-    for working in workings:
-        name = working.name + f"@{working.duty.base}" * (names.count(working.name) > 1)
-        for day in range(len(working.duty.parts)):
-            legs = [leg for leg in working.legs if leg.offset == day * DAY]
-            events, first, last = list(_work(problem, legs)), legs[0].trip, legs[-1].trip
-            start, end = problem.hours(working.duty)
-            if day == 0:
-                events.insert(0, _stay("Sign-on", _stops(first)[0], start, first.departs))
-            if day == working.duty.night:
-                events.append(_stay("Sign-off", _stops(last)[1], last.arrives, end - day * DAY))
-            run = first.published.service_id or EVERY_DAY, name + f"-{day + 1}" * working.duty.night
-            yield from ((*run, 10 * number, "Driver", *event) for number, event in enumerate(events, start=1))
+class _Feed:
+    """How the feed knows the places and the days."""
 
+    def __init__(self, problem: Railway) -> None:
+        self._problem, self._own_services = problem, dict[str, Sequence[int]]()
+        self._stops: dict[str, str] = {}
+        self._days_of: dict[str | None, set[tuple[int, ...]]] = defaultdict(set)
+        for trip in problem.trips.values():
+            self._days_of[trip.published.service_id].add(trip.weekdays)
+            for place, stop in zip((trip.origin, trip.destination), _stops(trip), strict=True):
+                self._stops.setdefault(place, stop)
 
-def _work(problem: Railway, legs: Sequence[Leg]) -> Iterator[Event]:
-    yield _on_board(legs[0])
-    for before, after in pairwise(legs):
-        if after.trip.departs - before.trip.arrives >= max(1, problem.agreement.min_break):
-            yield _stay("Break", _stops(before.trip)[1], before.trip.arrives, after.trip.departs)
-        yield _on_board(after)
+    def runs(self, result: Result) -> Iterator[Sequence[object]]:
+        """A run belongs to one service day, so a night duty is two runs."""
+        workings = self._problem.arrange(result.plan).workings
+        names = Counter(working.name for working in workings)
+        for working in workings:
+            name = working.name + f"@{working.duty.base}" * (names[working.name] > 1)
+            for day, events in enumerate(itinerary(self._problem, working)):
+                run = self._service(working.duty.parts[day]), name + f"-{day + 1}" * working.duty.night
+                for number, event in enumerate(events):
+                    yield *run, 10 * (number + 1), "Driver", *self._fields(event, events, number)
 
+    def _service(self, trips: Sequence[Trip]) -> str:
+        """That of the run's trips if they share one that has no other runs on some of its days; else one of its own."""
+        service, days = trips[0].published.service_id, trips[0].weekdays
+        if service and len(self._days_of[service]) == 1 and all(trip.published.service_id == service for trip in trips):
+            return service
+        own = "crew-" * bool(service) + (day_label(days) or "daily")
+        self._own_services[own] = days
+        return own
 
-def _on_board(leg: Leg) -> Event:
-    trip, (origin, destination) = leg.trip, _stops(leg.trip)
-    ends = (MID_TRIP if end in trip.published.mid_trip else NOT_MID_TRIP for end in ("from", "to"))
-    kind, known_as = "Drive" if leg.role == DRIVE else "Ride", trip.published.trip_id or trip.name
-    return Event(kind, origin, _time(trip.departs), destination, _time(trip.arrives), known_as, *ends)
+    def dates(self) -> Iterator[tuple[str, str, str]]:
+        """The planned dates of the runs' own services."""
+        week, date = (self._problem.settings.get(key) for key in ("week", "date"))
+        for offset in range(len(WEEKDAYS) if week else bool(date)):
+            day = datetime.date.fromisoformat(str(week or date)) + datetime.timedelta(offset)
+            yield from ((own, f"{day:%Y%m%d}", ADDED) for own, on in self._own_services.items() if day.weekday() in on)
 
+    def _fields(self, event: Event, events: Sequence[Event], number: int) -> tuple[str, ...]:
+        if event.leg:
+            trip, (origin, destination) = event.leg.trip, _stops(event.leg.trip)
+            ends = (MID_TRIP if end in trip.published.mid_trip else NOT_MID_TRIP for end in ("from", "to"))
+            known_as = trip.published.trip_id or trip.name, *ends
+        else:
+            origin, destination = (self._stop(place, events, number) for place in (event.origin, event.destination))
+            known_as = "", "", ""
+        return event.kind, origin, _time(event.start), destination, _time(event.end), *known_as
 
-def _stay(kind: str, stop: str, start: int, end: int) -> Event:
-    return Event(kind, stop, _time(start), stop, _time(end))
+    def _stop(self, place: str, events: Sequence[Event], number: int) -> str:
+        """The stop at the place of the trip just before or after the event, or else any."""
+        for beside, end in ((events[number - 1 : number], 1), (events[number + 1 : number + 2], 0)):
+            for leg in (each.leg for each in beside if each.leg and (each.origin, each.destination)[end] == place):
+                return _stops(leg.trip)[end]
+        return self._stops.get(place, place)
 
 
 def _stops(trip: Trip) -> tuple[str, str]:

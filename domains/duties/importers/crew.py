@@ -1,12 +1,11 @@
 """`plan import duties`: planned duties as input for `crew`, with groups for which a rotation has been found."""
 
 import json
-import logging
 import math
 import re
 import tempfile
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from planloom.core import (
@@ -14,20 +13,23 @@ from planloom.core import (
     Sheet,
     clock,
     explain,
+    importing,
     load,
     read_table,
     read_text,
     require_writable,
+    warn,
     write_csv,
     write_text,
 )
+from planloom.domains.duties.agreement import NO_BASE
 from planloom.domains.duties.handover import Handover
-from planloom.domains.duties.importers.output import counted, run_command, write_rules
+from planloom.domains.duties.importers import links
+from planloom.domains.duties.importers.output import counted, require_room, run_command, write_rules
 from planloom.domains.duties.schedule import PLAN_COLUMNS
 from planloom.domains.duties.timetable import DAY
 
-log = logging.getLogger("planloom")
-
+TABLES = ("duties.csv", "groups.csv")
 # Two days off for five at work.
 OFF_SHARE = 2 / 5
 LONGEST_WORK, LONGEST_OFF, EARLIEST_AFTER_OFF = 6, 2, 7 * 60
@@ -46,27 +48,57 @@ rest_after_nights = "24:00"    # after two or more of them
 """
 
 
-def convert(result: Path, out: Path, force: bool) -> Iterator[str]:
-    """Write a folder for each base, and yield what to tell the user."""
+def convert(result: Path, out: Path, force: bool, weekly: bool = False) -> list[str]:
+    """Write the input, and return what to tell the user."""
     require_writable(out)
+    duties, for_a_week = _read_duties(result)
     by_base = defaultdict(list)
-    for duty in _read_duties(result):
+    for duty in duties:
         by_base[duty.base].append(duty)
-    names = Counter[str]()
-    for base, duties in by_base.items():
+    if weekly or for_a_week:
+        return list(_write_week(result, out, force, by_base))
+    folders, names = {}, Counter[str]()
+    for base in by_base:
         name = re.sub(r"[\W_]+", "-", base.casefold()).strip("-")[:60] or "base"
         names[name] += 1
-        folder = out / (name if names[name] == 1 else f"{name}_{names[name]}")
-        own_rules = folder / "rules.toml"
-        groups, rules = _fit(duties, read_text(own_rules) if own_rules.exists() and not force else None)
-        _write_tables(folder, duties, groups)
-        people = sum(days for _, days, _ in groups)
-        yield f"{base}: {counted(len(duties), 'duty')} for {people} people in {counted(len(groups), 'group')}."
-        yield from write_rules(folder, rules, force)
-        yield f"  {run_command('crew', folder)}"
+        folders[base] = out / (name if names[name] == 1 else f"{name}_{names[name]}")
+        require_room(folders[base], TABLES, force)
+    return [line for base, folder in folders.items() for line in _write_base(result, folder, force, by_base[base])]
 
 
-def _read_duties(result: Path) -> list[Handover]:
+def _own_rules(folder: Path, force: bool) -> str | None:
+    return read_text(folder / "rules.toml") if (folder / "rules.toml").exists() and not force else None
+
+
+def _write_week(result: Path, out: Path, force: bool, by_base: Mapping[str, Sequence[Handover]]) -> Iterator[str]:
+    require_room(out, links.TABLES, force)
+    weeks = {base: links.fit_weeks(own, _own_rules(out, force) or links.RULES) for base, own in by_base.items()}
+    with importing(out, result, force, links.TABLES) as scratch:
+        links.write_links(scratch, [duty for own in by_base.values() for duty in own], weeks)
+        kept = write_rules(out, links.RULES, force, scratch)
+    for base, own in by_base.items():
+        worked = counted(sum(len(duty.days) for duty in own), "duty")
+        yield (
+            f"{base}: " * (base != NO_BASE)
+            + f"{worked} a week need {counted(weeks[base], 'week')}, one for each person."
+        )
+    yield from kept
+    yield f"Put your agreement into rules.toml, then: {run_command('crew', out)}"
+
+
+def _write_base(result: Path, folder: Path, force: bool, duties: Sequence[Handover]) -> Iterator[str]:
+    groups, rules = _fit(duties, _own_rules(folder, force))
+    with importing(folder, result, force, TABLES) as scratch:
+        _write_tables(scratch, duties, groups)
+        kept = write_rules(folder, rules, force, scratch)
+    people = sum(days for _, days, _ in groups)
+    yield f"{duties[0].base}: {counted(len(duties), 'duty')} for {people} people in {counted(len(groups), 'group')}."
+    yield from kept
+    yield f"  {run_command('crew', folder)}"
+
+
+def _read_duties(result: Path) -> tuple[list[Handover], bool]:
+    """The duties, and whether they are those of a week."""
     path = result / "result.json" if result.is_dir() else result
     try:
         saved = json.loads(read_text(path))
@@ -83,8 +115,8 @@ def _read_duties(result: Path) -> list[Handover]:
                 f"`plan check --domain duties INPUT {plan} --out {path.parent}`"
             )
     if status not in ("optimal", "feasible"):
-        log.warning("The plan in %s breaks hard rules, so trips may lack a driver.", path.parent)
-    return duties
+        warn(f"The plan in {path.parent} breaks hard rules, so trips may lack a driver.")
+    return duties, bool(saved["details"].get("weekly"))
 
 
 def _fit(duties: Sequence[Handover], own_rules: str | None) -> tuple[list[tuple[str, int, int]], str]:
@@ -97,7 +129,7 @@ def _fit(duties: Sequence[Handover], own_rules: str | None) -> tuple[list[tuple[
             write_text(Path(scratch, "rules.toml"), rules)
             if explain(load("crew", scratch), time_limit=SECONDS_FOR_A_TRY).valid:
                 return groups, rules
-    log.warning("No rotation was found for %s; `plan explain --domain crew` may say why.", duties[0].base)
+    warn(f"No rotation was found for {duties[0].base}; `plan explain --domain crew` may say why.")
     return tries[0]
 
 

@@ -21,6 +21,7 @@ from planloom.core import (
     parse_table,
     read_bytes,
 )
+from planloom.domains.duties.importers.supplements import KEYS, supplement_of, supplemented
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
@@ -65,14 +66,16 @@ STOPS = Sheet(
     "stops",
     (
         Column("stop_id"),
-        *_optional("stop_name", "stop_code", "parent_station"),
+        *_optional("stop_name", "stop_code", "parent_station", "location_type", "TODS_location_type"),
         Column("stop_lat", number(-90, 90), optional=True),
         Column("stop_lon", number(-360, 360), optional=True),
     ),
     key=("stop_id",),
 )
 TRIPS = Sheet(
-    "trips", (Column("route_id"), Column("service_id"), Column("trip_id"), *_optional("block_id")), key=("trip_id",)
+    "trips",
+    (Column("route_id"), Column("service_id"), Column("trip_id"), *_optional("block_id", "TODS_trip_type")),
+    key=("trip_id",),
 )
 STOP_TIMES = Sheet(
     "stop_times",
@@ -113,7 +116,12 @@ class Feed:
         self.path, self._files = path, files
 
     def read(self, sheet: Sheet) -> Records:
-        """A table without faults."""
+        """A table without faults, with its TODS supplement worked in."""
+        records = self._read(sheet)
+        supplement = self._read(supplement_of(sheet)) if sheet.name in KEYS else None
+        return supplemented(sheet, records, supplement) if supplement else records
+
+    def _read(self, sheet: Sheet) -> Records:
         name = f"{sheet.name}.txt"
         data = self._files[name]() if name in self._files else b""
         if not data.strip():

@@ -1,6 +1,5 @@
 """A feed's trips with their calls, one for each departure."""
 
-import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -8,11 +7,9 @@ from typing import NamedTuple
 
 import attrs
 
-from planloom.core import InputError, Record, Records
+from planloom.core import InputError, Record, Records, warn
 from planloom.domains.duties.importers.feed import FREQUENCIES, STOP_TIMES, Feed
 from planloom.domains.duties.importers.stations import Stations
-
-log = logging.getLogger("planloom")
 
 DAY_SECONDS = 24 * 3600
 MOST_DEPARTURES = 500_000
@@ -72,7 +69,7 @@ def read_journeys(feed: Feed, trips: Sequence[Record], stations: Stations) -> li
         if len(rows) < 2:
             left_out.append(name)
         elif (times := _times(rows, stop_times, stations)) is not None:
-            calls = list(_calls(rows, times, stations))
+            calls = tuple(_calls(rows, times, stations))
             journey = Journey(name, name, trip["route_id"], trip["service_id"], trip["block_id"], times[0][1], calls)
             journeys += _repeated(journey, headways_of[name], frequencies) if headways_of[name] else [journey]
         if len(journeys) > MOST_DEPARTURES:
@@ -80,7 +77,7 @@ def read_journeys(feed: Feed, trips: Sequence[Record], stations: Stations) -> li
     stop_times.raise_faults()
     frequencies.raise_faults()
     if left_out:
-        log.warning("Left out %d trips that have fewer than two fixed stops, such as %s.", len(left_out), left_out[0])
+        warn(f"Left out {len(left_out)} trips that have fewer than two fixed stops, such as {left_out[0]}.")
     return sorted(journeys, key=lambda journey: (journey.start, journey.name))
 
 

@@ -2,9 +2,10 @@
 
 import json
 import shlex
+from collections.abc import Iterable
 from pathlib import Path
 
-from planloom.core import write_text
+from planloom.core import InputError, write_text
 
 
 def write_rules(folder: Path, text: str, force: bool, into: Path | None = None) -> list[str]:
@@ -17,6 +18,15 @@ def write_rules(folder: Path, text: str, force: bool, into: Path | None = None) 
         return [f"Kept {path} as it was; --force replaces it."]
     write_text((into or folder) / path.name, text)
     return []
+
+
+def require_room(folder: Path, tables: Iterable[str], force: bool) -> None:
+    """Refuse now, not after the work, to replace tables that may have been edited."""
+    if not force and (there := [name for name in tables if (folder / name).exists()]):
+        raise InputError(
+            f"{folder}: holds {', '.join(there)} already; choose another --out, "
+            f"or add --force to move them to {folder / 'previous'}"
+        )
 
 
 def toml_text(text: str) -> str:

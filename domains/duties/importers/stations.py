@@ -1,8 +1,9 @@
 """A feed's stops, gathered into the stations where a crew can step from one train to another."""
 
 import math
+import re
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from planloom.core import InputError, Record, Records, suggest
 from planloom.domains.duties.timetable import plainly
@@ -10,6 +11,9 @@ from planloom.domains.duties.timetable import plainly
 EARTH_KM = 6371.0
 # Stops of one name that are further apart than this are different places.
 WALKING_KM = 1.0
+# Terminals so near to each other are one place, whatever their names.
+SHORT_WALK_KM = 0.25
+DEPOT = re.compile("garage|depot|yard|base|barn|division|車庫|営業所", re.IGNORECASE)
 
 
 class Stations:
@@ -28,6 +32,23 @@ class Stations:
             near = next((other for other in known if self.km(other, top["stop_id"]) <= WALKING_KM), top["stop_id"])
             self.of[stop_id] = known.setdefault(near, f"{name} ({near})" if known else name)
             self._first_stop.setdefault(self.of[stop_id], top["stop_id"])
+
+    def join(self, terminals: Iterable[str]) -> dict[str, str]:
+        """Make each terminal one with the first that is a short walk away. Returns the names that this replaces."""
+        kept: list[str] = []
+        joined = {}
+        for name in terminals:
+            near = (other for other in kept if (km := self.apart(name, other)) is not None and km <= SHORT_WALK_KM)
+            if first := next(near, None):
+                joined[name] = first
+            else:
+                kept.append(name)
+        self.of = {stop: joined.get(name, name) for stop, name in self.of.items()}
+        return joined
+
+    def depots(self) -> set[str]:
+        """The stations that a TODS supplement calls so."""
+        return {self.of[stop_id] for stop_id, stop in self._stops.items() if DEPOT.search(stop["TODS_location_type"])}
 
     def _top(self, stop: Record) -> Record:
         """A boarding area belongs to a platform, and that to a station."""

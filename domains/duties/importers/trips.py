@@ -1,37 +1,97 @@
-"""Journeys as input for `duties`: trips between relief points, and rules to edit."""
+"""Journeys as input for `duties`: trips between relief points, travel, and rules to edit."""
 
+import tempfile
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from string import Template
 
-from planloom.core import clock, read_text, write_csv
+from planloom.core import InputError, clock, importing, load, noticing, read_text, write_csv, write_text
+from planloom.domains.duties.importers import guesses
 from planloom.domains.duties.importers.journeys import Journey
 from planloom.domains.duties.importers.output import counted, run_command, toml_text, write_rules
-from planloom.domains.duties.reading.sheets import TRIPS
-from planloom.domains.duties.timetable import DAY
+from planloom.domains.duties.importers.selection import Request, Selection
+from planloom.domains.duties.timetable import DAY, spell_days
 
-# A terminal with this share of all trips' ends is taken for a base.
-BUSY = 0.2
+HEADER = (
+    *("trip", "train", "from", "departs", "to", "arrives", "km", "service_id", "trip_id", "from_stop_id", "to_stop_id"),
+    *("mid_trip", "days", "mode", "route", "note"),
+)
+TABLES = ("trips.csv", "travel.csv")
+GUESSED = "guessed"
+MOST_NAMED = 12
 
 
-def write_duties(
-    folder: Path, journeys: Sequence[Journey], bases: Sequence[str], reliefs: Sequence[str], force: bool
-) -> list[str]:
-    relief_points, names = {*bases, *reliefs}, Counter[str]()
-    rows = [(_unique(name, names), *rest) for each in journeys for name, *rest in _pieces(each, relief_points)]
-    write_csv(
-        folder / "trips.csv",
-        [column.name for column in TRIPS.columns if column.name not in ("days", "mode", "route", "traction")],
-        rows,
-    )
-    notes = [f"Wrote {folder / 'trips.csv'}: {counted(len(rows), 'row')} between relief points."]
+def write_duties(request: Request, selection: Selection, bases: Sequence[str], reliefs: Sequence[str]) -> list[str]:
+    notes, journeys, given = [], selection.journeys, [*bases, *reliefs]
     if not bases:
-        bases = _guess_bases(journeys)
-        notes.append(f"Guessed the bases: {', '.join(bases)}. Trips are cut only at --base and --relief stations.")
+        bases = selection.depots or guesses.guess_bases(journeys, selection.stations)
+        found = "The feed's depots are the bases" if selection.depots else "Guessed the bases"
+        notes.append(f"{found}: {_listed(bases)}. Name your own with --base; trips are cut at those and at --relief.")
+    if added := guesses.guess_reliefs(journeys, given):
+        notes.append(f"Guessed relief points on trips that are too long for one stretch: {_listed(added)}.")
+    empty = guesses.guess_empty_runs(selection)
+    if empty:
+        notes.append(f"Guessed {counted(len(empty), 'empty run')} where a block goes on from another station.")
+    rows = list(_rows(request, selection, empty, {*given, *added}))
+    modes = sorted({selection.modes.get(journey.route_id, "") for journey in journeys})
+    if len(modes) > 1:
+        notes.append(f"No duty mixes the modes {_listed(modes)}. Choose among them with --mode.")
+    # Only railways lodge their crews, and only where no taxi is needed.
+    nights = modes == ["rail"] and not request.week
+    with importing(request.out, request.feed, request.force, TABLES) as scratch:
+        write_csv(scratch / "trips.csv", HEADER, rows)
+        if not _all_reachable(rows, _rules(request, selection, bases, nights)):
+            nights, ways = False, guesses.guess_travel(selection, bases)
+            travel = [(base, place, clock(minutes), by, GUESSED) for base, place, minutes, by in ways]
+            write_csv(scratch / "travel.csv", ["from", "to", "duration", "by", "note"], travel)
+            notes.append(
+                f"Guessed {counted(len(ways), 'way')} on foot or by taxi from straight distances, since crews cannot "
+                "reach every trip by riding others. Put the real times into travel.csv."
+            )
+        notes += write_rules(request.out, _rules(request, selection, bases, nights), request.force, scratch)
+    return [
+        f"Wrote {request.out / 'trips.csv'}: {counted(len(rows), 'row')} between relief points.",
+        *notes,
+        f"Put your labour agreement into rules.toml, then: {run_command('duties', request.out)}",
+    ]
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(names[:MOST_NAMED]) + f" and {len(names) - MOST_NAMED} more" * (len(names) > MOST_NAMED)
+
+
+def _rules(request: Request, selection: Selection, bases: Sequence[str], nights: bool) -> str:
     template = Template(read_text(Path(__file__).with_name("duties.toml.template")))
-    notes += write_rules(folder, template.substitute(bases=", ".join(map(toml_text, bases))), force)
-    return [*notes, f"Put your labour agreement into rules.toml, then: {run_command('duties', folder)}"]
+    period = f'{"week" if request.week else "date"} = "{min(selection.services)}"'
+    return template.substitute(bases=", ".join(map(toml_text, bases)), period=period, night="" if nights else "# ")
+
+
+def _all_reachable(rows: Sequence[Sequence[str]], rules: str) -> bool:
+    from planloom.domains.duties.search.obstacles import covers_easily
+
+    with tempfile.TemporaryDirectory() as folder, noticing():
+        write_csv(Path(folder, "trips.csv"), HEADER, rows)
+        write_text(Path(folder, "rules.toml"), rules)
+        try:
+            return covers_easily(load("duties", folder))
+        except InputError:  # such as a base that only travel leads to
+            return False
+
+
+def _rows(
+    request: Request, selection: Selection, empty: dict[Journey, list[int]], relief_points: Collection[str]
+) -> Iterator[Sequence[str]]:
+    weekdays = {
+        service: [date.weekday() for date, running in selection.services.items() if service in running]
+        for service in {journey.service_id for journey in selection.journeys}
+    }
+    names = Counter[str]()
+    for journey in sorted([*selection.journeys, *empty], key=lambda journey: journey.start):
+        days = spell_days(weekdays[journey.service_id] if journey.trip_id else empty[journey]) if request.week else ""
+        labels = days, selection.modes.get(journey.route_id, ""), selection.routes.get(journey.route_id, "")
+        for name, *rest in _pieces(journey, relief_points):
+            yield _unique(name, names), *rest, *labels, "" if journey.trip_id else f"{GUESSED} empty run"
 
 
 def _pieces(journey: Journey, relief_points: Collection[str]) -> Iterator[tuple[str, ...]]:
@@ -61,15 +121,3 @@ def _pieces(journey: Journey, relief_points: Collection[str]) -> Iterator[tuple[
 def _unique(name: str, taken: Counter[str]) -> str:
     taken[name] += 1
     return name if taken[name] == 1 else _unique(f"{name}_{taken[name]}", taken)
-
-
-def _guess_bases(journeys: Sequence[Journey]) -> list[str]:
-    """The busy terminals, and then as few as give every trip a base at one of its ends."""
-
-    def terminals(some: Sequence[Journey]) -> Counter[str]:
-        return Counter(station for journey in some for station in (journey.origin, journey.destination))
-
-    bases = [station for station, ends in terminals(journeys).most_common() if ends >= BUSY * 2 * len(journeys)]
-    while journeys := [each for each in journeys if each.origin not in bases and each.destination not in bases]:
-        bases.append(terminals(journeys).most_common(1)[0][0])
-    return bases

@@ -177,5 +177,6 @@ SETTINGS = (
     Setting("cost.split", PRICE, None, "Cost of a split"),
     Setting("max_duties", COUNT, None, "Most duties at any one base"),
     Setting("max_duties.*", COUNT, None, "max_duties.BASE = N caps one base"),
-    Setting("date", DATE, None, "The day that is planned, or the first of the week; for run_events.txt"),
+    Setting("date", DATE, None, "The day that is planned, for titles and run_events.txt"),
+    Setting("week", DATE, None, "The first day of the week that is planned, likewise"),
 )

@@ -7,6 +7,7 @@ import attrs
 
 from planloom.core import InputError, Record, Source, suggest
 from planloom.domains.duties.agreement import (
+    NIGHT,
     NIGHT_COST,
     NO_BASE,
     UNLIMITED,
@@ -55,7 +56,7 @@ def read_agreement(source: Source, settings: Mapping[str, Any], trips: Collectio
     return Agreement(
         bases,
         _read_kinds(source, Terms("day", **section(settings, "day")), settings["min_split"] is not None),
-        Terms("night", **{"cost": NIGHT_COST} | night) if night else None,
+        Terms(NIGHT, **{"cost": NIGHT_COST} | night) if night else None,
         ({} if shared_cap is None else dict.fromkeys(bases, shared_cap)) | section(settings, "max_duties"),
         usual,
         places | {name: attrs.evolve(places.get(name, usual), meals=True) for name in canteens},
@@ -120,7 +121,7 @@ def _read_kinds(source: Source, day: Terms, splits: bool) -> tuple[Terms, ...]:
                 records.reject(record, f"min_{limit}", f"is above max_{limit}, here or under [day]; change one of them")
         if terms.min_splits and not splits:
             records.reject(record, "min_splits", 'the rules have no splits; add min_split = "3:00" or the like')
-        if terms.name == "night":
+        if terms.name == NIGHT:
             records.reject(record, "kind", "is the name of duties over two days, under [night]; choose another")
     records.raise_faults()
     return kinds or (day,)

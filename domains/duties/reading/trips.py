@@ -8,7 +8,7 @@ import attrs
 from planloom.core import InputError, Record, Records, Source
 from planloom.core.tables.selectors import Unreadable, weekdays
 from planloom.domains.duties.reading.sheets import MOST_PLACES, TRIPS
-from planloom.domains.duties.timetable import DAY, EVERY_DAY, Published, Trip, plainly, spell_days
+from planloom.domains.duties.timetable import DAY, EVERY_DAY, Published, Trip, day_label, plainly
 
 
 def read_trips(source: Source, nights: bool) -> dict[str, Trip]:
@@ -22,9 +22,7 @@ def read_trips(source: Source, nights: bool) -> dict[str, Trip]:
     dated = [attrs.evolve(trip, weekdays=day) for trip in trips for day in days if day[0] in trip.weekdays]
     names = Counter(trip.name for trip in dated)
     dated = [
-        attrs.evolve(trip, name=f"{trip.name}@{spell_days(trip.weekdays, '+').replace('..', '-')}")
-        if names[trip.name] > 1
-        else trip
+        attrs.evolve(trip, name=f"{trip.name}@{day_label(trip.weekdays)}") if names[trip.name] > 1 else trip
         for trip in dated
     ]
     named = {trip.name: trip for trip in sorted(dated, key=lambda trip: (trip.departs, trip.arrives))}

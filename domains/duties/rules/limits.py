@@ -10,7 +10,7 @@ from planloom.domains.duties.railway import Railway
 from planloom.domains.duties.rules.duty import DutyRule
 from planloom.domains.duties.schedule import Duty
 from planloom.domains.duties.shape import Shape, stretches
-from planloom.domains.duties.timetable import DAY
+from planloom.domains.duties.timetable import DAY, time_of_day
 
 # Values of a duty, each with the words for it.
 Measure: TypeAlias = Callable[[Duty, Shape], Iterable[tuple[int, str]]]
@@ -78,12 +78,8 @@ class Limit(DutyRule):
         for value, what in self._measure(duty, shape) if self._is_set(shape.terms) else ():
             if value > limit if upper else value < limit:
                 named = f", for the nearest kind ({shape.terms.name})," * (shape.terms.name not in ("day", "night"))
-                show = str if self.name.endswith("splits") else _time
+                show = str if self.name.endswith("splits") else time_of_day
                 yield (too_much if upper else too_little)(limit, value, what + named, show)
-
-
-def _time(minutes: int) -> str:
-    return "-" * (minutes < 0) + clock(abs(minutes))
 
 
 def too_much(limit: int, value: int, what: str, show: Callable[[int], str] = clock) -> Violation:

@@ -72,7 +72,7 @@ class Beamer:
         legs, cuts = (trips + 2 * count * labels[taken, beam.RIDES].astype(np.int64)).tolist(), starts.tolist()
         counts = labels[endings[chosen, beam.LABEL]][:, [beam.CHANGES, beam.SPLITS]]
         drafts = [
-            Draft(legs[cuts[at] : cuts[at + 1]], kind, Amounts(self._agreement.kinds[kind].cost, *amounts))
+            Draft(tuple(legs[cuts[at] : cuts[at + 1]]), kind, Amounts(self._agreement.kinds[kind].cost, *amounts))
             for at, _, kind, *amounts in np.column_stack([chosen, endings[chosen], counts]).tolist()
         ]
         return Priced(drafts, gains)

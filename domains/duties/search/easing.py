@@ -1,11 +1,11 @@
 """Agreements as pricing sees them: with limits eased or tightened, or with only what exact labelling knows."""
 
 from collections.abc import Mapping
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import attrs
 
-from planloom.domains.duties.agreement import UNLIMITED, Agreement, Amounts, Place, Terms
+from planloom.domains.duties.agreement import NIGHT, UNLIMITED, Agreement, Amounts, Place, Terms
 from planloom.domains.duties.rules import MealBreak
 from planloom.domains.duties.shape import Shape
 
@@ -55,9 +55,24 @@ def most_unpaid(agreement: Agreement) -> int:
     return max(agreement.meal.unpaid, agreement.meal.central_unpaid) if agreement.meal else 0
 
 
-def works_throughout(agreement: Agreement, night: bool) -> bool:
-    """Whether a duty's work is its span."""
-    return not (night or most_unpaid(agreement) or agreement.min_split < UNLIMITED)
+class Pay(NamedTuple):
+    """Paid minutes as exact labelling counts them: the `span` or the `busy` time on board and travelling, what the span
+    lacks of `topped_up_to`, and some `fixed` ones."""
+
+    span: bool = False
+    busy: bool = False
+    topped_up_to: int = 0
+    fixed: int = 0
+
+
+def least_pay(agreement: Agreement, terms: Terms) -> Pay:
+    if (
+        terms.name != NIGHT
+        and not most_unpaid(agreement)
+        and (agreement.min_split >= UNLIMITED or not terms.max_splits)
+    ):
+        return Pay(span=True, topped_up_to=terms.guaranteed)
+    return Pay(fixed=terms.guaranteed) if terms.guaranteed else Pay(busy=True)
 
 
 def relaxed(agreement: Agreement) -> Agreement:
@@ -80,6 +95,7 @@ def relaxed(agreement: Agreement) -> Agreement:
 
 def least_amounts(agreement: Agreement, shape: Shape, terms: Terms) -> Amounts:
     """The amounts that exact labelling takes a duty to have, which are never more than its own."""
-    span, night = shape.end - shape.start, len(shape.parts) > 1
-    work = span if works_throughout(agreement, night) else sum(part.on_board for part in shape.parts) + shape.travel
-    return Amounts(terms.cost, work + max(0, terms.guaranteed - span) * (not night), span, shape.travel)
+    span, pay = shape.end - shape.start, least_pay(agreement, terms)
+    busy = sum(part.on_board for part in shape.parts) + shape.travel
+    paid = pay.span * span + pay.busy * busy + max(0, pay.topped_up_to - span) + pay.fixed
+    return Amounts(terms.cost, paid, span, shape.travel)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import attrs
@@ -22,6 +22,10 @@ from planloom.domains.duties.search.matrix import Column, Matrix
 from planloom.domains.duties.search.network import Array, Timetable
 from planloom.domains.duties.search.rows import Rows
 from planloom.domains.duties.timetable import Trip, day_after
+
+# The kind of a duty that does not come from pricing.
+UNKNOWN = -1
+NO_AMOUNTS = Amounts()
 
 
 class Account(NamedTuple):
@@ -57,7 +61,7 @@ class Ledger(Rows):
         self.agreement = loosened(own, {name: math.inf for name in limits if name not in in_force})
         self.agreement = attrs.evolve(self.agreement, rides=in_force.get(NoRides.name, 0) is not None)
         self.rules = [rule for rule in task.rules if isinstance(rule, DutyRule | RoleRule)]
-        self._own_metrics = [(at, each) for at, each in enumerate(self.metrics, 1) if not isinstance(each, Priced)]
+        self._own_metrics = {at: each for at, each in enumerate(self.metrics, 1) if not isinstance(each, Priced)}
         self.has_strangers = bool(self._own_metrics) or any(rule not in RULES for rule in self.rules)
         self._unpriced = [rule for rule in self.rules if rule not in RULES or in_force[rule.name] is not None]
         self._trusts_amounts = len(self.limits) == len(limits) and not (self.soft_limits or self.has_strangers)
@@ -114,28 +118,63 @@ class Ledger(Rows):
         parts = (tuple(self.trips[leg % self.count] for leg in legs if leg // self.count % 2 == day) for day in (0, 1))
         return Duty(self.homes[home][1], tuple(filter(None, parts)))
 
-    def column(self, name: str, home: int, legs: Sequence[int], draft: Draft | None = None) -> Column | None:
-        """None if the duty breaks a claim or a hard rule. What pricing knew of a `draft` is not checked again."""
-        account, count = self.account(name, home), self.count
-        if not draft and account.banned[list(legs)].any():
+    def column(self, name: str, home: int, legs: Sequence[int]) -> Column | None:
+        """None if the duty breaks a claim or a hard rule."""
+        if self.account(name, home).banned[list(legs)].any():
             return None
-        known = draft and (self.plain or (draft.amounts and self._trusts_amounts))
-        rules = () if self.relaxing else self._unpriced if known else self.rules
-        totals = account.per_leg.take(legs, axis=1).sum(axis=1)
-        if rules or self._own_metrics:
-            duty = self.duty(home, legs)
-            if (penalty := self._penalty(rules, duty, legs)) is None:
-                return None
-            totals[0] += penalty
-            for position, metric in () if self.relaxing else self._own_metrics:
-                totals[position] += metric.amount(self.problem, duty)
-        kind, amounts = self._measured(home, legs, draft)
-        totals += account.per_kind[:, kind] + account.per_amount @ amounts[1:]
-        driven = [leg % count for leg in legs if leg < 2 * count]
-        # A night duty may pass over one trip on both days.
-        passes = dict.fromkeys(driven, 1) if len(set(driven)) == len(driven) else Counter(driven)
-        rows, coefficients = np.array([*passes, *account.rows.tolist()]), np.array([*passes.values(), *totals.tolist()])
-        return Column(name, home, tuple(legs), kind, rows, coefficients, totals[0] > 0)
+        return self.columns(name, home, [Draft(tuple(legs), UNKNOWN)])[0]
+
+    def columns(self, name: str, home: int, drafts: Sequence[Draft]) -> list[Column | None]:
+        """None for each duty that breaks a hard rule. What pricing knew of a draft is not checked again."""
+        if not drafts:
+            return []
+        account, count, judged = self.account(name, home), self.count, [self._judged(home, each) for each in drafts]
+        lengths = np.array([len(each.legs) for each in drafts])
+        legs, starts = np.fromiter(chain.from_iterable(each.legs for each in drafts), int), np.cumsum(lengths) - lengths
+        table = np.array([each or (0,) * (1 + len(Amounts._fields) + len(self._own_metrics)) for each in judged], float)
+        kinds, penalties, (amounts, own) = (
+            table[:, 0].astype(int),
+            table[:, 1],
+            np.split(table[:, 2:], [len(NO_AMOUNTS) - 1], axis=1),
+        )
+        if self.plain and self.agreement.travel:
+            amounts[:, Amounts._fields.index("travel") - 1] = self._travel(home, legs % count, starts)
+        totals = np.add.reduceat(account.per_leg[:, legs], starts, axis=1)
+        totals += account.per_kind[:, kinds] + account.per_amount @ amounts.T
+        totals[[0, *self._own_metrics]] += np.vstack([penalties, own.T])
+        # A night duty may drive one trip on both days, which makes one entry of 2.
+        owners, size = np.repeat(np.arange(len(drafts)), lengths), len(self.lower)
+        places, others = np.nonzero(totals)
+        entries = np.concatenate(
+            [(owners * size + legs % count)[legs < 2 * count], others * size + account.rows[places]]
+        )
+        entries, merged = np.unique(entries, return_inverse=True)
+        adds = np.bincount(merged, np.concatenate([np.ones(len(merged) - len(places)), totals[places, others]]))
+        rows, cuts = entries % size, np.searchsorted(entries, np.arange(len(drafts) + 1) * size).tolist()
+        return [
+            Column(name, home, draft.legs, int(legal[0]), rows[first:end], adds[first:end], legal[1] > 0)
+            if legal
+            else None
+            for draft, legal, first, end in zip(drafts, judged, cuts, cuts[1:], strict=False)
+        ]
+
+    def _judged(self, home: int, draft: Draft) -> tuple[float, ...] | None:
+        """A legal duty's kind, penalty, amounts but the first, and what it adds to plugins' metrics."""
+        priced = draft.kind != UNKNOWN
+        known = priced and (self.plain or (draft.amounts and self._trusts_amounts))
+        if known and not (self._unpriced or self._own_metrics):
+            return draft.kind, 0, *(draft.amounts or NO_AMOUNTS)[1:]
+        duty, own = self.duty(home, draft.legs), self.problem.agreement
+        penalty = 0 if self.relaxing else self._penalty(self._unpriced if known else self.rules, duty, draft.legs)
+        if penalty is None:
+            return None
+        kind, amounts = int(duty.night), NO_AMOUNTS
+        if not self.plain:
+            shape = self.problem.shape(duty)
+            kind = draft.kind if priced and self.relaxing else own.all_kinds.index(shape.terms)
+            amounts = least_amounts(own, shape, own.all_kinds[kind]) if self.relaxing else shape.amounts
+        metrics = (0 if self.relaxing else each.amount(self.problem, duty) for each in self._own_metrics.values())
+        return kind, penalty, *amounts[1:], *metrics
 
     def _penalty(self, rules: Sequence[DutyRule | RoleRule], duty: Duty, legs: Sequence[int]) -> float | None:
         penalty, count = 0.0, self.count
@@ -151,22 +190,13 @@ class Ledger(Rows):
                 penalty += weight * fault.amount
         return penalty
 
-    def _measured(self, home: int, legs: Sequence[int], draft: Draft | None) -> tuple[int, Amounts]:
-        """The duty's kind and amounts."""
-        if draft and draft.amounts and self._trusts_amounts:
-            return draft.kind, draft.amounts
-        if self.plain:
-            return legs[-1] // self.count % 2, Amounts(travel=self._travel(home, legs) if self.agreement.travel else 0)
-        own, shape = self.problem.agreement, self.problem.shape(self.duty(home, legs))
-        kind = draft.kind if draft and self.relaxing else own.all_kinds.index(shape.terms)
-        return kind, least_amounts(own, shape, own.all_kinds[kind]) if self.relaxing else shape.amounts
-
-    def _travel(self, home: int, legs: Sequence[int]) -> int:
-        table, trips = self.timetable, np.array(legs) % self.count
-        ends, origins, destinations = table.homes[self.bases[home]], table.origin[trips], table.destination[trips]
-        return int(
-            ends.out[origins[0]] + ends.back[destinations[-1]] + table.ways[destinations[:-1], origins[1:]].sum()
-        )
+    def _travel(self, home: int, trips: Array, starts: Array) -> Array:
+        """Minutes of travel in each duty, from all their trips in a row."""
+        table, ends = self.timetable, self.timetable.homes[self.bases[home]]
+        origins, destinations = table.origin[trips], table.destination[trips]
+        ways = table.ways[np.roll(destinations, 1), origins].astype(int)
+        ways[starts] = ends.out[origins[starts]] + ends.back[destinations[np.roll(starts, -1) - 1]]
+        return np.asarray(np.add.reduceat(ways, starts))
 
     def activity(self, columns: Sequence[Column]) -> Array:
         """What the columns add up to in each row."""

@@ -1,6 +1,5 @@
 """What pricing is asked, and what it answers."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import attrs
@@ -50,7 +49,7 @@ class Market(NamedTuple):
 class Draft(NamedTuple):
     """A duty that pricing found. It has `amounts` if it is known to keep all the built-in rules."""
 
-    legs: Sequence[int]
+    legs: tuple[int, ...]
     kind: int
     amounts: Amounts | None = None
 

@@ -11,7 +11,12 @@ import numpy as np
 from planloom.domains.duties.search.network import Array
 
 
-@attrs.frozen(cache_hash=True)
+def key_of(name: str, home: int, legs: tuple[int, ...], kind: int) -> int:
+    """The same for columns that are alike."""
+    return hash((name, home, legs, kind))
+
+
+@attrs.define(eq=False)
 class Column:
     """A duty, and what it adds to the rows of the master problem. It is `penalised` if it breaks a soft rule."""
 
@@ -19,9 +24,13 @@ class Column:
     home: int
     legs: tuple[int, ...]
     kind: int
-    rows: Array = attrs.field(eq=False)
-    coefficients: Array = attrs.field(eq=False)
-    penalised: bool = attrs.field(eq=False)
+    rows: Array
+    coefficients: Array
+    penalised: bool
+    key: int = attrs.field(init=False)
+
+    def __attrs_post_init__(self) -> None:
+        self.key = key_of(self.name, self.home, self.legs, self.kind)
 
 
 @attrs.frozen(eq=False)

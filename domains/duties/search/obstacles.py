@@ -1,19 +1,20 @@
 """A first cover of the trips, which also shows the trips that no legal duty can hold, and why."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
-from planloom.core import Clause
+from planloom.core import Clause, Task
 from planloom.domains.duties.agreement import Agreement, Amounts
 from planloom.domains.duties.rules import Base, KnowsTheWay
 from planloom.domains.duties.search.budget import Budget
 from planloom.domains.duties.search.easing import loosened
 from planloom.domains.duties.search.ledger import Ledger
-from planloom.domains.duties.search.market import EXACT, QUICK, ROUGH, Draft, Market
+from planloom.domains.duties.search.market import EXACT, QUICK, ROUGH, Draft, Effort, Market
 from planloom.domains.duties.search.network import Array
 from planloom.domains.duties.search.pricing import Pricer
+from planloom.domains.duties.search.splitting import ledgers
 from planloom.domains.duties.timetable import Trip
 
 MOST_PER_ROUND = 500
@@ -25,14 +26,26 @@ PASSES = ((ROUGH, -np.inf), (QUICK, -1e-4), (EXACT, -1e-4))
 TOLLS = Amounts(travel=1e-4)
 
 
+def covers_easily(task: Task) -> bool:
+    """Whether a quick search finds a legal duty for every trip."""
+    coverers = [Coverer(ledger, Budget(np.random.default_rng(0))) for ledger in reversed(ledgers(task))]
+    return not any(each.dead_ends.any() for each in coverers) and all(each.covers_easily() for each in coverers)
+
+
 class Coverer:
     def __init__(self, ledger: Ledger, budget: Budget) -> None:
         self._ledger, self._budget, rules = ledger, budget, ledger.agreement
         self._entered = {*rules.bases, *(trip.destination for trip in ledger.trips), *(to for _, to in rules.travel)}
         self._left = {*rules.bases, *(trip.origin for trip in ledger.trips), *(origin for origin, _ in rules.travel)}
-        self._dead_ends = np.array([bool(self._dead_end(trip)) for trip in ledger.trips])
+        self.dead_ends = np.array([bool(self._dead_end(trip)) for trip in ledger.trips])
 
-    def cover(self, agreement: Agreement, wanted: Array, relaxing: bool = False) -> Iterator[tuple[int, Draft]]:
+    def cover(
+        self,
+        agreement: Agreement,
+        wanted: Array,
+        relaxing: bool = False,
+        passes: Sequence[tuple[Effort, float]] = PASSES,
+    ) -> Iterator[tuple[int, Draft]]:
         """Greedily, homes and duties that drive the wanted trips. It clears them in `wanted` as it goes. Those that
         are left are in no duty, if the agreement is plain or the pricing is `relaxing`."""
         ledger, count, minutes = self._ledger, len(wanted), self._ledger.timetable.minutes
@@ -47,8 +60,8 @@ class Coverer:
             trips = driven(draft)
             return float(minutes[trips] @ wanted[trips]) / agreement.all_kinds[draft.kind].cost
 
-        for effort, ride in PASSES:
-            while (sought := wanted & ~self._dead_ends).any():
+        for effort, ride in passes:
+            while (sought := wanted & ~self.dead_ends).any():
                 toll, strict = ride if shares else -np.inf, (ledger.upper[:count] == 1) & agreement.rides
                 values = np.concatenate(
                     [np.tile(np.where(sought, minutes, toll - 1e-6 * strict), 2), [toll] * 2 * count]
@@ -67,10 +80,15 @@ class Coverer:
                         wanted[driven(draft)] = False
                         yield home, draft
 
+    def covers_easily(self) -> bool:
+        left = np.ones(self._ledger.count, bool)
+        list(self.cover(self._ledger.agreement, left, passes=PASSES[:-1]))
+        return not left.any()
+
     def uncoverable(self, agreement: Agreement, trips: Array) -> Array:
         """Those of the trips that are proven to be in no duty."""
         left = trips.copy()
-        if (left & ~self._dead_ends).any():
+        if (left & ~self.dead_ends).any():
             list(self.cover(agreement, left, relaxing=True))
         return left
 

@@ -1,6 +1,7 @@
 """The search for some trips that share no duty with the others: a first cover, the relaxation, a dive, the bound, and
 then improvement. Several threads may work on one part."""
 
+import functools
 import math
 import threading
 from collections import Counter
@@ -48,6 +49,7 @@ class Part:
         self.depth = names.index(self.leader) + 1 if self.leader in names else 0
         self.begun = threading.Event()
         self.solved: exact.Solved | None = None
+        self._rounded_up = functools.cache(self._round_up)
         self._root: Relaxation | None = None
         self._cover: list[Column] = []
         self._current, self._lock = (self.best, self.score), threading.Lock()
@@ -60,9 +62,8 @@ class Part:
             for stretch in STRETCHES if ledger.soft_limits else [0]:
                 agreement = loosened(ledger.agreement, dict.fromkeys(ledger.soft_limits, stretch))
                 for home, draft in coverer.cover(agreement, left):
-                    self._cover += filter(
-                        None, [ledger.column(UNNAMED, home, draft.legs, draft if not ledger.task.claims else None)]
-                    )
+                    if not ledger.account(UNNAMED, home).banned[list(draft.legs)].any():
+                        self._cover += filter(None, ledger.columns(UNNAMED, home, [draft]))
             stranded = left if ledger.plain and agreement.rides else coverer.uncoverable(agreement, left)
             ledger.lower[: ledger.count] = ~stranded
             with budget.cut_off(EXPLAINING * share):
@@ -172,7 +173,10 @@ class Part:
 
     @property
     def whole_bound(self) -> float:
-        task, bound = self.ledger.task, self.valid_bound - proofs.ACCURACY
+        return self._rounded_up(self.valid_bound)
+
+    def _round_up(self, bound: float) -> float:
+        task, bound = self.ledger.task, bound - proofs.ACCURACY
         return (
             math.ceil(bound) if self.leader == CHANGES else task.attainable(task.known_objectives[self.leader], bound)
         )

@@ -7,7 +7,7 @@ import numpy as np
 from planloom.domains.duties.agreement import UNLIMITED, Agreement, Terms
 from planloom.domains.duties.search.beaming import Beamer
 from planloom.domains.duties.search.budget import Budget
-from planloom.domains.duties.search.easing import is_plain, relaxed, works_throughout
+from planloom.domains.duties.search.easing import is_plain, least_pay, relaxed
 from planloom.domains.duties.search.kernels import labelling, pairing
 from planloom.domains.duties.search.market import Draft, Effort, Market, Priced, alone, best_first, varied
 from planloom.domains.duties.search.network import Array, Chains, Network, Timetable
@@ -58,7 +58,7 @@ class Pricer:
                 stints = chains.chain(first)[::-1]
                 if second != pairing.NONE:
                     stints = np.concatenate([stints, chains.chain(second) + count])
-                found.drafts.append(Draft((stints + 2 * count * rides[stints]).tolist(), kind))
+                found.drafts.append(Draft(tuple((stints + 2 * count * rides[stints]).tolist()), kind))
         return found
 
     def _chains(
@@ -66,12 +66,14 @@ class Pricer:
     ) -> Chains:
         """Whole day duties that are worth their cost, or parts of night duties. Pay is as in `least_amounts`."""
         terms, night, prices, table = rules.all_kinds[kind], kind == len(rules.kinds), market.prices, network.timetable
-        by_span = works_throughout(rules, night)
-        time_price, busy_price = prices.span + prices.paid * by_span, prices.paid * (not by_span)
+        pay = least_pay(rules, terms)
+        time_price, busy_price = prices.span + prices.paid * pay.span, prices.paid * pay.busy
         home, origins, travel_price = table.homes[market.base], table.origin[network.trips], prices.travel + busy_price
         lead = home.lead[origins]
         start = table.departs[network.trips] - lead
-        start_toll = travel_price * home.out[origins] - time_price * start
+        start_toll = (
+            travel_price * home.out[origins] - time_price * start + prices.paid * pay.fixed * (table is self._timetable)
+        )
         work = terms.min_on_board, terms.max_on_board, rules.max_continuous, rules.layovers_count
         max_slack = max(0, rules.min_break - rules.min_connection)
         search = round(effort.reach * max_slack) if effort.reach < 1 else UNLIMITED, effort.blur
@@ -83,7 +85,7 @@ class Pricer:
             ends = labelling.Ends(lead, start_toll, home.tail[network.places], travel_price * home.back[network.places])
             possible = (lead < UNLIMITED) & (terms.min_start <= start) & (start <= terms.max_start)
             hours = terms.min_span, terms.max_span, terms.min_end, terms.max_end
-            costs = terms.guaranteed, float(market.costs[kind]), travel_price, time_price, prices.paid
+            costs = pay.topped_up_to, float(market.costs[kind]), travel_price, time_price, prices.paid
         anchors = network.anchors(possible, values, effort.anchors, self.budget.rng)
         limits = labelling.Limits(*hours, *work, costs[0], *map(float, costs[1:]), *search)  # type: ignore[arg-type]
         return network.chains(anchors, values - busy_price * table.minutes, limits, ends, self.budget)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from planloom.domains.duties.search.easing import loosened
 from planloom.domains.duties.search.goals import Goal
 from planloom.domains.duties.search.ledger import Ledger
 from planloom.domains.duties.search.market import TOLERANCE, Draft, Effort, Market, Priced
-from planloom.domains.duties.search.matrix import Column, Matrix
+from planloom.domains.duties.search.matrix import Column, Matrix, key_of
 from planloom.domains.duties.search.network import Array
 from planloom.domains.duties.search.pricing import Pricer
 from planloom.domains.duties.search.program import Bounds, Program
@@ -69,8 +69,9 @@ class Relaxation:
         self._matrix, self.values, self.stiffness = other._matrix, other.values.copy(), FIRM
         self.duals = other.duals - other._refunds + self._refunds
         if self.ledger.relaxing and not (other.ledger.relaxing or self.ledger.plain):
-            drafts = [(each.name, each.home, each.legs, Draft(each.legs, each.kind)) for each in self.columns]
-            self._matrix = Matrix.of([column for draft in drafts if (column := self.ledger.column(*draft))])
+            self._keep(self.values > 0)
+            drafts = [(each.name, each.home, [Draft(each.legs, each.kind)]) for each in self.columns]
+            self._matrix = Matrix.of([column for each in drafts for column in self.ledger.columns(*each) if column])
         self.drop_useless()
 
     def guess_duals(self, cover: Sequence[Column]) -> None:
@@ -107,13 +108,17 @@ class Relaxation:
     def program(self) -> Program:
         return Program(self._matrix, self.goal.prices, self.bounds, self.budget)
 
-    def add(self, columns: Iterable[Column | None]) -> int:
-        known = set(self.columns)
-        fresh = Matrix.of([column for column in dict.fromkeys(columns) if column and column not in known])
+    def add(self, columns: Iterable[Column | None], known: Collection[int] | None = None) -> int:
+        """`known` saves working out the keys of the present columns."""
+        known = self._keys() if known is None else known
+        fresh = Matrix.of(list({each.key: each for each in columns if each and each.key not in known}.values()))
         fresh = fresh.only(self.useful(fresh))
         self._matrix += fresh
         self.values = np.concatenate([self.values, np.zeros(len(fresh.columns))])
         return len(fresh.columns)
+
+    def _keys(self) -> set[int]:
+        return {column.key for column in self.columns}
 
     def fix(self, column: Column) -> None:
         self.fixed.append(column)
@@ -159,7 +164,7 @@ class Relaxation:
         price = self._price_shaken if shaken else self.pricer.price
         open_trips = np.count_nonzero(self.needs) // (TRIPS_PER_DUTY * max(1, len(ledger.homes)))
         most = ledger.task.settings["columns.per_round"] or max(USUAL_ROUND, open_trips)
-        found: list[Column | None] = []
+        found, known = list[Column | None](), self._keys()
         gains = costs = np.zeros(len(ledger.agreement.all_kinds))
         for name, home in ledger.holders:
             account = ledger.account(name, home)
@@ -171,21 +176,20 @@ class Relaxation:
                 prices = Amounts(0, *(-own @ account.per_amount))
                 market = Market(ledger.bases[home], values.reshape(2, 2, -1), -own @ account.per_kind, prices)
                 priced = price(market, effort, most if name == UNNAMED else USUAL_ROUND // 10)
-                found += [ledger.column(name, home, draft.legs, draft) for draft in priced.drafts]
+                new = [each for each in priced.drafts if key_of(name, home, each.legs, each.kind) not in known]
+                found += ledger.columns(name, home, new)
                 gains, costs = np.maximum(gains, priced.gains), self._least_costs(name, home)
         if found and strange and not shaken:
             self._refusals = sum(not self._pays(column, worth) for column in found) / len(found)
         self.budget.count_round()
-        return Round(self.add(found), self._bound(self.fixed_cost + bounds.dual_value(duals), gains, costs))
+        return Round(self.add(found, known), self._bound(self.fixed_cost + bounds.dual_value(duals), gains, costs))
 
     def _least_costs(self, name: str, home: int) -> Array:
         """What a duty of each kind costs at least."""
-        account, kinds = self.ledger.account(name, home), self.ledger.agreement.kinds
+        account, kinds = self.ledger.account(name, home), self.ledger.agreement.all_kinds
         prices = self.goal.prices[account.rows]
         costs: Array = prices @ account.per_kind
-        if self.pricer.beams:
-            costs[: len(kinds)] += prices @ account.per_amount[:, 0] * np.array([each.guaranteed for each in kinds])
-        return costs
+        return costs + prices @ account.per_amount[:, 0] * np.array([each.guaranteed for each in kinds])
 
     def _pays(self, column: Column | None, worth: Array) -> bool:
         return column is not None and not column.penalised and worth[column.rows] @ column.coefficients > 0

@@ -23,7 +23,7 @@ from planloom.domains.duties.rules import Cover, KindCaps, KnowsTheWay, MaxDrivi
 from planloom.domains.duties.rules.plan import caps_of, on_days
 from planloom.domains.duties.schedule import BASE, CLAIM, DAY_COLUMN, DAYS, DRIVE, NAME, ROLE, ROLES, TRIP
 from planloom.domains.duties.search.network import Array
-from planloom.domains.duties.timetable import Trip
+from planloom.domains.duties.timetable import Trip, day_after
 
 # The name of duties that no claim and no old plan refers to.
 UNNAMED = ""
@@ -75,7 +75,7 @@ class Rows:
         legs = defaultdict(set)
         for name, base, day, trip, role in rows:
             if trip in self.numbers:
-                begins = tuple(sorted((each + 1 - day) % 7 for each in self.problem.trips[trip].weekdays))
+                begins = day_after(self.problem.trips[trip].weekdays, 1 - day)
                 if (home := self.home_numbers.get((begins, base))) is not None:
                     legs[name, home].add(self.leg(day, trip, role))
         return dict(legs)

@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from planloom.domains.duties.agreement import Agreement, Terms
+from planloom.domains.duties.agreement import NIGHT, Agreement, Terms
 from planloom.domains.duties.search.budget import Budget
 from planloom.domains.duties.search.easing import is_plain
 from planloom.domains.duties.search.market import EXACT, Market
@@ -23,7 +23,7 @@ def load_kernels(agreement: Agreement) -> None:
 def _load(beams: bool, nights: bool) -> None:
     """Price a timetable of one trip, and estimate a program of one row."""
     budget, one = Budget(np.random.default_rng(0)), np.ones(1)
-    agreement = Agreement(("",), (Terms("", 1, guaranteed=int(beams)),), Terms("", 2) if nights else None)
+    agreement = Agreement(("",), (Terms("", 1, guaranteed=int(beams)),), Terms(NIGHT, 2) if nights else None)
     timetable = Timetable.of([Trip("", "", "", 0, "", 1)], agreement)
     for relaxing in (False, True):
         market = Market(0, np.ones((2, 2, 1)), np.zeros(1 + nights))

@@ -111,6 +111,7 @@ def test_caltrain_from_feed_to_rotations(reference, judge, tmp_path):
     bases = ["San Francisco Caltrain Station", "San Jose Diridon"]
     notes = convert(Request(reference / "data/gtfs/caltrain-2023.zip", tmp_path, "2023-09-27", bases=bases))
     assert notes[0].startswith("104 trips")
+    assert not (tmp_path / "travel.csv").exists()
     save(solve(load("duties", tmp_path), workers=1, iterations=80, time_limit=300), tmp_path, ["csv", "json"])
     assert judge("duties", tmp_path, tmp_path / "plan.csv")["broken"] == []
     list(crew.convert(tmp_path, tmp_path / "crew", force=False))
