@@ -14,14 +14,13 @@ from planloom.plugins.report.drawing import Spot
 
 @attrs.frozen
 class Move:
-    """Each of `added` takes the place of the row of `removed` that has its position."""
-
     removed: tuple[Row, ...]
     added: tuple[Row, ...]
 
     def applied_to(self, plan: Plan) -> Plan:
-        rows = list(plan.rows)
-        for at, row in zip(list(map(rows.index, self.removed)), self.added, strict=True):
+        """The plan keeps its order: the rows that go and those that come are paired as they sort."""
+        rows, places = list(plan.rows), [plan.rows.index(row) for row in sorted(self.removed, key=str)]
+        for at, row in zip(places, sorted(self.added, key=str), strict=True):
             rows[at] = row
         return Plan(plan.columns, tuple(rows))
 

@@ -22,9 +22,17 @@ class Sheets(Writer):
     name = "sheets"
     description = "sheets.html: a page for each person, to print and hand out"
     files = ("sheets.html",)
+    # Drawing the sheets is slow, and the page asks after every move whether there are any.
+    _known: tuple[Problem | None, bool] = (None, False)
 
     def applies_to(self, result: Result) -> bool:
-        return bool(result.plan.rows) and type(result.task.problem).handouts is not Problem.handouts
+        if not result.plan.rows:
+            return False
+        problem, has_sheets = self._known
+        if problem is not result.task.problem:
+            has_sheets = bool(result.task.problem.handouts(result.plan))
+            self._known = result.task.problem, has_sheets
+        return has_sheets
 
     def write(self, result: Result, folder: Path) -> Iterable[Path]:
         from planloom.plugins.report.rendering import render_sheets

@@ -19,6 +19,7 @@ ENGLISH, BUILT_IN = "en", "built-in"
 LANGUAGES = (ENGLISH, *sorted(path.stem for path in LOCALE.glob("*.po")))
 _PLACE = re.compile(r"\{\d\}")
 _DATE = re.compile(r"((?:Mo|Tu|We|Th|Fr|Sa|Su)[a-z]?) ([\d-]+)(?: ([A-Z][a-z]{2})(?: (\d{4}))?)?")
+_DATES = re.compile(r"((?:\w{3} )?\d[\w -]{0,12}\d) to ((?:\w{3} )?\d[\w -]{0,12}\d)")
 
 _language = ContextVar("language", default=ENGLISH)
 
@@ -76,6 +77,11 @@ def label(name: str) -> str:
     return built_in(words[:1].upper() + words[1:])
 
 
+def domain_label(name: str) -> str:
+    """Apart from other labels, since a domain may share its name with a table."""
+    return _catalogue(language()).built_in.get(f"Domain {name}") or name.capitalize()
+
+
 def noun(name: str) -> str:
     """A label inside a sentence."""
     return label(name).lower()
@@ -94,6 +100,8 @@ def _built_in(name: str, text: str) -> str:
         if month:
             return _("{weekday} {day} {month}", weekday=weekday, day=day, month=month)
         return _("{weekday} {day}", weekday=weekday, day=day)
+    if days := _DATES.fullmatch(text):
+        return _("{first} to {last}", first=_built_in(name, days[1]), last=_built_in(name, days[2]))
     for pattern, translation in catalogue.patterns.items():
         if match := pattern.fullmatch(text):
             return translation.format(*(_built_in(name, part) for part in match.groups()))

@@ -13,7 +13,7 @@ import jinja2
 from planloom.core import Result, View, conflict_lines, conflict_sentence
 from planloom.plugins.report.drawing import Drawing, Section
 from planloom.plugins.report.findings import Findings, plain
-from planloom.plugins.report.language import _, built_in, label, language, ngettext, noun
+from planloom.plugins.report.language import _, built_in, domain_label, label, language, ngettext, noun
 from planloom.plugins.report.panels import GridPanel, panels
 
 STATIC = Path(__file__).with_name("static")
@@ -29,7 +29,9 @@ def environment(*folders: Path) -> jinja2.Environment:
         lstrip_blocks=True,
     )
     templates.filters |= {"panels": panels, "figure": _figure, "seconds": _seconds, "plain": plain}
-    templates.filters |= {each.__name__: each for each in (built_in, label, noun, conflict_lines, conflict_sentence)}
+    templates.filters |= {
+        each.__name__: each for each in (built_in, domain_label, label, noun, conflict_lines, conflict_sentence)
+    }
     templates.globals |= {"_": _, "ngettext": ngettext, "language": language}
     templates.tests["grid"] = lambda panel: isinstance(panel, GridPanel)
     return templates

@@ -13,6 +13,7 @@ from planloom.plugins.desk.showing import shown
 from planloom.plugins.desk.store import Store
 from tests.benchmarks.runner import table_line
 
+RELEASED = Path(__file__).parents[2] / "released" / "files"
 # About as many cells as a screen shows.
 IN_VIEW = 700
 PLANS = (
@@ -37,9 +38,9 @@ def timed(function, *arguments, **options):
 
 def opened(desk, domain, source):
     """With the stored plan if there is one, and else with that of a short search."""
-    key = inputs.open_path(desk.store, domain, source)
-    stored = source and source.with_name(f"{source.stem}.plan.csv")
-    if stored and stored.exists():
+    key = inputs.open_path(desk.store, domain, source or RELEASED / domain / "input")
+    stored = source.with_name(f"{source.stem}.plan.csv") if source else RELEASED / domain / "out" / "plan.csv"
+    if stored.exists():
         content = stored.read_bytes()
     else:
         content = solve(load(domain, source), time_limit=2, workers=1).to_frame().to_csv(index=False).encode()

@@ -2,6 +2,7 @@
 
 import io
 import random
+import time
 
 import openpyxl
 import pytest
@@ -68,7 +69,8 @@ def test_a_later_drop_overrules_an_earlier_one(planner):
 
 @pytest.mark.parametrize("domain", ["crew", "nurse", "stock", "duties", "timetable"])
 def test_weights_agree_with_a_full_check(domain):
-    result = check(load(domain, FILES / domain / "input"), FILES / domain / "out" / "plan.csv")
+    task = load(domain, FILES / domain / "input")
+    result = check(task.with_objectives(map(str, task.objectives or [task.metrics[0].name])), FILES / domain / "out" / "plan.csv")
     spots, rng = list(Drawing(result).sections[0].figures[0].spots), random.Random(1)
     trades = (trade(result.plan.columns, *rng.sample(spots, 2)) for _ in range(40))
     moves, weigher, weights = dict(enumerate(filter(None, trades))), Weigher(result), {}
@@ -105,8 +107,10 @@ def test_a_bad_act_is_refused_and_not_saved(planner):
 def test_sickness_keeps_the_past_and_names_who_is_affected(ward):
     rows, days = set(ward.rows), sorted({day for _, day, _ in ward.rows})
     name = next(staff for staff, day, shift in sorted(rows) if (day, shift) == (days[20], "D"))
-    ward.act("happen", act="sick", values={"staff": name, "from": days[20]}, seconds=6).raise_for_status()
-    ward.wait()
+    ward.act("happen", act="sick", values={"staff": name, "from": days[20]}, seconds=600).raise_for_status()
+    while "Every hard rule holds" not in ward.get("progress").json().get("html", "Every hard rule holds"):
+        time.sleep(0.05)
+    ward.act("stop")
     assert min(day for _, day, _ in rows - set(ward.rows)) == days[20]
     assert (name, days[20], "OFF") in ward.rows
     assert name in ward.work.version.affected

@@ -60,7 +60,8 @@ def test_every_format_downloads_and_the_page_speaks_plainly(opened, domain):
         assert (answer.status_code, bool(answer.content)) == (200, True), (name, answer.text)
         if answer.headers["content-disposition"].endswith(".zip"):
             assert any(each.file_size for each in zipfile.ZipFile(io.BytesIO(answer.content)).infolist())
-    assert re.findall(r"\b[a-z]+_[a-z_]+\b", words("".join(parts.values()))) == []
+    shown = "".join(html for name, html in parts.items() if name != "tools")  # which names files
+    assert re.findall(r"\b[a-z]+_[a-z_]+\b", words(shown)) == []
     assert planner.get("paper/wall").status_code == planner.get("paper/compare").status_code == 200
 
 
