@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 from planloom.core import Backend, Command, Domain, InputError, Problem, Source, Writer, hookimpl
@@ -26,6 +27,7 @@ class Nurse(Domain):
     name = "nurse"
     description = "A shift or a day off for each person of a ward on each day"
     example = Path(__file__).with_name("example")
+    examples = MappingProxyType({name: Path(__file__).with_name("examples") / name for name in ("europe", "japan")})
     sample_rule = Path(__file__).with_name("plugin.py.template")
     sheets = SHEETS
     settings = SETTINGS

@@ -14,8 +14,8 @@ from planloom.domains.nurse.ward import StaffLine, Ward
 
 # People times days times shifts up to which exact search is worth a turn: for a new roster, and for proving a repair.
 TINY, REPAIRABLE = 400, 25_000
-# People times days up to which the linear program of `columns` is solved quickly enough.
-DIVABLE = 4_000
+# People times days up to which each worker searches by itself; beyond, they share the rows of one search.
+SEPARATE = 4_000
 
 
 class Rostering(Problem):
@@ -80,13 +80,17 @@ class Rostering(Problem):
     def lanes(self, task: Task) -> Sequence[Sequence[Turn]]:
         cells = len(self.ward.people) * self.ward.horizon.length
         choices = cells * len(self.ward.shifts)
-        if cells > DIVABLE:
-            return [[Turn("rows")]]
-        diving, further = [Turn("columns", 0.8), Turn("rows")], [[Turn("rows")]] * 15
+        if cells > SEPARATE:
+            return [[Turn("columns")]]
+        # A repair is found soonest by rows that answer to one another directly.
+        diving, further = (
+            [Turn("rows", 0.03, seconds=0.5)] * (task.baseline is not None) + [Turn("columns")],
+            [[Turn("columns")]] * 15,
+        )
         if choices > REPAIRABLE:
-            return [further[0], diving, *further]
+            return [diving, *further]
         if task.baseline is not None or choices <= TINY:
-            return [[Turn("rows", 0.1, seconds=0.5), Turn("cpsat", 0.8), Turn("rows")], diving, *further]
+            return [[Turn("rows", 0.6, seconds=0.6), Turn("cpsat", 0.8), Turn("rows")], diving, *further]
         # The compiled searches cannot prove that no roster exists, so exact search looks for the reason.
         doubting = [Turn("rows", 0.15, until_valid=True), Turn("cpsat", 0.6, until_valid=True)]
         return [[*doubting, *diving], *further]

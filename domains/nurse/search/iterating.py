@@ -1,8 +1,55 @@
-"""The `patterns` search: iterated local search over rows that always obey their person's hard rules."""
+"""The `patterns` search: iterated local search over rows that always obey their person's hard rules.
 
-from planloom.domains.nurse.search.replanning import Replanner, improve
+A pattern change gives some of a person's runs another shift, and adjusts the runs around them. The best such change at
+the constraints' own weights is found by dynamic programming. At a local optimum the search is kicked by a change of a
+run's length or by an exchange between two people, and the constraints that are still violated gain weight.
+"""
+
+import numpy as np
+
+from planloom.domains.nurse.search.layout import Array
+from planloom.domains.nurse.search.replanning import Replanner
 from planloom.domains.nurse.search.searcher import Keeper
+
+LONGEST_EXCHANGE, PEOPLE_FOR_A_KICK = 7, 40
+# In units of the least cost that matters: the noise that breaks ties, and the weight that a violation gains.
+NOISE, GAIN, FADING = 0.3, 2.0, 0.98
 
 
 def search(keeper: Keeper) -> None:
-    improve(Replanner(keeper))
+    planner, counters, shared, scale = Replanner(keeper), keeper.tables.counters, keeper.layout.shared, keeper.scale
+    true_weights = np.array([counters.under, counters.over])
+    weights = true_weights.copy()
+    planner.tables = keeper.tables._replace(counters=counters._replace(under=weights[0], over=weights[1]))
+    while not keeper.driver.should_stop():
+        # At this stiffness a row answers to the true change in cost.
+        planner.sweep(4.0 * scale.shared_hard, NOISE * scale.fine)
+        keeper.consider(planner.rows)
+        values = planner.market.values
+        violated = np.array([values < counters.lower[:shared], values > counters.upper[:shared]])
+        weights[:] = true_weights + FADING * (weights - true_weights)
+        weights[:, :shared] += GAIN * scale.fine * violated
+        for _ in range(1 + len(planner.rows) // PEOPLE_FOR_A_KICK):
+            _kick(planner)
+
+
+def _kick(planner: Replanner) -> None:
+    rng, rows = planner.keeper.rng, planner.rows
+    (one, other), day = rng.integers(len(rows), size=2), rng.integers(rows.shape[1])
+    wanted = rows[[one, other]]
+    if one != other and rng.random() < 0.5:
+        days = slice(day, day + 1 + rng.integers(LONGEST_EXCHANGE))
+        wanted[:, days] = wanted[::-1, days].copy()
+        _approach(planner, other, wanted[1])
+    else:
+        # A run grows at the expense of its neighbours.
+        wanted[0, max(0, day - 1) : day + 2] = rows[one, day]
+    _approach(planner, one, wanted[0])
+
+
+def _approach(planner: Replanner, person: int, wanted: Array) -> None:
+    """Give the person the legal row that is nearest to the wanted one."""
+    extra, scale = planner.spaces[0].extra, planner.keeper.scale
+    extra[:] = scale.coarse * (np.arange(extra.shape[1]) != wanted[:, None])
+    planner.respond(np.array([person]), 0.0, 0.0, planner.usual_effort())
+    extra[:] = 0

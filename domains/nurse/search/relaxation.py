@@ -1,144 +1,110 @@
-"""The linear program whose columns are whole rows, grown by column generation."""
+"""Column generation over whole rows: the linear program, and drawing its mixtures together into a roster."""
 
-import math
+import copy
+import itertools
+from collections.abc import Iterable
 
 import numpy as np
 
 from planloom.core import Stopped
-from planloom.core.master import Master, Optimum
 from planloom.domains.nurse.search.layout import NO_BOUND, Array
 from planloom.domains.nurse.search.replanning import Replanner
+from planloom.domains.nurse.search.rows.mixing import Pool, admit, mix, new_pool
 from planloom.domains.nurse.search.rows.planning import Effort
-from planloom.domains.nurse.search.rows.pricing import Market, describe, respond
-from planloom.domains.nurse.search.rows.workspace import BEAM
+from planloom.domains.nurse.search.rows.pricing import Market, respond
 
-SMOOTHING, COLUMNS_FOR_A_ROW, PRICED_AT_ONCE = (0.7, 0.3, 0.0), 3, 8
+SLOTS, BATCHES, PASSES = 24, 8, 4
+# Stiffness, in units of a typical cover's weight; and the share of it by which multipliers move.
+FIRST_STIFFNESS, STIFFNESS, STEP, LATE_STEP = 1.0, 0.3, 0.2, 0.04
+# The first pull, in units of the least cost that matters; its fastest growth in a sweep; the stiffness that it needs.
+FIRST_PULL, FASTEST, STIFFNESS_FOR_PULL = 0.01, 1.5, 8
+WHOLE, LAST_SWEEPS, CURVE = 0.99, 25, 2.5
 
 
 class Relaxation:
-    """Chooses a mixture of rows for each of `people`, while the others keep their `rows`.
+    """A mixture of rows for each person. Cells that are not `free` stay as they are in `rows`."""
 
-    `rows` then holds each one's heaviest column, and `bound` estimates the least cost from below.
-    """
+    def __init__(self, planner: Replanner, rows: Array, free: Array, prices: Array) -> None:
+        self.planner, self.keeper, self.rows = planner, planner.keeper, rows.copy()
+        self.people, self._partly = np.flatnonzero(free.any(axis=1)), not free[free.any(axis=1)].all()
+        self.tables = tables = self.keeper.tables
+        if self._partly:
+            barred = ~free[..., None] & (np.arange(tables.cell_cost.shape[2]) != rows[..., None])
+            self.tables = tables._replace(cell_cost=tables.cell_cost + barred * np.float32(self.keeper.scale.hard))
+        self.pool = new_pool(self.keeper.layout, SLOTS)
+        self.pool.reward[:], self.pool.charge[:] = np.maximum(-prices, 0), np.maximum(prices, 0)
+        self._stiffness, self._pull, self._step = STIFFNESS * planner.typical, 0.0, STEP
+        self.add(np.arange(len(rows)), rows)
 
-    def __init__(self, planner: Replanner, people: Array, rows: Array, duals: Array) -> None:
-        self.planner, self.keeper = planner, planner.keeper
-        self.people, self.rows, self.duals = people, rows.copy(), duals
-        self.tables = self.keeper.tables._replace(cell_cost=self.keeper.tables.cell_cost.copy())
-        self.pinned = np.ones(rows.shape, bool)
-        self.pinned[people] = False
-        self.owners, self.columns, self.weights = people[:0], rows[:0], np.zeros(0)
-        self.cost, self.bound = math.inf, -math.inf
+    @property
+    def prices(self) -> Array:
+        return np.asarray(self.pool.charge - self.pool.reward)
 
-        counters, shared = self.tables.counters, self.keeper.layout.shared
-        others = np.setdiff1d(np.arange(len(rows)), people)
-        costs, shares = self._describe(others, rows[others])
-        self._settled_cost, taken = costs.sum(), shares.sum(axis=0)
-        self._lower, self._upper = counters.lower[:shared] - taken, counters.upper[:shared] - taken
-        ones, upper = np.ones(len(people)), np.where(self._upper < NO_BOUND / 2, self._upper, np.inf)
-        self._master = Master(np.r_[self._lower, ones], np.r_[upper, ones], seed=self.keeper.seed())
-        each = np.arange(shared)[:, None]
-        for weights, sign in ((counters.under, 1.0), (counters.over, -1.0)):
-            self._master.add_columns(weights[:shared], list(each), list(np.full(each.shape, sign)))
-        self._slacks = len(self._master)
-        self.add(people, rows[people])
+    @property
+    def heaviest(self) -> Array:
+        return np.asarray(self.pool.rows[np.arange(len(self.rows)), self.pool.weight.argmax(axis=1)])
 
-    def add(self, owners: Array, columns: Array) -> None:
-        costs, shares = self._describe(owners, columns)
-        entries = np.c_[shares, owners[:, None] == self.people]
-        indices = [np.flatnonzero(each) for each in entries]
-        self._master.add_columns(costs, indices, [each[at] for each, at in zip(entries, indices, strict=True)])
-        self.owners, self.columns = np.r_[self.owners, owners], np.r_[self.columns, columns]
+    def copy(self) -> "Relaxation":
+        twin = copy.copy(self)
+        twin.pool = Pool(*(each.copy() for each in self.pool))
+        return twin
 
-    def solve(self, rounds: int, ceiling: float = math.inf, tolerance: float = 1e-3, until: float = math.inf) -> None:
-        """Add columns until the cost is near the bound, or the bound passes the ceiling.
+    def add(self, people: Array, rows: Array) -> None:
+        """`rows` has one for everyone."""
+        admit(self.tables, self.pool, people, rows, float(self._stiffness), self.planner.spaces[0].beam.values[0, 0])
 
-        Raises Stopped when the search must end, or its progress passes `until`.
-        """
-        fine, centre_value = self.keeper.scale.fine, -math.inf
-        for _ in range(rounds):
-            optimum = self._optimise(until)
-            if self.bound > ceiling or self.cost - self.bound <= max(
-                0.3 * fine, tolerance * min(self.cost, 1e4 * fine)
-            ):
-                return
-            duals = optimum.duals[: len(self.duals)]
-            # Prices near the best so far swing less than the program's own, and so give more useful columns.
-            for smoothing in SMOOTHING if centre_value > -math.inf else (1.0, *SMOOTHING):
-                prices = smoothing * self.duals + (1 - smoothing) * duals
-                active, columns, _ = self._propose(prices, self.planner.effort(3, 512, BEAM))
-                costs, shares = self._describe(active, columns)
-                value = self._dual_value(prices, (costs - shares @ prices).sum(), active)
-                if value > centre_value:
-                    self.duals, centre_value, self.bound = prices, value, min(max(self.bound, value), self.cost)
-                own_duals = optimum.duals[len(duals) + np.searchsorted(self.people, active)]
-                if (useful := costs - shares @ duals - own_duals < -fine / 1000).any():
-                    break
-            else:
-                self.bound = self.cost
-                return
-            if len(self.owners) > COLUMNS_FOR_A_ROW * len(optimum.duals):
-                reduced = optimum.reduced_costs[self._slacks :]
-                self._drop(reduced > max(np.median(reduced), fine / 1000))
-            self.add(active[useful], columns[useful])
-        self._optimise(until)
+    def inherit(self, whole: "Relaxation") -> None:
+        """Start with the rows that the program for everyone has found, where they are allowed."""
+        for slot in () if self._partly else np.argsort(-whole.pool.weight, axis=1).T[: SLOTS // 2]:
+            self.add(self.people, whole.pool.rows[np.arange(len(slot)), slot])
+
+    def solve(self, stages: Iterable[float], first_stiffness: float = STIFFNESS) -> None:
+        """Sweep once at each stage, which runs from 0 to 1. Stiff cover finds the level of the prices sooner."""
+        for stage in stages:
+            self._stiffness = self.planner.typical * first_stiffness * (STIFFNESS / first_stiffness) ** stage
+            self._sweep()
+
+    def gather(self, stages: Iterable[float]) -> Array:
+        """Pull just hard enough for the split cells to dwindle with the stages, and return the roster at the end."""
+        first, self._pull, self._step = self._split().sum(), FIRST_PULL * self.keeper.scale.fine, LATE_STEP
+        for stage in itertools.chain(stages, np.ones(LAST_SWEEPS)):
+            if (split := self._split()).max() < 1 - WHOLE:
+                break
+            excess = split.sum() / max(first * (1 - stage) ** CURVE, 1e-9)
+            self._pull *= float(np.clip(excess, 1, FASTEST))
+            self._stiffness = max(self._stiffness, STIFFNESS_FOR_PULL * self._pull)
+            self._sweep()
+        return self.heaviest
 
     def proven_bound(self) -> float:
-        """A true lower bound, from tables that span all rows."""
-        active, _, bounds = self._propose(self.duals, self.planner.effort(10**6, 4096, 1))
-        return self._dual_value(self.duals, bounds.sum() - 1e-5 * np.abs(bounds).sum(), active)
+        """A true lower bound on the cost: the Lagrangian's value, from tables that span all rows."""
+        counters, prices, bounds = self.tables.counters, self.prices, np.zeros(len(self.people))
+        lower, upper = counters.lower[: len(prices)], counters.upper[: len(prices)]
+        for at in range(len(self.people)):
+            bounds[at] = self._propose(self.people[at : at + 1], prices, self.planner.effort(10**6, 4096, 1), 0)
+        levels = np.where((prices < 0) | (upper > NO_BOUND / 2), lower, upper)
+        return float(bounds.sum() - 1e-5 * np.abs(bounds).sum() - prices @ levels)
 
-    def support(self) -> Array:
-        """For each person and day, the weight of the columns that agree with the heaviest."""
-        support, used = np.zeros(self.rows.shape), self.weights > 0
-        owners = self.owners[used]
-        np.add.at(support, owners, (self.columns[used] == self.rows[owners]) * self.weights[used, None])
-        return np.where(self.pinned, 1.0, support)
+    def _split(self) -> Array:
+        return np.asarray(1 - self.pool.held[self.people].max(axis=2))
 
-    def pin(self, cells: Array) -> None:
-        """Hold these cells at their value in `rows`."""
-        people, days = np.nonzero(cells & ~self.pinned)
-        barred = np.arange(self.tables.cell_cost.shape[2]) != self.rows[people, days, None]
-        self.tables.cell_cost[people, days] += barred * self.keeper.scale.hard
-        self.pinned |= cells
-        self._drop(((self.columns != self.rows[self.owners]) & self.pinned[self.owners]).any(axis=1))
+    def _sweep(self) -> None:
+        """Each batch of people proposes rows at the present prices, and then all mixtures adjust."""
+        pool, planner, order = self.pool, self.planner, self.keeper.rng.permutation(self.people)
+        effort = planner.usual_effort()
+        for batch in np.array_split(order, np.clip(len(order) // 4, 1, BATCHES)):
+            self.rows[batch] = pool.rows[batch, pool.priced[batch].argmin(axis=1)]
+            planner.in_threads(batch[:, None], lambda one, thread: self._propose(one, pool.price, effort, thread))
+            self.add(batch, self.rows)
+            mix(self.tables.counters, pool, order, PASSES, float(self._stiffness), self._step, self._pull)
+        self.keeper.driver.iterations += len(order)
 
-    def _optimise(self, until: float) -> Optimum:
-        optimum = self._master.solve(
-            should_stop=lambda: self.keeper.driver.should_stop() or self.keeper.driver.progress() > until
-        )
-        if optimum is None:
+    def _propose(self, one: Array, prices: Array, effort: Effort, thread: int) -> float:
+        if self.keeper.driver.should_stop():
             raise Stopped
-        self.keeper.driver.iterations += len(self.people)
-        self.cost, self.weights = optimum.cost + self._settled_cost, optimum.values[self._slacks :]
-        rising = np.argsort(self.weights, kind="stable")
-        self.rows[self.owners[rising]] = self.columns[rising]
-        return optimum
-
-    def _drop(self, unwanted: Array) -> None:
-        self._master.drop_columns(self._slacks + np.flatnonzero(unwanted))
-        self.owners, self.columns = self.owners[~unwanted], self.columns[~unwanted]
-
-    def _propose(self, prices: Array, effort: Effort) -> tuple[Array, Array, Array]:
-        active, rows = np.flatnonzero(~self.pinned.all(axis=1)), self.rows.copy()
-        bounds = np.zeros(len(active))
-        tolls, space = self.planner.tolls, self.planner.spaces[0]
-        market = Market(np.zeros(len(prices), np.int64), np.maximum(prices, 0), np.maximum(-prices, 0))
-        for first in range(0, len(active), PRICED_AT_ONCE):
-            if self.keeper.driver.should_stop():
-                raise Stopped
-            some = slice(first, first + PRICED_AT_ONCE)
-            respond(self.tables, active[some], rows, market, 0.0, 0.0, effort, tolls, space, bounds[some])
-        return active, rows[active], bounds
-
-    def _dual_value(self, prices: Array, priced: float, active: Array) -> float:
-        """The Lagrangian's value, given the least priced cost of the active people's rows."""
-        pinned = np.setdiff1d(self.people, active)
-        costs, shares = self._describe(pinned, self.rows[pinned])
-        levels = np.where((prices > 0) | (self._upper > NO_BOUND / 2), self._lower, self._upper)
-        return float(self._settled_cost + priced + (costs - shares @ prices).sum() + prices @ levels)
-
-    def _describe(self, owners: Array, columns: Array) -> tuple[Array, Array]:
-        costs, shares = np.zeros(len(owners)), np.zeros((len(owners), self.keeper.layout.shared), np.int64)
-        describe(self.tables, owners, columns, self.planner.spaces[0], costs, shares)
-        return costs, shares
+        space, bound = self.planner.spaces[thread], np.zeros(1)
+        market = Market(np.zeros(len(prices), np.int64), -prices, prices)
+        np.multiply(self.pool.held[one[0]], -self._pull, out=space.extra)
+        respond(self.tables, one, self.rows, market, 0.0, 0.0, effort, self.planner.tolls, space, bound)
+        space.extra[:] = 0
+        return float(bound[0])

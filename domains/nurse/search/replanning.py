@@ -5,7 +5,7 @@ stiffness grows, each row answers more and more to the true cost.
 """
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -16,6 +16,7 @@ from planloom.domains.nurse.search.moves.annealing import anneal
 from planloom.domains.nurse.search.moves.extras import Rates, enter, quote
 from planloom.domains.nurse.search.moves.walk import new_walk
 from planloom.domains.nurse.search.polishing import polish
+from planloom.domains.nurse.search.rows.mixing import admit, mix, new_pool
 from planloom.domains.nurse.search.rows.planning import Effort
 from planloom.domains.nurse.search.rows.pricing import Market, describe, respond
 from planloom.domains.nurse.search.rows.workspace import BEAM, new_tolls, new_workspace
@@ -27,7 +28,7 @@ ROWS_FOR_A_THREAD = 16
 # People times days times shifts beyond which more sweeps are worth more than wider tables.
 LARGE = 30_000
 # In units of the least cost that matters.
-SOFTEST, NOISE = 1.5, 0.4
+SOFTEST, NOISE, GRAINS = 1.5, 0.4, 20
 LEDGER_FADING, LEDGER_GROWTH = 0.97, 0.5
 STEP, GROWTH, MOST_GROWTH = 0.15, 0.5, 0.15
 
@@ -41,14 +42,15 @@ def load_kernels(with_ledger: bool) -> None:
         respond(layout.tables, none, rows, market, 0.0, 0.0, effort, tolls, space, np.zeros(0))
     anneal(*annealing)
     describe(layout.tables, none, rows, space, np.zeros(0), np.zeros((0, 0), np.int64))
+    admit(layout.tables, pool := new_pool(layout, 1), none, rows, 0.0, space.beam.values[0, 0])
+    mix(layout.tables.counters, pool, none, 0, 0.0, 0.0, 0.0)
     if ledger is not None:
         quote(ledger, rates, 0, np.zeros(0, bool), np.zeros((0, 0)))
         enter(ledger, rates, 0, rows[0, :0], 0.0)
 
 
 def search(keeper: Keeper) -> None:
-    threads = min(keeper.driver.run.workers, 1 + len(keeper.rows) // ROWS_FOR_A_THREAD)
-    improve(Replanner(keeper, threads if keeper.books.ledger is None else 1))
+    improve(Replanner(keeper))
 
 
 def improve(planner: "Replanner") -> None:
@@ -78,13 +80,21 @@ def _stages(keeper: Keeper, count: float, end: float) -> Iterator[float]:
 
 
 class Replanner:
-    def __init__(self, keeper: Keeper, threads: int = 1) -> None:
+    def __init__(self, keeper: Keeper) -> None:
+        threads = min(keeper.driver.run.workers, 1 + len(keeper.rows) // ROWS_FOR_A_THREAD)
         shared, counters, scale = keeper.layout.shared, keeper.tables.counters, keeper.scale
         self.keeper, self.rows, self.tolls = keeper, keeper.rows.copy(), new_tolls(keeper.layout)
+        self.tables = keeper.tables
         self.market = Market(np.zeros(shared, np.int64), np.zeros(shared), np.zeros(shared))
         self.spaces = [new_workspace(keeper.layout, keeper.seed()) for _ in range(threads)]
         heaviest = max(counters.under[:shared].max(initial=0), counters.over[:shared].max(initial=0))
-        self._softest = SOFTEST * scale.fine
+        weights = np.maximum(counters.under, counters.over)[:shared].clip(max=scale.coarse)
+        # What a missing person costs on a typical shift.
+        self.typical = max(float(np.median(weights)) if shared else 0, scale.fine, scale.change)
+        # Cover must start soft beside its own weight too, or the first rows would stay where they fell.
+        self._grain = min(scale.fine, max(self.typical / GRAINS, scale.fine / 10))
+        self._softest = SOFTEST * self._grain
+        self._threads = ThreadPoolExecutor(threads)
         self._stiffest = max(0.8 * min(heaviest, 8 * scale.coarse), 2 * self._softest)
         self._fresh = keeper.cost == np.inf
 
@@ -94,43 +104,52 @@ class Replanner:
         severe = min(scale.hard / 2, self.keeper.cost + scale.fine)
         return Effort(float(severe), reach, room, beam, float(scale.fine), self._fresh)
 
+    def usual_effort(self) -> Effort:
+        return self.effort(1, 128) if self.keeper.tables.cell_cost.size > LARGE else self.effort(2, 256)
+
+    def in_threads(self, batches: Iterable[Array], work: Callable[[Array, int], object]) -> None:
+        """Each thread takes the next batch of people, and has the workspace of its own number."""
+        waiting = iter(list(batches))
+
+        def serve(thread: int) -> None:
+            for people in waiting:
+                work(people, thread)
+
+        others = self._threads.map(serve, range(1, len(self.spaces)))
+        serve(0)
+        list(others)
+
     def settle(self, stages: Iterable[float]) -> float:
         """Sweep once at each stage, which runs from 0 to 1. Return the least cost on the way."""
         least = np.inf
         for stage in stages:
             stiffness = self._softest * (self._stiffest / self._softest) ** stage
-            self._sweep(float(stiffness), float(NOISE * (1 - stage / 2) * self.keeper.scale.fine))
+            self.sweep(float(stiffness), float(NOISE * (1 - stage / 2) * self._grain))
             self._move_multipliers(STEP * min(stiffness, self._stiffest / 2))
             least = min(least, self.keeper.consider(self.rows))
         return least
 
-    def _sweep(self, stiffness: float, noise: float) -> None:
+    def sweep(self, stiffness: float, noise: float) -> None:
+        """Everyone re-plans their row once."""
         keeper, market = self.keeper, self.market
-        effort = self.effort(1, 128) if keeper.tables.cell_cost.size > LARGE else self.effort(2, 256)
+        effort = self.usual_effort()
         keeper.centre_shares(None if self._fresh else self.rows)
         market.values[:] = keeper.measure(self.rows)[1][: len(market.values)]
         order = keeper.rng.permutation(len(self.rows))
         batches = np.array_split(order, max(len(self.spaces), min(len(order), self.rows.size // SLICE_CELLS)))
 
-        def work(thread: int) -> None:
-            # Threads share the counters unlocked. A lost update only misprices until the next count.
-            for people in batches[thread :: len(self.spaces)]:
-                if not keeper.driver.should_stop():
-                    self.respond(people, stiffness, noise, effort, thread)
-
         if keeper.books.ledger is None:
-            with ThreadPoolExecutor() as pool:
-                others = pool.map(work, range(1, len(self.spaces)))
-                work(0)
-                list(others)
+            # Threads share the counters unlocked. A lost update only misprices until the next count.
+            self.in_threads(batches, lambda people, thread: self.respond(people, stiffness, noise, effort, thread))
         else:
             self._sweep_with_ledger(order, stiffness, noise, effort)
         self._fresh = False
         keeper.driver.iterations += len(order)
 
     def respond(self, people: Array, stiffness: float, noise: float, effort: Effort, thread: int = 0) -> None:
-        tables, space, bounds = self.keeper.tables, self.spaces[thread], np.zeros(len(people))
-        respond(tables, people, self.rows, self.market, stiffness, noise, effort, self.tolls, space, bounds)
+        tables, space, bounds = self.tables, self.spaces[thread], np.zeros(len(people))
+        if not self.keeper.driver.should_stop():
+            respond(tables, people, self.rows, self.market, stiffness, noise, effort, self.tolls, space, bounds)
 
     def _sweep_with_ledger(self, order: Array, stiffness: float, noise: float, effort: Effort) -> None:
         """The ledger quotes a price for each cell. If the new row as a whole costs more than the quotes add up to, the

@@ -72,7 +72,7 @@ class Keeper:
 
     def _keep_if_best(self, rows: Array) -> float:
         cost, _ = self.measure(rows)
-        if cost < self.cost:
+        if cost <= self.cost:
             self.rows, self.cost = rows.copy(), cost
         return cost
 

@@ -21,6 +21,26 @@ EVERYTHING = {
     "weekends": "who,max,over_weight\nB,0,2",
     "fairness": "shift,who,spread,weight\nN,not Dee,1,3",
 }
+# What goes by the clock or the calendar, or ties people together, over a night when the clocks go back.
+EVERYTHING_ELSE = {
+    "days": 11,
+    "rules": {"start": "2027-10-23", "time_zone": "Europe/Paris", "split_hours": "midnight", "roles": "head"},
+    "staff": "staff,skills,fte,agency\nAnn,head,1,\nBob,,0.6,\nCy,,,yes",
+    "shifts": "shift,start,end,on_call,parts\nD,7:00,15:00,,\nN,21:00,8:00,,\nC,16:00,23:00,yes,\nDC,,,,D|C",
+    "cover": "shift,who,min,under_weight\nD,,1,\nD,,2,4\nN,head,1,3",
+    "requests": "staff,when,shift,weight,start,end,per_minute\nAnn,Mon,OFF,1,6:00,9:00,yes\nBob,3,N,2,1:00,2:00,",
+    "history": "staff,shifts\nAnn,D|D|D|D|N\nBob,N|OFF",
+    "runs": "shift,min,under_weight,per_day\nN,3,2,yes",
+    "patterns": "pattern,min,max,weight,per\nOFF > OFF,1,2,3,week\nN > OFF+ > D,,,1,",
+    "rest": "min,weight\n24:00,4",
+    "weekly_rest": "min,weight\n35:00,6",
+    "hours": "min,max,under_weight,over_weight,per,pro_rata,balance\n,30:00,,1,week,yes,\n50:00,60:00,1,2,,yes,hours",
+    "weekends": "max,over_weight,window\n1,5,2",
+    "fairness": "shift,weight,balance\nN,3,nights",
+    "balances": "staff,balance,amount\nAnn,hours,-3:00\nBob,nights,2",
+    "pairs": "staff,kind,with,weight\nCy,together,Ann|Bob,2\nAnn,apart,Bob,1",
+    "prices": "who,price,beyond\nagency,3,1",
+}
 BENCHMARK = """# A made-up ward
 SECTION_HORIZON
 7

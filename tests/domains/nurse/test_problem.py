@@ -5,6 +5,7 @@ from collections import Counter
 import pytest
 
 from planloom.core import load, repair, solve
+from planloom.domains.nurse import Nurse
 from tests.domains.nurse.helpers import found, rows, shifts_of, ward
 
 THREE = "staff\nAnn\nBob\nCy"
@@ -68,10 +69,27 @@ def test_a_dated_roster_takes_dates_and_numbers_in_claims(tmp_path):
     assert by_date == by_number
 
 
-def test_the_example_gets_a_valid_roster():
-    result = solve(load("nurse"), backend="rows", workers=1, iterations=500)
-    assert result.status == "feasible"
-    assert len(result.plan) == 25 * 30
+@pytest.mark.parametrize("name", [None, "europe", "japan"])
+def test_each_example_gets_a_valid_roster(name):
+    task = load("nurse", name and Nurse.examples[name])
+    assert solve(task, backend="rows", workers=1, iterations=700).status == "feasible"
+    assert task.reading.warnings == []
+
+
+def test_each_person_gets_a_dated_sheet(tmp_path):
+    task = ward(tmp_path, days=3, rules={"start": "2027-06-05"})
+    (sheet,) = task.problem.handouts(task.problem.plan(plan := rows(task, Ann="N - D")))
+    assert (sheet.title, sheet.subtitle, sheet.legend["N"]) == (
+        "Ann",
+        "2027-06-05 to 2027-06-07, 16:00 hours",
+        "23:00–7:00",
+    )
+    assert [[cell.text for cell in row.cells] for row in sheet.rows] == [
+        [*[""] * 5, "N", "OFF", "8:00"],
+        ["D", *[""] * 6, "8:00"],
+    ]
+    assert (sheet.rows[0].cells[5].detail, sheet.rows[0].cells[5].shade) == ("5 Jun, 23:00–7:00", "weekend")
+    assert task.problem.affected(plan[0]) == [("Ann", "Sat 2027-06-05", "N")]
 
 
 def test_the_grid_can_be_edited_and_marks_gaps(tmp_path):

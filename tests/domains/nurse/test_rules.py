@@ -2,7 +2,7 @@ import pytest
 
 from planloom.core import evaluate
 from planloom.core.testing import assert_check_matches_model
-from tests.domains.nurse.helpers import EVERYTHING, found, rows, ward
+from tests.domains.nurse.helpers import EVERYTHING, EVERYTHING_ELSE, found, rows, ward
 
 PAIR = "staff,team,skills\nAnn,A,leader\nBob,A,"
 
@@ -11,6 +11,10 @@ PAIR = "staff,team,skills\nAnn,A,leader\nBob,A,"
 def test_checks_and_model_agree(tmp_path, edges):
     tables = EVERYTHING | {"rules": EVERYTHING["rules"] | {"run_edges": edges}}
     assert_check_matches_model(ward(tmp_path, **tables), samples=40)
+
+
+def test_checks_and_model_agree_on_the_clock_and_between_people(tmp_path):
+    assert_check_matches_model(ward(tmp_path, **EVERYTHING_ELSE), samples=20)
 
 
 def test_shape(tmp_path):

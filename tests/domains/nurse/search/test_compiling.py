@@ -2,6 +2,7 @@
 
 import itertools
 
+import attrs
 import numpy as np
 import pytest
 
@@ -13,7 +14,7 @@ from planloom.domains.nurse.search.moves.walk import COST, new_walk, recount
 from planloom.domains.nurse.search.rows.planning import Effort
 from planloom.domains.nurse.search.rows.pricing import Market, describe, respond
 from planloom.domains.nurse.search.rows.workspace import BEAM, new_tolls, new_workspace
-from tests.domains.nurse.helpers import EVERYTHING, ward
+from tests.domains.nurse.helpers import EVERYTHING, EVERYTHING_ELSE, ward
 
 
 def softened(tmp_path, **tables):
@@ -31,6 +32,19 @@ def test_the_layout_costs_what_the_check_does(tmp_path, rules):
         rows = rng.integers(4, size=layout.tables.cell_cost.shape[:2]).astype(np.uint8)
         checked = evaluate(task, task.problem.plan_of(rows.tolist())).metrics["cost"]
         assert new_walk(layout, rows, 0).costs[COST] == checked
+
+
+@pytest.mark.parametrize("claims", [[], ["sick staff=Ann from=4 to=5"]])
+def test_dated_rules_and_shares_cost_what_the_check_does(tmp_path, claims):
+    task = attrs.evolve(ward(tmp_path, **EVERYTHING_ELSE).with_claims(claims), claims=())
+    task = task.with_weights({"cover": 2, "eligibility": 3, "overlap": 5})
+    (layout, remainder), rng = compile_task(task), np.random.default_rng(1)
+    assert not remainder
+    for _ in range(40):
+        rows = (rng.integers(9, size=(3, 11)) * rng.integers(2, size=(3, 11))).astype(np.uint8)
+        walk, checked = new_walk(layout, rows, 0), evaluate(task, task.problem.plan_of(rows.tolist()))
+        cost = walk.costs[COST] + sum(share.cost(walk.values) for share in layout.shares)
+        assert cost == pytest.approx(checked.metrics["cost"])
 
 
 def test_moves_keep_the_cost_up_to_date(tmp_path):
