@@ -5,8 +5,9 @@ The variables are the search's cells, then one that is always 0, then derived on
 patterns are sums of table look-ups. Runs and gaps have a row for each cell at which they can begin, found by a *scan*.
 """
 
-from typing import NamedTuple
+import attrs
 
+from planloom.core.bundles import Bundle
 from planloom.core.kernels import Array, inline_routine
 from planloom.core.lowering.rows import Item, record
 
@@ -49,7 +50,8 @@ LISTS = record("touched changed broken")
 CONTROL = record("touched changed cells moves faulty", flag="debug")
 
 
-class Ledger(NamedTuple):
+@attrs.frozen(eq=False)
+class Ledger(Bundle):
     variables: Array
     rows: Array
     tables: Array

@@ -102,7 +102,7 @@ class Books:
     def copy(self) -> Books:
         twin = copy.copy(self)
         if self.ledger is not None:
-            twin.ledger = self.ledger._replace(**{name: getattr(self.ledger, name).copy() for name in STATE})
+            twin.ledger = attrs.evolve(self.ledger, **{name: getattr(self.ledger, name).copy() for name in STATE})
         return twin
 
     def load(self, values: Any) -> None:

@@ -32,7 +32,10 @@ def _shift_uses(ledger: Ledger, cell: Item, value: int, times: int) -> None:
 
 
 @inline_routine
-def _change(ledger: Ledger, index: int, value: int) -> None:
+def change(ledger: Ledger | None, index: int, value: int) -> None:
+    """Give a cell another value, by its number in the line's values, as part of the move on trial."""
+    if ledger is None:
+        return
     cell, control = ledger.variables[index], ledger.control[0]
     old = cell.trial
     if old == value:
@@ -54,13 +57,6 @@ def _change(ledger: Ledger, index: int, value: int) -> None:
                 _shift(ledger, ledger.targets[target], amount)
     for side in range(2 * (cell.first_use < cell.end_use)):
         _shift_uses(ledger, cell, value if side else old, 2 * side - 1)
-
-
-@inline_routine
-def change(ledger: Ledger | None, cell: int, value: int) -> None:
-    """Give a cell another value, by its number in the line's values, as part of the move on trial."""
-    if ledger is not None:
-        _change(ledger, int(cell), int(value))
 
 
 @inline_routine
@@ -128,7 +124,11 @@ def _pressure(row: Item, amount: int) -> float:
 
 
 @inline_routine
-def _price(ledger: Ledger) -> float:
+def price(ledger: Ledger | None) -> float:
+    """What the changes so far would add to the weighted hard breaches, about 1 for each; `difference` then has the
+    exact amounts. More cells may be changed afterwards, and the whole priced again."""
+    if ledger is None:
+        return 0.0
     control, pressure = ledger.control[0], 0.0
     for at in range(control.cells):
         _rescan(ledger, ledger.variables[ledger.lists[at].changed])
@@ -145,15 +145,6 @@ def _price(ledger: Ledger) -> float:
                 pressure += _pressure(row, after) - _pressure(row, before)
     control.moves += 1
     return pressure
-
-
-@inline_routine
-def price(ledger: Ledger | None) -> float:
-    """What the changes so far would add to the weighted hard breaches, about 1 for each; `difference` then has the
-    exact amounts. More cells may be changed afterwards, and the whole priced again."""
-    if ledger is None:
-        return 0.0
-    return _price(ledger)
 
 
 @inline_routine
@@ -181,38 +172,34 @@ def breaches(ledger: Ledger | None, account: int) -> int:
 
 
 @inline_routine
-def _end_move(ledger: Ledger, kept: bool) -> None:
+def undo(ledger: Ledger | None) -> None:
+    """Drop the move, priced or not."""
+    if ledger is None:
+        return
     control = ledger.control[0]
     for at in range(control.touched):
-        index = ledger.lists[at].touched
-        row = ledger.rows[index]
-        if kept:
-            book(ledger, index, penalty(row, row.total), penalty(row, row.total + row.shift))
-            row.total += row.shift
+        row = ledger.rows[ledger.lists[at].touched]
         row.shift, row.touched = 0, False
     for at in range(control.changed):
         variable = ledger.variables[ledger.lists[at].changed]
-        variable.value = variable.trial = variable.trial if kept else variable.value
-        variable.queued = variable.priced = False
+        variable.trial, variable.queued, variable.priced = variable.value, False, False
     control.touched = control.changed = control.cells = 0
 
 
 @routine
-def _keep(ledger: Ledger) -> None:
-    _end_move(ledger, True)
-    if ledger.control[0].debug and ledger.control[0].faulty == NONE:
-        ledger.control[0].faulty = recount(ledger)
-
-
-@inline_routine
 def keep(ledger: Ledger | None) -> None:
     """Make the move, which must have been priced since its last change."""
-    if ledger is not None:
-        _keep(ledger)
-
-
-@inline_routine
-def undo(ledger: Ledger | None) -> None:
-    """Drop the move, priced or not."""
-    if ledger is not None:
-        _end_move(ledger, False)
+    if ledger is None:
+        return
+    control = ledger.control[0]
+    for at in range(control.touched):
+        index = ledger.lists[at].touched
+        row = ledger.rows[index]
+        book(ledger, index, penalty(row, row.total), penalty(row, row.total + row.shift))
+        row.total += row.shift
+    for at in range(control.changed):
+        variable = ledger.variables[ledger.lists[at].changed]
+        variable.value = variable.trial
+    undo(ledger)
+    if control.debug and control.faulty == NONE:
+        control.faulty = recount(ledger)

@@ -12,7 +12,7 @@ from planloom.core.ledger.arrays import HARD, NONE, PENALTY
 from planloom.core.ledger.draft import MOST_EXCEPTIONS, DerivedDraft, Draft, RowDraft
 from planloom.core.lowering.blueprint import LISTED, WIDE, Blueprint
 from planloom.core.lowering.lowering import Lowering
-from planloom.core.model.expressions import Constraint, Linear, Sum, Var, total
+from planloom.core.model.expressions import Constraint, Linear, Sum, Var
 from planloom.core.rules.remainder import primitives
 from planloom.core.rules.statement import Statement
 
@@ -44,7 +44,7 @@ class RequirementEntry:
             elif isinstance(constraint, Linear) and _is_plain(constraint):
                 group.weighted.append((constraint, weight))
             else:
-                group.amount.gain(total([constraint.violation(model)]), weight)
+                group.amount.gain(model.linear(constraint.violation(model)), weight)
 
     def add_metric(self, source: str, account: int, terms: Sum) -> None:
         self._groups[source, account] = _Group(amount=terms)

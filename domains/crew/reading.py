@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from planloom.core import InputError, Record, Records, Source, clock, require_at_most, suggest, warn
+from planloom.core import InputError, Record, Records, Source, clock, note, require_at_most, suggest, warn
 from planloom.core.tables.selectors import WEEKDAYS
 from planloom.domains.crew import sheets
 from planloom.domains.crew.depot import AFTER, DAY, OFF, WEEK, Calendar, Duty, Group, Holiday, Person, night_minutes
@@ -26,7 +26,7 @@ def read_depot(source: Source, settings: Mapping[str, Any]) -> Depot:
         raise InputError(f"{tables['groups'].origin}: has no rows; add a group, such as A with 8 weeks")
     days = sum(group.days for group in groups.values())
     require_at_most(tables["groups"].origin, days, sheets.MOST_DAYS, "days in all its cycles")
-    _warn_of_idle_licences(tables["groups"], duties)
+    _check_licences(tables["duties"], tables["groups"])
     calendar = _calendar(source.origin, tables["people"], tables["holidays"], groups, settings)
     depot = Depot(duties, groups, settings, {sheet.name: tables[sheet.name] for sheet in sheets.RULE_SHEETS}, calendar)
     depot.table_forms  # noqa: B018 (making the forms finds the faults of their rows)
@@ -104,12 +104,15 @@ def _groups(records: Records) -> dict[str, Group]:
     return groups
 
 
-def _warn_of_idle_licences(groups: Records, duties: list[Duty]) -> None:
-    needed = dict.fromkeys(duty.licence for duty in duties if duty.licence)
-    for record in groups:
-        for licence in (each for each in record["licences"] if each not in needed):
-            remedy = suggest(licence, needed) if needed else "name it in the duties' licence column"
-            groups.warn(record, "licences", f"no duty needs the licence '{licence}'; {remedy}")
+def _check_licences(duties: Records, groups: Records) -> None:
+    """A group that lists no licences holds them all, which would hide a slip in the name of one."""
+    held = dict.fromkeys(licence for record in groups for licence in record["licences"])
+    needed = {record["licence"]: record for record in duties if record["licence"]}
+    for licence, record in needed.items():
+        if held and licence not in held and not all(each["licences"] for each in groups):
+            duties.warn(record, "licence", f"only groups that list no licences can work it; {suggest(licence, held)}")
+    if idle := [licence for licence in held if licence not in needed]:
+        note(f"{groups.origin}: no duty needs the licence {', '.join(idle)}")
 
 
 def _calendar(

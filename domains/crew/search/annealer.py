@@ -3,6 +3,7 @@
 import math
 import random
 
+import attrs
 import numpy as np
 
 from planloom.core import Aim, Driver, Found, Plan, Run, Task, drive
@@ -12,10 +13,11 @@ from planloom.core.ledger import Books
 from planloom.domains.crew.depot import Group
 from planloom.domains.crew.problem import Depot
 from planloom.domains.crew.search import layout as at
-from planloom.domains.crew.search.cooling import HOUR, Course, course_of, typical_steps
+from planloom.domains.crew.search.cooling import HOUR, Course, courses_of, typical_steps
 from planloom.domains.crew.search.layout import Dials
 from planloom.domains.crew.search.moves import anneal
 from planloom.domains.crew.search.scope import remainder_of
+from planloom.domains.crew.search.shaping import shape_tables
 from planloom.domains.crew.search.start import cells_near
 from planloom.domains.crew.search.tables import Tables
 from planloom.domains.crew.sheets import SETTINGS
@@ -27,9 +29,10 @@ MOST_RISE, RISE = 4.0, 1.08
 LATER_PRICE = 0.05
 # What a move is hoped to gain in the ledger at most, in typical steps.
 HOPE = 1.0
+FOCUS, BAR = 10, 1.5
 # Breaches in the ledger that outlast a slice weigh this much more, and keep this share of that over the next.
 GROWTH, FADING = 0.1, 0.97
-STILL = Dials(1.0, 1.0, 0.0, 0, accounts.PENALTY)
+STILL = Dials(1.0, 1.0, 0.0, 1.0, 1.0, 2, 1.0, 0, accounts.PENALTY)
 
 
 def load_kernels(with_ledger: bool) -> None:
@@ -55,18 +58,18 @@ def search(run: Run) -> None:
 
 
 class Annealer:
-    def __init__(self, driver: Driver, tables: Tables) -> None:
+    def __init__(self, driver: Driver, tables: Tables, cells: Array | None = None) -> None:
         run = driver.run
         self._driver, self._tables, self._facts, self._books = driver, tables, tables.facts, tables.books.copy()
-        self._rng = random.Random(run.seed)
-        self._state = tables.state(cells_near(tables, run.candidate, self._rng), run.seed)
+        self._rng = random.Random(seed := run.seed + driver.iterations)
+        self._state = tables.state(cells_near(tables, run.candidate, self._rng) if cells is None else cells, seed)
         # The level below which a break counts is this searcher's own to set.
-        self._facts = tables.facts._replace(rules=tables.facts.rules.copy())
-        self._order: list[int] = self._facts.metrics[: len(run.task.objectives)].tolist()
+        self._facts = attrs.evolve(tables.facts, rules=tables.facts.rules.copy())
+        self._order: list[int] = self._facts.metrics[: len(tables.task.objectives)].tolist()
         self._repairing = self._order[:1] == [at.CHANGES]
         self._steps, self._losses = typical_steps(tables, self._state), np.zeros(self._state.aims.shape[1])
         self._slice = min(max(SHORTEST_SLICE, SLICE_PER_CELL * len(self._state.cells)), LONGEST_SLICE)
-        self._set_goals(run.task)
+        self._set_goals(tables.task)
         self._go_to(self._state.cells)
 
     def _set_goals(self, task: Task) -> None:
@@ -103,13 +106,27 @@ class Annealer:
         return bool(rank[0] == 0 and rank[place + 1] <= self._state.aims[at.TARGET, self._order[place]])
 
     def pursue(self, aim: Aim) -> bool:
-        driver, state, ledger = self._driver, self._state, self._books.ledger
-        place = aim.place if state.best_rank[0] == 0 else 0
+        place = aim.place if self._state.best_rank[0] == 0 else 0
         if self._is_reached(aim, place):
             return True
         self._restart()
         aimed = self._order[place] if self._order else at.DAY_BEFORE_OFF
-        course = course_of(self._tables, aim, aimed, self._steps, self._repairing)
+        may_shape = self._tables.depot.has_links and aimed == at.PENALTY and not (place or aim.mending)
+        shaped = self._driver.run.shared(shape_tables, lambda: shape_tables(self._tables)) if may_shape else None
+        for course in courses_of(
+            self._tables, aim, aimed, self._steps, self._repairing, shaped is not None, self._driver.progress()
+        ):
+            if course.is_shaping and shaped:
+                shaper = Annealer(self._driver, shaped, self._state.cells)
+                shaper._cool(aim, 0, course)
+                self._go_to(shaper._state.best)
+            elif self._cool(aim, place, course):
+                return True
+        return False
+
+    def _cool(self, aim: Aim, place: int, course: Course) -> bool:
+        driver, state, ledger = self._driver, self._state, self._books.ledger
+        aimed = self._order[place] if self._order else at.DAY_BEFORE_OFF
         held, hard_price = self._aim_at(place, course), course.hard_price
         rules = self._facts.rules[at.HARDNESS : at.WEIGHT + (not course.is_mending)]
         wanted = sum(1 << term for term in range(at.CLAIM, at.TERM_COUNT) if rules[:, term].any())
@@ -120,9 +137,19 @@ class Annealer:
         for cooled in driver.cooling(max(1, course.moves // self._slice), course.share):
             hope = 0.0 if ledger is None else HOPE * float((state.aims[at.PRICE] * self._steps)[booked].sum())
             account = max(accounts.PENALTY, aimed - at.FIRST_ACCOUNT)
-            dials = Dials(course.temperature(cooled), hard_price, hope, wanted, account)
+            dials = Dials(
+                course.temperature(cooled),
+                float(hard_price),
+                hope,
+                float(course.exchanges),
+                float(course.reshapes),
+                int(FOCUS),
+                float(BAR),
+                wanted,
+                account,
+            )
             valid = anneal(self._facts, state, ledger, dials, driver.allowed(self._slice), self._losses)
-            if self._books.debug:
+            if self._books.debug and not course.is_shaping:
                 self._books.verify(self._tables.plan(state.cells))
             driver.count(self._slice)
             if valid < 0 or self._is_reached(aim, place):

@@ -20,13 +20,9 @@ REPAIR_HOT, REPAIR_COLD = 0.5, 0.3
 # In a repair, a broken rule must outweigh the few changes that mend it.
 REPAIR_HARDNESS = 3.5
 # A link gains most from one long cooling, which takes this share of the time if other objectives wait.
-LINK_GROWTH, LONGEST_LINK_ROUND, LINK_SHARE = 30, 1_000_000, 0.85
-LINK_HOT, LINK_COLD, LINK_HARDNESS, LINK_HELD_PRICE = (
-    0.3,
-    0.08,
-    2,
-    8.0,
-)
+FIRST_LINK_ROUND, LINK_GROWTH, LONGEST_LINK_ROUND, LINK_SHARE = 500, 300, 400, 0.9
+SHAPE_HOT, SHAPE_COLD, SHAPE_PART, EXCHANGE_PART, WARM, EXCHANGES = 0.3, 0.1, 0.45, 0.1, 0.1, 0.3
+LINK_HOT, LINK_COLD, LINK_HARDNESS, LINK_HELD_PRICE = 0.3, 0.08, 2.0, 8.0
 # The last part of a cooling goes on down to where the smallest weights count.
 FREEZING = 0.2
 
@@ -41,7 +37,10 @@ class Course(NamedTuple):
     hard_price: float = 1.0
     held_price: float = 1.0
     share: float = 1.0
+    exchanges: float = 1.0
+    reshapes: float = 1.0
     is_mending: bool = False
+    is_shaping: bool = False
 
     def temperature(self, cooled: float) -> float:
         if self.frozen is None:
@@ -51,31 +50,38 @@ class Course(NamedTuple):
         return float(self.frozen * (self.cold / self.frozen) ** ((1 - cooled) / FREEZING))
 
 
-def course_of(tables: Tables, aim: Aim, aimed: int, steps: Array, repairing: bool) -> Course:
+def courses_of(
+    tables: Tables, aim: Aim, aimed: int, steps: Array, repairing: bool, can_shape: bool, spent: float
+) -> list[Course]:
+    """The coolings of one attempt, when a share of the budget is `spent`."""
     cells, later = len(tables.facts.offsets), max(LATER_SHARE**aim.waiting, LEAST_SHARE)
     moves = later * min(FIRST_ROUND * GROWTH ** min(aim.round, 40), LONGEST_ROUND)
     cold = COLD_FOR_SPREADS if aimed < at.SPREADS else COLD
-    frozen = min(cold, 0.3 * min(_weights(tables)[0], default=1) / steps[aimed]) if aimed == at.PENALTY else None
+    frozen = 0.3 * min(_weights(tables)[0], default=1) / steps[aimed] if aimed == at.PENALTY else cold
+    plain = Course(moves * cells, HOT, cold, frozen if frozen < cold else None)
     if repairing:
         hot, cold = (REPAIR_HOT, REPAIR_COLD) if aimed == at.CHANGES else (HOT, cold)
-        return Course(moves * min(cells, 100), hot, cold, hard_price=REPAIR_HARDNESS)
+        return [Course(moves * min(cells, 100), hot, cold, hard_price=REPAIR_HARDNESS)]
     if not tables.depot.has_links:
-        return Course(moves * cells, HOT, cold, None if frozen == cold else frozen)
+        return [plain]
     if aim.mending:
-        return Course(moves * cells, HOT, COLD, is_mending=True)
-    moves = min(FIRST_ROUND * LINK_GROWTH ** min(aim.round, 9), LONGEST_LINK_ROUND) * cells
-    is_last = aim.place == len(tables.task.objectives) - 1
-    share = (1 - LINK_SHARE) / 3 / aim.waiting if aim.waiting else 1.0 if is_last else LINK_SHARE
-    moves *= (1 - LINK_SHARE) ** bool(aim.waiting)
-    return Course(
-        moves,
-        LINK_HOT,
-        min(cold, LINK_COLD) if aimed != at.PENALTY else LINK_COLD,
-        frozen,
-        LINK_HARDNESS,
-        LINK_HELD_PRICE,
-        share,
-    )
+        return [Course(moves * cells, HOT, COLD, hard_price=LINK_HARDNESS, is_mending=True)]
+    moves = cells * min(FIRST_LINK_ROUND * LINK_GROWTH ** min(aim.round, 9), LONGEST_LINK_ROUND * max(cells, 50))
+    share = 1.0 if aim.place == len(tables.task.objectives) - 1 else LINK_SHARE
+    if aim.waiting:
+        moves, share = moves * (1 - LINK_SHARE), (1 - LINK_SHARE) / 2**aim.waiting
+    share *= 1 - spent
+    link = plain._replace(hot=LINK_HOT, hard_price=LINK_HARDNESS, held_price=LINK_HELD_PRICE, exchanges=EXCHANGES)
+    stages = [(1.0, link)]
+    # In a small link the best days off depend on the duties, so every other attempt there minds both throughout.
+    if can_shape and (aim.round < 2 or aim.round % 2):
+        shaping = link._replace(hot=SHAPE_HOT, cold=SHAPE_COLD, frozen=None, exchanges=0.0, is_shaping=True)
+        stages = [
+            (SHAPE_PART, shaping),
+            (EXCHANGE_PART, link._replace(frozen=None, exchanges=1.0, reshapes=0.0)),
+            (1 - SHAPE_PART - EXCHANGE_PART, link._replace(hot=WARM, exchanges=1.0)),
+        ]
+    return [course._replace(moves=part * moves, share=part * share) for part, course in stages]
 
 
 def typical_steps(tables: Tables, state: State) -> Array:

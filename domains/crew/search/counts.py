@@ -1,83 +1,77 @@
 """Kernels that keep each group's terms up to date: for the days near a move, or for the whole plan."""
 
-from planloom.core.kernels import Array, bare_kernel, inline_routine, random_below, routine
+from planloom.core.kernels import Array, random_below, routine
 from planloom.domains.crew.search import layout as at
 from planloom.domains.crew.search import scoring
 from planloom.domains.crew.search.layout import Facts, State
-from planloom.domains.crew.search.scoring import Stretch
+from planloom.domains.crew.search.scoring import Stretch, cell_at
 from planloom.domains.crew.search.stretches import lasting, may_stand
-
-# Counting the days near a move before and after it takes about as long as counting a cycle of so many days once.
-SHORT_CYCLE = 30
-
-
-@inline_routine
-def _count(facts: Facts, cells: Array, span: Stretch, terms: Array, heat: Array, sign: int, with_runs: bool) -> None:
-    group = facts.groups[span.group]
-    if with_runs:
-        scoring.count_days(cells, facts.offsets, facts.faces, facts.rules, span, terms, heat, sign)
-        terms[at.UNPAIRED] *= group.day_gap > 0
-    for lap in range(group.laps):
-        weekday = lap if group.laps > 1 else -1
-        scoring.count_rests(
-            cells, facts.offsets, facts.faces, facts.rules, span, weekday, group.day_gap, terms, heat, sign
-        )
-    if len(facts.barred):
-        scoring.count_claims(cells, facts.barred, facts.baseline, span, terms, heat, sign)
 
 
 @routine
-def count_whole(facts: Facts, cells: Array, heat: Array, index: int, terms: Array) -> None:
-    """All of a group's terms but those that follow from its loads and licences."""
-    group, lacking = facts.groups[index], terms[at.LICENCE]
+def recount(facts: Facts, state: State, one: Stretch, two: Stretch, terms: Array, sums: Array, kind: int) -> None:
+    """Bring a group's terms and the sums up to date after a move of this `kind` has changed two stretches of it. The
+    second, later one may be empty. The days near them are counted out as they were and in as they are, unless the whole
+    cycle is quicker."""
+    group, heat, own, other, with_runs = facts.groups[one.group], state.heat, one.length, two.length, kind > 0
     for term in range(at.TERM_COUNT):
-        terms[term] = 0
-    terms[at.SHORTEST_BREAK], terms[at.LICENCE] = at.NO_BREAK, lacking
-    if index < facts.cycles:
-        _count(facts, cells, Stretch(index, group.first, group.days, 0, group.days), terms, heat, 1, True)
-    for cell in range(group.first, group.first + group.days * (index >= facts.cycles)):
-        left_out = not may_stand(facts, cell, cells[cell])
-        terms[at.COVER] += left_out
-        heat[cell] = left_out << at.COVER
-
-
-@inline_routine
-def count_change(facts: Facts, state: State, one: Stretch, two: Stretch, terms: Array, with_runs: bool) -> None:
-    """Bring a group's terms up to date after two stretches of it have changed. The second, later one may be empty."""
-    if one.days > SHORT_CYCLE and facts.groups[one.group].laps == 1 and one.group < facts.cycles:
-        own = scoring.reach_after(state.accepted, facts.offsets, facts.faces, one, with_runs)
-        other = scoring.reach_after(state.accepted, facts.offsets, facts.faces, two, with_runs) if two.length else 0
-        extent = max(own, two.day + other - one.day) if other else own
-        if other and one.day + own > two.day:
-            own, other = extent, 0
-        if extent < one.days and 2 * (own + other) < one.days:
-            for turn in range(4 if other else 2):
-                span, sign = lasting(one, own) if turn < 2 else lasting(two, other), 2 * (turn & 1) - 1
-                _count(facts, state.cells if turn & 1 else state.accepted, span, terms, state.heat, sign, with_runs)
-            return
-    count_whole(facts, state.cells, state.heat, one.group, terms)
-
-
-@bare_kernel
-def survey(facts: Facts, state: State, wanted: int) -> int:
-    """Count everything afresh and restock the bench. List the cells that add to a wanted term, and return how many."""
-    cells, heat, sums, count = state.cells, state.heat, state.terms[len(facts.groups)], 0
-    for term in range(at.TERM_COUNT):
-        sums[term] = 0
-    for index in range(len(facts.groups)):
-        group, terms = facts.groups[index], state.terms[index]
-        count_whole(facts, cells, heat, index, terms)
-        terms[at.LICENCE] = 0
-        for cell in range(group.first, group.first + group.days):
-            if index >= facts.cycles and may_stand(facts, cell, cells[cell]):
-                token = facts.spares[random_below(state.random, len(facts.spares))]
-                cells[cell] = state.accepted[cell] = token if may_stand(facts, cell, token) else at.OFF_TOKEN
-            lacking = facts.unlicensed[index, facts.offsets[cell] + cells[cell]]
-            terms[at.LICENCE] += lacking
-            state.hot[count] = cell
-            count += ((heat[cell] | lacking << at.LICENCE) & wanted) != 0
-        if index < facts.cycles:
-            scoring.count_loads(state.totals[index], facts.caps[index], terms)
+        sums[term] -= terms[term]
+    if 2 * (own + other) < group.days and group.laps <= 1 and one.group < facts.cycles:
+        own = scoring.reach_after(facts, state.accepted, one, with_runs)
+        other = scoring.reach_after(facts, state.accepted, two, with_runs) if other else 0
+    extent = max(own, two.day + other - one.day) if other else own
+    if other and one.day + own > two.day:
+        own, other = extent, 0
+    is_whole = extent >= group.days or 3 * (own + other) >= group.days or group.laps > 1 or one.group >= facts.cycles
+    if is_whole:
+        one, own, other, with_runs = Stretch(one.group, one.origin, 0, 0), group.days, 0, True
         for term in range(at.TERM_COUNT):
-            sums[term] += terms[term]
+            terms[term] = 0
+        terms[at.SHORTEST_BREAK] = at.NO_BREAK
+    for turn in range(int(is_whole), 4 if other else 2):
+        span, sign = lasting(one, own) if turn < 2 else lasting(two, other), 2 * (turn & 1) - 1
+        cells = state.cells if turn & 1 else state.accepted
+        if one.group < facts.cycles:
+            if with_runs:
+                scoring.count_days(facts, cells, span, terms, heat, sign)
+            for lap in range(group.laps):
+                scoring.count_rests(facts, cells, span, lap if group.laps > 1 else -1, group.day_gap, terms, heat, sign)
+        _count_cells(facts, cells, span, terms, heat, sign)
+    terms[at.UNPAIRED] *= group.day_gap > 0
+    if one.group < facts.cycles:
+        scoring.count_loads(state.totals[one.group], facts.caps[one.group], terms)
+    for term in range(at.TERM_COUNT):
+        sums[term] += terms[term]
+
+
+@routine
+def _count_cells(facts: Facts, cells: Array, span: Stretch, terms: Array, heat: Array, sign: int) -> None:
+    """Licences, claims and changes; and on the bench, the duties that are left out."""
+    for step in range(span.length):
+        cell = cell_at(facts, span, step)
+        token = cells[cell]
+        if span.group >= facts.cycles:
+            left_out = not may_stand(facts, cell, token)
+            terms[at.COVER] += sign * left_out
+            heat[cell] = left_out << at.COVER
+        elif facts.unlicensed[span.group, facts.offsets[cell] + token]:
+            terms[at.LICENCE] += sign
+            heat[cell] |= 1 << at.LICENCE
+        if cell < len(facts.barred):
+            differs = (facts.baseline[cell] >= 0) & (facts.baseline[cell] != token)
+            terms[at.CLAIM] += sign * facts.barred[cell, token]
+            terms[at.CHANGES] += sign * differs
+            heat[cell] |= (facts.barred[cell, token] << at.CLAIM) | (differs << at.CHANGES)
+
+
+@routine
+def list_hot_cells(facts: Facts, state: State, wanted: int) -> int:
+    """List the cells that add to a wanted term, and return how many. The bench is restocked meanwhile."""
+    cells, count = state.cells, 0
+    for cell in range(len(cells)):
+        if facts.group_of[cell] >= facts.cycles and may_stand(facts, cell, cells[cell]):
+            token = facts.spares[random_below(state.random, len(facts.spares))]
+            cells[cell] = state.accepted[cell] = token if may_stand(facts, cell, token) else at.OFF_TOKEN
+        state.hot[count] = cell
+        count += (state.heat[cell] & wanted) != 0
     return count

@@ -8,6 +8,9 @@ each of the seven and then for the week as a whole, and otherwise only the last.
 
 from typing import NamedTuple
 
+import attrs
+
+from planloom.core.bundles import Bundle
 from planloom.core.kernels import Array
 from planloom.core.ledger import record
 
@@ -16,9 +19,10 @@ WEEK = 7
 
 # `on_duty` is false for a duty that does not run on that weekday, and a `spare` token may be used any number of times.
 # Two faces clash on consecutive days if the first's `free_at` is after the second's `due_at`, or `bars` meets `marks`.
-FACE = record("start end free_at due_at bars marks", flag="on_duty overnight night spare")
+# Faces of one `sort` are alike to the rules about days: off, '-', day duty or overnight.
+FACE = record("start end free_at due_at bars marks sort", flag="on_duty overnight night spare")
 # `step` is 7 for a weekly link and 1 otherwise. `laps` is 7 if every day of the cycle is met with each weekday's times.
-GROUP = record("first days step laps day_gap", real="full_days")
+GROUP = record("first days step laps day_gap origin", real="full_days")
 # Columns of `Facts.loads`, `Facts.caps` and `State.totals`: four that spreads are taken over, then one for each tag.
 OFF_LOAD, NIGHT_LOAD, FIRST_SPREAD, FIRST_TAG = 0, 1, 2, 6
 
@@ -48,13 +52,15 @@ LEVEL, PRICE, TARGET, LIMIT = range(4)
 # Rows of `State.trial`: the terms of the two groups that a move touches, then the sums.
 ONE, TWO, SUMS = range(3)
 NO_BREAK = 1e9
-MOVE_KINDS = 513
+MOVE_KINDS = 2**16
 
 
-class Facts(NamedTuple):
+@attrs.frozen(eq=False)
+class Facts(Bundle):
     faces: Array
     loads: Array  # face by load
     offsets: Array
+    wrap: Array  # from a group's `origin`, the cell of each day, for many laps before and after
     groups: Array  # the bench, if any, is last
     cycles: int  # groups that are not the bench
     caps: Array  # group by load
@@ -64,10 +70,12 @@ class Facts(NamedTuple):
     barred: Array  # cell by token, from claims
     baseline: Array  # the old plan's token in each cell, or -1
     spares: Array  # the tokens that the bench is stocked with
+    last_told_apart: int  # the ledger takes all later tokens for this one
     metrics: Array  # the objectives, most important first, and then other metrics with a limit
 
 
-class State(NamedTuple):
+@attrs.frozen(eq=False)
+class State(Bundle):
     cells: Array
     accepted: Array  # `cells` before the move on trial
     terms: Array  # a row for each group, then the sums
@@ -89,5 +97,9 @@ class Dials(NamedTuple):
     temperature: float
     hard_price: float
     hope: float
+    exchanges: float
+    reshapes: float
+    focus: int
+    bar: float
     wanted: int
     account: int

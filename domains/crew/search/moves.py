@@ -3,19 +3,21 @@ dearer and dearer tests: its seams, its days off, the annealer's own terms, and 
 
 import math
 
+import numpy as np
+
 from planloom.core import ledger as books
 from planloom.core.kernels import Array, bare_kernel, inline_routine, random_below, random_fraction, routine
 from planloom.core.ledger import Ledger
 from planloom.domains.crew.search import layout as at
 from planloom.domains.crew.search import stretches
-from planloom.domains.crew.search.counts import count_change, survey
+from planloom.domains.crew.search.counts import list_hot_cells, recount
 from planloom.domains.crew.search.layout import Dials, Facts, State
 from planloom.domains.crew.search.ranking import keep_if_best, loss, price_of_aims, weighted
-from planloom.domains.crew.search.scoring import Stretch, cell_at, count_loads
+from planloom.domains.crew.search.scoring import Stretch, cell_at
 
 MOVES_BETWEEN_SURVEYS = 400
 # A kind of move that nearly always breaks a hard rule is still tried this often, and its odds follow this fast.
-LEAST_ODDS, LEARNING_RATE = 0.02, 1 / 64
+LEAST_ODDS, ODDS_FACTOR, LEARNING_RATE = 0.02, 4.0, 1 / 8
 # The most breaches in the ledger that one move is expected to mend.
 MOST_MENDED = 3.0
 # Plans that break more than this are ranked only now and then, since keeping one takes time for its whole size.
@@ -27,23 +29,26 @@ def _propose(facts: Facts, state: State, cell: int, focused: bool, hot_count: in
     """Two stretches, the first of them at the cell. The second is empty if they cannot trade."""
     cells, random, repairing = state.cells, state.random, state.aims[at.PRICE, at.CHANGES] > 0
     one = stretches.pick_stretch(facts, cell, focused, random)
-    kind, step = random_below(random, 16), facts.groups[one.group].step
+    kind, group = random_below(random, 16), facts.groups[one.group]
+    step = group.step
     if kind < (1 if step > 1 else 4):
-        two = stretches.pick_follower(one, step, repairing, random)
-        return one, two if stretches.can_trade(one, two) else stretches.lasting(two, 0)
+        two = stretches.pick_follower(one, group.days, step, repairing, random)
+        return one, two if stretches.can_trade(facts, one, two) else stretches.lasting(two, 0)
     if repairing and focused and hot_count and 4 <= kind < 7:
         cell = state.hot[random_below(random, hot_count)]  # two changed cells can often put each other right
     elif step > 1 and kind & 1:
-        cell = one.first + random_below(random, one.days)
+        cell = group.first + random_below(random, group.days)
     else:
         cell = random_below(random, len(cells))
-    here = cell_at(one, 0)
+    here = cell_at(facts, one, 0)
     # Spare tokens are tied to no weekday.
     spare = stretches.may_stand(facts, here, cells[cell]) and stretches.may_stand(facts, cell, cells[here])
     aligned = not (spare and one.length == 1)
     two = stretches.twin_at(facts, one, cell, aligned)
-    fits = stretches.can_trade(one, two) and (not aligned or facts.groups[two.group].step == step)
-    return one, two if fits and (one.length > 1 or cells[here] != cells[cell_at(two, 0)]) else stretches.lasting(two, 0)
+    fits = stretches.can_trade(facts, one, two) and (not aligned or facts.groups[two.group].step == step)
+    return one, two if fits and (one.length > 1 or cells[here] != cells[cell_at(facts, two, 0)]) else stretches.lasting(
+        two, 0
+    )
 
 
 @inline_routine
@@ -58,45 +63,36 @@ def _upsets_days_off(facts: Facts, state: State, one: Stretch, two: Stretch, gai
     return bool(worse * facts.rules[at.HARDNESS, at.DAYS_OFF] > 0)
 
 
-@inline_routine
+@routine
+def _shift_loads(facts: Facts, state: State, one: Stretch, two: Stretch, direction: int) -> None:
+    """Within a group only a spare token can change them, by moving to another weekday."""
+    for step in range(one.length * (one.group != two.group or one.length == two.length == 1)):
+        here, there = cell_at(facts, one, step), cell_at(facts, two, step)
+        for side in range(2):
+            cell, group = (there, two.group) if side else (here, one.group)
+            arriving, leaving = facts.offsets[cell] + state.cells[cell], facts.offsets[cell] + state.accepted[cell]
+            for load in range(state.totals.shape[1]):
+                state.totals[group, load] += direction * (facts.loads[arriving, load] - facts.loads[leaving, load])
+
+
+@routine
 def _copy(source: Array, target: Array) -> None:
     for place in range(len(source)):
         target[place] = source[place]
 
 
-@routine
-def _stage(facts: Facts, state: State, one: Stretch, two: Stretch, with_runs: bool, own: int, others: int) -> None:
-    """Trade the cells, and count the result into `trial`. The groups gain `own` and `others` unlicensed duties."""
-    sums, apart = state.trial[at.SUMS], one.group != two.group
-    stretches.trade(state.cells, state.accepted, one, two)
-    if apart or one.length == 1:
-        stretches.shift_loads(facts, state.totals, state.accepted, one, two, 1)
-    _copy(state.terms[len(facts.groups)], sums)
-    first, second = stretches.changed_by(one, two)
-    for side in range(1 + apart):
-        changed = second if side else first
-        terms, known = state.trial[side], state.terms[changed.group]
-        _copy(known, terms)
-        count_change(facts, state, changed, stretches.lasting(second, second.length * (not apart)), terms, with_runs)
-        terms[at.LICENCE] += (others if side else own) + others * (not apart)
-        if changed.group < facts.cycles:
-            count_loads(state.totals[changed.group], facts.caps[changed.group], terms)
-        for term in range(at.TERM_COUNT):
-            sums[term] += terms[term] - known[term]
-
-
-@routine
+@inline_routine
 def _settle(facts: Facts, state: State, one: Stretch, two: Stretch, kept: bool) -> None:
-    if kept:
-        _copy(state.trial[at.SUMS], state.terms[len(facts.groups)])
-        for side in range(1 + (one.group != two.group)):
-            _copy(state.trial[side], state.terms[two.group if side else one.group])
-    elif one.group != two.group or one.length == 1:
-        stretches.shift_loads(facts, state.totals, state.accepted, one, two, -1)
+    for row in range(at.SUMS + 1 if kept else 0):
+        if row != at.TWO or one.group != two.group:
+            _copy(state.trial[row], state.terms[(one.group, two.group, len(facts.groups))[row]])
+    if not kept:
+        _shift_loads(facts, state, one, two, -1)
     source, target = (state.cells, state.accepted) if kept else (state.accepted, state.cells)
     for span in stretches.changed_by(one, two):
         for step in range(span.length):
-            target[cell_at(span, step)] = source[cell_at(span, step)]
+            cell = cell_at(facts, span, step)
+            target[cell] = source[cell]
 
 
 @inline_routine
@@ -106,17 +102,12 @@ def _price_in_ledger(facts: Facts, state: State, ledger: Ledger | None, one: Str
         return 0.0
     for span in stretches.changed_by(one, two):
         for step in range(span.length * (span.group < facts.cycles)):
-            cell = cell_at(span, step)
-            books.change(ledger, cell, state.cells[cell])
+            cell = cell_at(facts, span, step)
+            books.change(ledger, cell, min(state.cells[cell], facts.last_told_apart))
     pressure = books.price(ledger)
     for column in range(at.LEDGER_PENALTY, state.trial.shape[1]):
         state.trial[at.SUMS, column] += books.difference(ledger, column - at.FIRST_ACCOUNT)
     return pressure
-
-
-@inline_routine
-def _soft_cost(facts: Facts, state: State, sums: Array) -> float:
-    return price_of_aims(state.aims, facts.metrics, sums, state.totals, facts.groups, facts.cycles, facts.rules)
 
 
 @bare_kernel
@@ -133,15 +124,19 @@ def anneal(facts: Facts, state: State, ledger: Ledger | None, dials: Dials, move
     hard, soft, breaches = 0.0, 0.0, books.breaches(ledger, books.HARD)
     for move in range(moves + 1):
         if move == next_survey:
-            hot_count, next_survey = survey(facts, state, dials.wanted), move + MOVES_BETWEEN_SURVEYS + 4 * len(cells)
-            hard, soft = weighted(sums, rules, at.HARDNESS), _soft_cost(facts, state, sums)
+            for index in range(len(facts.groups)):
+                whole = Stretch(index, facts.groups[index].origin, 0, facts.groups[index].days)
+                recount(facts, state, whole, stretches.lasting(whole, 0), state.terms[index], sums, np.int64(1))
+            hot_count = list_hot_cells(facts, state, dials.wanted)
+            next_survey = move + MOVES_BETWEEN_SURVEYS + 4 * len(cells)
+            hard, soft = weighted(sums, rules, at.HARDNESS), price_of_aims(facts, state, sums)
             if keep_if_best(facts, state, hard + breaches):
                 return -1
         if move == moves:
             break
         valid_moves += hard + breaches == 0
         cell, draw = -1, random_below(random, 16)
-        if ledger is not None and draw < (6 if breaches else 2):
+        if ledger is not None and draw < (6 if breaches else dials.focus):
             cell = books.troubled_cell(ledger, books.HARD if breaches else dials.account, random)
         if cell < 0 and hot_count and draw >= (2 if repairing else 8):
             cell = state.hot[random_below(random, hot_count)]
@@ -152,40 +147,47 @@ def anneal(facts: Facts, state: State, ledger: Ledger | None, dials: Dials, move
 
         # A move near a fault may also mend that.
         harm = -min(hard + breaches, 1.0) * focused
-        if max(one.group, two.group) < facts.cycles:
+        touching = one.group == two.group and two.day == one.day + one.length
+        if max(one.group, two.group) < facts.cycles and not touching:
             harm += stretches.harm_at_seams(facts, cells, one, two, start_price * (facts.groups[one.group].laps == 1))
         allowance = -dials.temperature * math.log(random_fraction(random))
         if hard_price * harm > allowance + dials.hope:
             continue
-        own = others = 0
-        if one.group != two.group or one.length == two.length == 1:
-            offs, own, others = stretches.gains_across_groups(facts, cells, one, two)
-            harm += rules[at.HARDNESS, at.LICENCE] * (own + others)
-            if one.group != two.group and offs and _upsets_days_off(facts, state, one, two, offs):
-                continue
-        in_link = facts.groups[one.group].step > 1
-        kind = stretches.kind_of_move(facts, cells, one, two) if in_link else 1
+        offs, unlicensed, kind = stretches.compare(facts, cells, one, two)
+        harm += rules[at.HARDNESS, at.LICENCE] * unlicensed
         if hard_price * harm > allowance + dials.hope * (1.0 if kind else 0.2):
             continue
-        if in_link and random_fraction(random) > LEAST_ODDS + 2 * state.odds[kind]:
+        apart = one.group != two.group
+        if apart and offs and _upsets_days_off(facts, state, one, two, offs):
+            continue
+        odds = dials.reshapes * (LEAST_ODDS + ODDS_FACTOR * state.odds[kind]) if kind else dials.exchanges
+        if facts.groups[one.group].step > 1 and random_fraction(random) > odds:
             continue
 
-        _stage(facts, state, one, two, kind > 0, own, others)
-        new_hard, new_soft = weighted(trial, rules, at.HARDNESS), 0.0
+        stretches.trade(facts, cells, state.accepted, one, two)
+        _shift_loads(facts, state, one, two, 1)
+        _copy(sums, trial)
+        first, second = stretches.changed_by(one, two)
+        for side in range(1 + apart):
+            changed, later = second if side else first, stretches.lasting(second, second.length * (not apart))
+            _copy(state.terms[changed.group], state.trial[side])
+            recount(facts, state, changed, later, state.trial[side], trial, kind)
+        new_hard, new_soft = weighted(trial, rules, at.HARDNESS), soft
         rise, hope = hard_price * (new_hard - hard), dials.hope + hard_price * min(breaches, MOST_MENDED)
         kept, pressure = rise - soft - hope <= allowance, 0.0
         if kept:
-            new_soft = _soft_cost(facts, state, trial)
+            new_soft = price_of_aims(facts, state, trial)
             kept = rise + new_soft - soft - hope <= allowance
         if kept and ledger is not None:
             pressure = _price_in_ledger(facts, state, ledger, one, two)
-            new_soft = _soft_cost(facts, state, trial) if dials.hope else new_soft
+            new_soft = price_of_aims(facts, state, trial) if dials.hope else new_soft
             kept = rise + hard_price * pressure + new_soft - soft <= allowance
             if kept:
                 books.keep(ledger)
             else:
                 books.undo(ledger)
-        state.odds[kind] += LEARNING_RATE * ((new_hard + pressure <= hard) - state.odds[kind])
+        is_fair = rise + hard_price * pressure + new_soft - soft <= dials.bar
+        state.odds[kind] += LEARNING_RATE * (is_fair + 1e-6 - state.odds[kind])
         _settle(facts, state, one, two, kept)
         if kept:
             hard, soft, breaches = new_hard, new_soft, books.breaches(ledger, books.HARD)

@@ -8,25 +8,25 @@ from planloom.domains.crew.search.layout import Facts, State
 
 
 @routine
-def _spread(totals: Array, groups: Array, cycles: int, load: int) -> float:
+def _spread(facts: Facts, totals: Array, load: int) -> float:
     lowest, highest = 1e18, -1e18
-    for group in range(cycles):
-        average = totals[group, load] / groups[group].full_days
+    for group in range(facts.cycles):
+        average = totals[group, load] / facts.groups[group].full_days
         lowest, highest = min(lowest, average), max(highest, average)
     return highest - lowest
 
 
 @routine
-def _unevenness(totals: Array, groups: Array, cycles: int, load: int, level: float) -> float:
+def _unevenness(facts: Facts, totals: Array, load: int, level: float) -> float:
     """How much would have to move to bring every group near the mean. Unlike the spread, each group has a say in it."""
-    if _spread(totals, groups, cycles, load) <= level:
+    if _spread(facts, totals, load) <= level:
         return 0.0
     amount, days, beyond = 0.0, 0.0, 0.0
-    for group in range(cycles):
-        amount, days = amount + totals[group, load], days + groups[group].full_days
+    for group in range(facts.cycles):
+        amount, days = amount + totals[group, load], days + facts.groups[group].full_days
     average = amount / days
-    for group in range(cycles):
-        own_days = groups[group].full_days
+    for group in range(facts.cycles):
+        own_days = facts.groups[group].full_days
         beyond += max(0.0, abs(totals[group, load] - own_days * average) - own_days * level / 2)
     return beyond
 
@@ -46,37 +46,30 @@ def _counted(sums: Array, rules: Array, metric: int) -> float:
 
 
 @routine
-def _loss(metric: int, terms: Array, totals: Array, groups: Array, cycles: int, rules: Array) -> float:
+def loss(facts: Facts, state: State, metric: int) -> float:
     """A metric as it is reported, turned so that lower is better."""
     if metric < at.SPREADS:
-        return math.floor(1000 * _spread(totals, groups, cycles, at.FIRST_SPREAD + metric) + 0.5) / 1000
+        return math.floor(1000 * _spread(facts, state.totals, at.FIRST_SPREAD + metric) + 0.5) / 1000
     if metric == at.SHORTEST_BREAK:
         shortest = at.NO_BREAK
-        for group in range(cycles):
-            shortest = min(shortest, terms[group, at.SHORTEST_BREAK])
+        for group in range(facts.cycles):
+            shortest = min(shortest, state.terms[group, at.SHORTEST_BREAK])
         return 0.0 if shortest == at.NO_BREAK else -shortest
-    return _counted(terms[len(groups)], rules, metric)
-
-
-@inline_routine
-def loss(facts: Facts, state: State, metric: int) -> float:
-    return _loss(metric, state.terms, state.totals, facts.groups, facts.cycles, facts.rules)
+    return _counted(state.terms[len(facts.groups)], facts.rules, metric)
 
 
 @routine
-def price_of_aims(
-    aims: Array, metrics: Array, sums: Array, totals: Array, groups: Array, cycles: int, rules: Array
-) -> float:
-    price = 0.0
+def price_of_aims(facts: Facts, state: State, sums: Array) -> float:
+    price, aims, metrics = 0.0, state.aims, facts.metrics
     for place in range(len(metrics)):
         metric = metrics[place]
         if aims[at.PRICE, metric]:
             if metric < at.SPREADS:
-                beyond = _unevenness(totals, groups, cycles, at.FIRST_SPREAD + metric, aims[at.LEVEL, metric])
+                beyond = _unevenness(facts, state.totals, at.FIRST_SPREAD + metric, aims[at.LEVEL, metric])
             elif metric == at.SHORTEST_BREAK:
                 beyond = sums[at.BREAK_DEFICIT]
             else:
-                beyond = _counted(sums, rules, metric) - aims[at.LEVEL, metric]
+                beyond = _counted(sums, facts.rules, metric) - aims[at.LEVEL, metric]
             price += aims[at.PRICE, metric] * max(0.0, beyond)
     return price
 

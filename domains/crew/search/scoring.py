@@ -6,55 +6,53 @@ days after it. A short cycle is simply counted whole, since its count before the
 
 from typing import NamedTuple
 
+import numpy as np
+
 from planloom.core.kernels import Array, inline_routine, routine
 from planloom.core.ledger import Item
 from planloom.domains.crew.search import layout as at
+from planloom.domains.crew.search.layout import Facts
 
 DAY = 24 * 60
 
 
 class Stretch(NamedTuple):
-    """`length` days from `day` in a group whose cycle has `days` cells from `first`."""
+    """`length` days from `day` of a group's cycle, whose first day is at `origin` in `Facts.wrap`."""
 
     group: int
-    first: int
-    days: int
+    origin: int
     day: int
     length: int
 
 
 @inline_routine
-def cell_at(stretch: Stretch, step: int) -> int:
+def cell_at(facts: Facts, stretch: Stretch, step: int) -> int:
     """The cell so many days after the stretch's first."""
-    day = stretch.day + step
-    return stretch.first + (day if 0 <= day < stretch.days else day % stretch.days)
+    return np.int64(facts.wrap[np.uint64(stretch.origin + stretch.day + step)])  # type: ignore[return-value]
 
 
 @inline_routine
-def face_at(cells: Array, offsets: Array, faces: Array, stretch: Stretch, step: int) -> Item:
-    cell = cell_at(stretch, step)
-    return faces[offsets[cell] + cells[cell]]
+def face_in(facts: Facts, cells: Array, cell: int) -> Item:
+    return facts.faces[np.uint64(facts.offsets[cell] + cells[cell])]
 
 
 @routine
-def count_days(
-    cells: Array, offsets: Array, faces: Array, rules: Array, span: Stretch, terms: Array, heat: Array, sign: int
-) -> None:
+def count_days(facts: Facts, cells: Array, span: Stretch, terms: Array, heat: Array, sign: int) -> None:
     """Runs, and what may stand after an overnight duty."""
-    work_limit, off_limit = int(rules[at.SETTING, at.WORK_RUN]), int(rules[at.SETTING, at.OFF_RUN])
-    was_off, run = cells[cell_at(span, -1)] == at.OFF_TOKEN, 1
-    while run < span.days and (cells[cell_at(span, -1 - run)] == at.OFF_TOKEN) == was_off:
+    work_limit, off_limit = int(facts.rules[at.SETTING, at.WORK_RUN]), int(facts.rules[at.SETTING, at.OFF_RUN])
+    was_off, run = cells[cell_at(facts, span, -1)] == at.OFF_TOKEN, 1
+    while run < facts.groups[span.group].days and (cells[cell_at(facts, span, -1 - run)] == at.OFF_TOKEN) == was_off:
         run += 1
     # A run that fills the cycle begins on its first day.
-    run *= run < span.days
-    earlier, before = face_at(cells, offsets, faces, span, -2), face_at(cells, offsets, faces, span, -1)
+    run *= run < facts.groups[span.group].days
+    earlier, before = face_in(facts, cells, cell_at(facts, span, -2)), face_in(facts, cells, cell_at(facts, span, -1))
     overnight, day_duty = before.overnight, before.on_duty & (not before.overnight)
     opens_pair = day_duty & (earlier.overnight | (not earlier.on_duty))
     misplaced = long_work = long_off = day_before_off = unpaired = 0
-    cell, end = cell_at(span, 0), span.first + span.days
-    for _ in range(span.length):
-        token = cells[cell]
-        face, off = faces[offsets[cell] + token], token == at.OFF_TOKEN
+    for step in range(span.length):
+        cell = cell_at(facts, span, step)
+        token, face = cells[cell], face_in(facts, cells, cell)
+        off = token == at.OFF_TOKEN
         run = run * (off == was_off) + 1
         too_long = run > (off_limit if off else work_limit)
         wrong = (off & overnight) | ((token == at.AFTER_TOKEN) & (not overnight))
@@ -67,7 +65,6 @@ def count_days(
         long_off += too_long & off
         heat[cell] = ((wrong | too_long) << at.OVERNIGHT) | (ends_late << at.DAY_BEFORE_OFF) | (alone << at.UNPAIRED)
         was_off, overnight, opens_pair, day_duty = off, face.overnight, is_day_duty & (not day_duty), is_day_duty
-        cell = cell + 1 if cell + 1 < end else span.first
     terms[at.OVERNIGHT] += sign * misplaced
     terms[at.DAY_BEFORE_OFF] += sign * day_before_off
     terms[at.UNPAIRED] += sign * unpaired
@@ -85,19 +82,17 @@ def _fall_short(terms: Array, rules: Array, term: int, minutes: float, sign: int
 
 
 @inline_routine
-def _face_in_lap(cells: Array, offsets: Array, faces: Array, span: Stretch, step: int, lap: int) -> Item:
+def _face_in_lap(facts: Facts, cells: Array, span: Stretch, step: int, lap: int) -> Item:
     """With a `lap` of 0 or more, the cycle's first day falls on that weekday."""
-    cell = cell_at(span, step)
-    offset = offsets[cell] if lap < 0 else (lap + span.day + step) % at.WEEK * (len(faces) // (at.WEEK + 1))
-    return faces[offset + cells[cell]]
+    cell = cell_at(facts, span, step)
+    offset = facts.offsets[cell] if lap < 0 else (lap + span.day + step) % at.WEEK * (len(facts.faces) // (at.WEEK + 1))
+    return facts.faces[np.uint64(offset + cells[cell])]
 
 
 @routine
 def count_rests(
+    facts: Facts,
     cells: Array,
-    offsets: Array,
-    faces: Array,
-    rules: Array,
     span: Stretch,
     lap: int,
     day_gap: int,
@@ -106,24 +101,24 @@ def count_rests(
     sign: int,
 ) -> None:
     """Everything about the time from one duty to the next, and runs of nights."""
-    waited, days_off, period = 1, 0, span.days * (1 if lap < 0 else at.WEEK)
-    before = _face_in_lap(cells, offsets, faces, span, -1, lap)
+    rules, waited, days_off, period = facts.rules, 1, 0, facts.groups[span.group].days * (1 if lap < 0 else at.WEEK)
+    before = _face_in_lap(facts, cells, span, -1, lap)
     while not before.on_duty:
         if waited == period:
             return
-        days_off += cells[cell_at(span, -waited)] == at.OFF_TOKEN
+        days_off += cells[cell_at(facts, span, -waited)] == at.OFF_TOKEN
         waited += 1
-        before = _face_in_lap(cells, offsets, faces, span, -waited, lap)
-    night_limit, nights = min(int(rules[at.SETTING, at.NIGHT_RUN]), at.WEEK * span.days), 0
-    while nights < max(night_limit, 2) and _face_in_lap(cells, offsets, faces, span, -waited - nights, lap).night:
+        before = _face_in_lap(facts, cells, span, -waited, lap)
+    night_limit, nights = min(int(rules[at.SETTING, at.NIGHT_RUN]), at.WEEK * facts.groups[span.group].days), 0
+    while nights < max(night_limit, 2) and _face_in_lap(facts, cells, span, -waited - nights, lap).night:
         nights += 1
     began, ended, day_duty = before.start, before.end, not before.overnight
     shortest_rest, preferred_rest = rules[at.SETTING, at.MIN_REST], rules[at.SETTING, at.REST_SHORTFALL]
     start_change = rules[at.SETTING, at.START_CHANGE]
     for step in range(span.length):
-        face = _face_in_lap(cells, offsets, faces, span, step, lap)
+        face = _face_in_lap(facts, cells, span, step, lap)
         if not face.on_duty:
-            waited, days_off = waited + 1, days_off + (cells[cell_at(span, step)] == at.OFF_TOKEN)
+            waited, days_off = waited + 1, days_off + (cells[cell_at(facts, span, step)] == at.OFF_TOKEN)
             continue
         start = face.start
         rest = waited * DAY + start - ended
@@ -147,23 +142,8 @@ def count_rests(
         nights = (nights * (waited == 1) + 1) * face.night
         bits |= _fall_short(terms, rules, at.NIGHT_RUN, 1.0 * (nights > night_limit), sign)
         if bits:
-            heat[cell_at(span, step)] |= bits
+            heat[cell_at(facts, span, step)] |= bits
         began, ended, day_duty, waited, days_off = start, face.end, not face.overnight, 1, 0
-
-
-@routine
-def count_claims(
-    cells: Array, barred: Array, baseline: Array, span: Stretch, terms: Array, heat: Array, sign: int
-) -> None:
-    refused = changed = 0
-    for step in range(span.length):
-        cell = cell_at(span, step)
-        differs = (baseline[cell] >= 0) & (baseline[cell] != cells[cell])
-        refused += barred[cell, cells[cell]]
-        changed += differs
-        heat[cell] |= (barred[cell, cells[cell]] << at.CLAIM) | (differs << at.CHANGES)
-    terms[at.CLAIM] += sign * refused
-    terms[at.CHANGES] += sign * changed
 
 
 @inline_routine
@@ -176,17 +156,20 @@ def count_loads(totals: Array, caps: Array, terms: Array) -> None:
 
 
 @inline_routine
-def reach_after(cells: Array, offsets: Array, faces: Array, stretch: Stretch, with_runs: bool) -> int:
+def reach_after(facts: Facts, cells: Array, stretch: Stretch, with_runs: bool) -> int:
     """The days from a stretch's first to the last whose count depends on it; more than the cycle's if all may."""
     rest_ends = stretch.length
-    while rest_ends < stretch.days:
-        face = face_at(cells, offsets, faces, stretch, rest_ends)
+    while rest_ends < facts.groups[stretch.group].days:
+        face = face_in(facts, cells, cell_at(facts, stretch, rest_ends))
         if face.on_duty and not face.night:
             break
         rest_ends += 1
     if not with_runs:
         return rest_ends + 1
-    run_ends, off = stretch.length + 1, cells[cell_at(stretch, stretch.length)] == at.OFF_TOKEN
-    while run_ends <= stretch.days and (cells[cell_at(stretch, run_ends)] == at.OFF_TOKEN) == off:
+    run_ends, off = stretch.length + 1, cells[cell_at(facts, stretch, stretch.length)] == at.OFF_TOKEN
+    while (
+        run_ends <= facts.groups[stretch.group].days
+        and (cells[cell_at(facts, stretch, run_ends)] == at.OFF_TOKEN) == off
+    ):
         run_ends += 1
     return max(rest_ends + 1, run_ends, stretch.length + 2)

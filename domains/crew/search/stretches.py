@@ -2,10 +2,12 @@
 between them then shift. In a weekly link every duty stays on its weekday."""
 
 from planloom.core.kernels import Array, inline_routine, random_below
+from planloom.core.ledger import Item
 from planloom.domains.crew.search import layout as at
 from planloom.domains.crew.search.layout import Facts
-from planloom.domains.crew.search.scoring import Stretch, cell_at, face_at
+from planloom.domains.crew.search.scoring import Stretch, cell_at, face_in
 
+SCATTER = 2_654_435_761
 LONGEST_STRETCH, LONGEST_IN_A_LINK, MOST_SHIFTED = 8, 21, 64
 
 
@@ -17,21 +19,21 @@ def pick_stretch(facts: Facts, cell: int, focused: bool, random: Array) -> Stret
     length = min(group.days, 1 if kind < 4 else 1 + random_below(random, longest))
     # Heat marks the last day of a fault, so the stretch may start well before it.
     day = cell - group.first - (random_below(random, length + 2 * (random_below(random, 3) > 0)) if focused else 0)
-    return Stretch(index, group.first, group.days, day if day >= 0 else day % group.days, length)
+    return Stretch(index, group.origin, facts.wrap[group.origin + day] - group.first, length)
 
 
 @inline_routine
-def pick_follower(one: Stretch, step: int, repairing: bool, random: Array) -> Stretch:
+def pick_follower(one: Stretch, days: int, step: int, repairing: bool, random: Array) -> Stretch:
     """A later stretch of the same cycle, of any length. The days between will shift, so a repair keeps them few."""
     if step > 1:
         length = (one.length - 1) % step + 1 + step * random_below(random, 3)
         between = -one.length % step + step * random_below(random, 4)
     else:
         length = 1 + random_below(random, 4 if repairing else LONGEST_STRETCH)
-        room, kind = one.days - one.length - length + 1, random_below(random, 4)
+        room, kind = days - one.length - length + 1, random_below(random, 4)
         most = min(room, 5 if repairing or kind == 1 else MOST_SHIFTED)
         between = 0 if kind == 0 or room < 1 else random_below(random, most)
-    return Stretch(one.group, one.first, one.days, one.day + one.length + between, length)
+    return Stretch(one.group, one.origin, one.day + one.length + between, length)
 
 
 @inline_routine
@@ -43,16 +45,15 @@ def twin_at(facts: Facts, one: Stretch, cell: int, aligned: bool) -> Stretch:
     day = cell - group.first
     if aligned and group.step > 1:
         day += one.day % at.WEEK - day % at.WEEK
-    return Stretch(
-        index, group.first, group.days, day + group.days * (index == one.group and day < one.day), one.length
-    )
+    return Stretch(index, group.origin, day + group.days * (index == one.group and day < one.day), one.length)
 
 
 @inline_routine
-def can_trade(one: Stretch, two: Stretch) -> bool:
+def can_trade(facts: Facts, one: Stretch, two: Stretch) -> bool:
+    days = facts.groups[two.group].days
     if one.group != two.group:
-        return two.length <= two.days
-    return one.day + one.length <= two.day and two.day + two.length <= one.day + one.days
+        return two.length <= days
+    return one.day + one.length <= two.day and two.day + two.length <= one.day + days
 
 
 @inline_routine
@@ -62,100 +63,69 @@ def may_stand(facts: Facts, cell: int, token: int) -> bool:
 
 
 @inline_routine
-def _seam(facts: Facts, cells: Array, left: int, right: int, start_price: float) -> float:
-    """A clash between two cells, if they stood side by side, and the price of their change of sign-on."""
-    first, second = facts.faces[facts.offsets[left] + cells[left]], facts.faces[facts.offsets[right] + cells[right]]
-    harm = 1.0 * ((first.free_at > second.due_at) | ((first.bars & second.marks) != 0))
-    if start_price:
-        excess = abs(first.start - second.start) - facts.rules[at.SETTING, at.START_CHANGE]
-        if excess > 0 and first.on_duty and second.on_duty:
-            harm += start_price * (excess + facts.rules[at.SURCHARGE, at.START_CHANGE])
-    return harm
+def _seam(facts: Facts, first: Item, second: Item, start_price: float) -> float:
+    """A clash between two faces, if they stood side by side, and the price of their change of sign-on."""
+    excess = abs(first.start - second.start) - facts.rules[at.SETTING, at.START_CHANGE]
+    unsteady = (excess > 0) & first.on_duty & second.on_duty
+    clash = (first.free_at > second.due_at) | ((first.bars & second.marks) != 0)
+    return float(clash + unsteady * start_price * (excess + facts.rules[at.SURCHARGE, at.START_CHANGE]))
 
 
 @inline_routine
 def harm_at_seams(facts: Facts, cells: Array, one: Stretch, two: Stretch, price: float) -> float:
     """What the trade would add at the ends of the stretches, in broken rules."""
-    before, head = cell_at(one, -1), cell_at(one, 0)
-    tail, after = cell_at(one, one.length - 1), cell_at(one, one.length)
-    other_before, other_head = cell_at(two, -1), cell_at(two, 0)
-    other_tail, other_after = cell_at(two, two.length - 1), cell_at(two, two.length)
-    # Stretches that touch have three seams, not four.
-    touching = after == other_head
-    made = _seam(facts, cells, before, other_head, price) + _seam(facts, cells, tail, other_after, price)
-    made += _seam(facts, cells, other_tail, head if touching else after, price)
-    undone = _seam(facts, cells, before, head, price) + _seam(facts, cells, other_tail, other_after, price)
-    undone += _seam(facts, cells, tail, after, price)
-    if not touching:
-        made += _seam(facts, cells, other_before, head, price)
-        undone += _seam(facts, cells, other_before, other_head, price)
-    return made - undone
-
-
-@inline_routine
-def gains_across_groups(facts: Facts, cells: Array, one: Stretch, two: Stretch) -> tuple[int, int, int]:
-    """The days off that the first group would gain, and the duties without a licence that each would."""
-    offs = own = others = 0
-    for step in range(one.length):
-        here, there = cell_at(one, step), cell_at(two, step)
-        token, other = cells[here], cells[there]
-        offs += int(other == at.OFF_TOKEN) - int(token == at.OFF_TOKEN)
-        own += facts.unlicensed[one.group, facts.offsets[here] + other]
-        own -= facts.unlicensed[one.group, facts.offsets[here] + token]
-        others += facts.unlicensed[two.group, facts.offsets[there] + token]
-        others -= facts.unlicensed[two.group, facts.offsets[there] + other]
-    return offs, own, others
-
-
-@inline_routine
-def kind_of_move(facts: Facts, cells: Array, one: Stretch, two: Stretch) -> int:
-    """0 if only duties of one sort change places. Otherwise a number for which days at the four seams are off, and for
-    whether each week keeps its number of days off."""
-    reshaped, balanced, offs, weekday = one.length != two.length, True, 0, one.day % at.WEEK
-    for step in range(0 if reshaped else one.length):
-        first, second = (
-            face_at(cells, facts.offsets, facts.faces, one, step),
-            face_at(cells, facts.offsets, facts.faces, two, step),
+    harm = 0.0
+    for end in range(2):
+        own, other = one.length * end, two.length * end
+        left, right = (
+            face_in(facts, cells, cell_at(facts, one, own - 1)),
+            face_in(facts, cells, cell_at(facts, one, own)),
         )
-        reshaped |= (first.marks & 3 != second.marks & 3) | (first.overnight != second.overnight)
-        offs += (first.marks & 1) - (second.marks & 1)
+        other_left = face_in(facts, cells, cell_at(facts, two, other - 1))
+        other_right = face_in(facts, cells, cell_at(facts, two, other))
+        harm += _seam(facts, left, other_right, price) + _seam(facts, other_left, right, price)
+        harm -= _seam(facts, left, right, price) + _seam(facts, other_left, other_right, price)
+    return harm
+
+
+@inline_routine
+def compare(facts: Facts, cells: Array, one: Stretch, two: Stretch) -> tuple[int, int, int]:
+    """The days off that the first group would gain, the duties without a licence that the plan would, and the kind of
+    move. That is 0 if only duties of one sort change places. Otherwise it tells which days at the four seams are off,
+    and whether each week keeps its number of days off."""
+    offs = unlicensed = 0
+    reshaped, balanced, weekday = one.length != two.length, True, one.day % at.WEEK
+    for step in range(0 if reshaped else one.length):
+        here, there = cell_at(facts, one, step), cell_at(facts, two, step)
+        own, other = facts.offsets[here] + cells[here], facts.offsets[there] + cells[there]
+        offs += int(cells[there] == at.OFF_TOKEN) - int(cells[here] == at.OFF_TOKEN)
+        unlicensed += facts.unlicensed[one.group, other] - facts.unlicensed[one.group, own]
+        unlicensed += facts.unlicensed[two.group, own] - facts.unlicensed[two.group, other]
+        reshaped |= facts.faces[own].sort != facts.faces[other].sort
         weekday += 1
         if weekday == at.WEEK:
-            balanced, weekday = balanced and offs == 0, 0
-    if not reshaped:
-        return 0
-    kind = int(balanced and offs == 0)
-    for edge in range(4):
-        own, other = edge - 1 + (one.length - 2) * (edge > 1), edge - 1 + (two.length - 2) * (edge > 1)
-        kind = 4 * kind + 2 * (cells[cell_at(one, own)] == at.OFF_TOKEN) + (cells[cell_at(two, other)] == at.OFF_TOKEN)
-    return kind + 1
+            balanced, weekday = balanced & (offs == 0), 0
+    kind = 2 * min(one.length, 9) + (balanced & (offs == 0)) + 32 * two.length * (one.length != two.length)
+    for edge in range(8 * (reshaped & (facts.groups[one.group].step > 1))):
+        here = cell_at(facts, one, edge - 2 + (one.length - 4) * (edge > 3))
+        there = cell_at(facts, two, edge - 2 + (two.length - 4) * (edge > 3))
+        kind = 4 * kind + 2 * (cells[here] == at.OFF_TOKEN) + (cells[there] == at.OFF_TOKEN)
+    return offs, unlicensed, ((kind * SCATTER >> 16) % at.MOVE_KINDS | 1) * reshaped
 
 
 @inline_routine
-def shift_loads(facts: Facts, totals: Array, old: Array, one: Stretch, two: Stretch, direction: int) -> None:
-    for step in range(one.length):
-        here, there = cell_at(one, step), cell_at(two, step)
-        own, others, token, other = facts.offsets[here], facts.offsets[there], old[here], old[there]
-        for load in range(totals.shape[1]):
-            totals[one.group, load] += direction * (facts.loads[own + other, load] - facts.loads[own + token, load])
-            totals[two.group, load] += direction * (
-                facts.loads[others + token, load] - facts.loads[others + other, load]
-            )
-
-
-@inline_routine
-def trade(cells: Array, old: Array, one: Stretch, two: Stretch) -> None:
+def trade(facts: Facts, cells: Array, old: Array, one: Stretch, two: Stretch) -> None:
+    shift = two.length - one.length
     for step in range(two.length):
-        cells[cell_at(one, step)] = old[cell_at(two, step)]
-    for step in range(one.length, two.day - one.day if one.length != two.length else 0):
-        cells[cell_at(one, step + two.length - one.length)] = old[cell_at(one, step)]
-    for step in range(one.length):
-        cells[cell_at(two, step + two.length - one.length)] = old[cell_at(one, step)]
+        cells[cell_at(facts, one, step)] = old[cell_at(facts, two, step)]
+    for step in range(two.day - one.day if shift else one.length):
+        target = cell_at(facts, two if step < one.length else one, step + shift)
+        cells[target] = old[cell_at(facts, one, step)]
 
 
 @inline_routine
 def lasting(stretch: Stretch, length: int) -> Stretch:
-    return Stretch(stretch.group, stretch.first, stretch.days, stretch.day, length)
+    return Stretch(stretch.group, stretch.origin, stretch.day, length)
 
 
 @inline_routine

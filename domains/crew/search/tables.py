@@ -1,6 +1,7 @@
 """A task as the annealer's arrays, and its cells as a plan again."""
 
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from planloom.domains.crew.search.layout import Facts, State
 MINUTES_PER_VIOLATION = 512
 CLAIM_HARDNESS = 3
 SPARE_DAYS = 16
+# A count may look back for a duty through seven laps, and then for nights through seven more.
+LAPS_BEFORE, LAPS_AFTER = 17, 7
 NEVER = 10**9
 # The marks of a face.
 IS_OFF, IS_AFTER, IS_TOO_EARLY = 1, 2, 4
@@ -73,7 +76,16 @@ class Tables:
         shapes = [(g.days, g.step, len(depot.first_weekdays(g)), g.max_day_gap or 0, g.full_days) for g in groups]
         shapes += [(bench, WEEK if depot.has_links else 1, 1, 0, 1)] if (bench := self._bench_days()) else []
         firsts = np.cumsum([0, *(days for days, *_ in shapes)])
-        layout = np.array([(first, *shape) for first, shape in zip(firsts, shapes, strict=False)], at.GROUP)
+        layout = np.zeros(len(shapes), at.GROUP)
+        for field, column in zip(
+            ("days", "step", "laps", "day_gap", "full_days"), zip(*shapes, strict=True), strict=True
+        ):
+            layout[field] = column
+        layout["first"], layout["origin"] = (
+            firsts[:-1],
+            (LAPS_BEFORE + LAPS_AFTER) * firsts[:-1] + LAPS_BEFORE * layout["days"],
+        )
+        wrap = [np.tile(np.arange(first, end), LAPS_BEFORE + LAPS_AFTER) for first, end in pairwise(firsts)]
         group_of = np.repeat(np.arange(len(layout), dtype=np.int64), layout["days"])
         weekday = (depot.week_starts + np.arange(len(group_of)) - firsts[group_of]) % WEEK
         layer = np.where((layout["step"][group_of] > 1) & depot.varies, weekday, len(self._layers) - 1)
@@ -94,6 +106,7 @@ class Tables:
             faces=self._faces(duties),
             loads=self._loads(duties, shares[0]),
             offsets=(layer * len(self._names)).astype(np.int64),
+            wrap=np.concatenate(wrap).astype(np.uint32),
             groups=layout,
             cycles=len(groups),
             caps=np.array(caps, float),
@@ -103,6 +116,7 @@ class Tables:
             barred=self._barred(),
             baseline=np.array(self.tokens_in(task.baseline) + [-1] * bench, np.int64),
             spares=np.array([at.OFF_TOKEN, *[at.AFTER_TOKEN] * needs_after, *self._standby], np.int64),
+            last_told_apart=len(self._names),
             metrics=np.array(list(dict.fromkeys(self.metric(goal.name) for goal in goals)), np.int64),
         )
 
@@ -130,6 +144,7 @@ class Tables:
         faces["marks"] = (
             IS_OFF * (token == at.OFF_TOKEN) + IS_AFTER * (token == at.AFTER_TOKEN) + IS_TOO_EARLY * too_early
         )
+        faces["sort"] = np.minimum(token, at.FIRST_DUTY) + faces["overnight"]
         faces["bars"] = np.where(faces["overnight"], IS_OFF, IS_AFTER) * ("overnight" in self.hard)
         faces["bars"] += IS_TOO_EARLY * (token == at.OFF_TOKEN) * ("earliest_after_off" in self.hard)
         return faces
@@ -200,7 +215,7 @@ class Tables:
             totals=np.zeros((groups, self.facts.loads.shape[1])),
             heat=np.zeros(len(cells), np.int64),
             hot=np.zeros(len(cells), np.int64),
-            odds=np.ones(at.MOVE_KINDS),
+            odds=np.full(at.MOVE_KINDS, 0.25, np.float32),
             aims=np.zeros((4, width)),
             best=cells.copy(),
             best_rank=np.full(1 + len(self.task.objectives), np.inf),
@@ -213,4 +228,4 @@ class Tables:
     def restart(self, state: State, books: Books, cells: Array) -> None:
         state.cells[:] = state.accepted[:] = cells
         state.totals[:] = np.add.reduceat(self.facts.loads[self.facts.offsets + cells], self.facts.groups["first"])
-        books.load(cells[: books.size])
+        books.load(cells[: books.size].clip(max=self.facts.last_told_apart))

@@ -69,7 +69,7 @@ def assert_annealer_counts_as_check_does(task, seed):
     state = arrays.state(start.cells_near(arrays, None, random.Random(seed)), seed)
     arrays.restart(state, books, state.cells)
     state.aims[layout.TARGET], losses = -np.inf, np.zeros(state.aims.shape[1])
-    moves.anneal(arrays.facts, state, books.ledger, layout.Dials(1.0, 1.0, 1.0, 0, 1), 300, losses)
+    moves.anneal(arrays.facts, state, books.ledger, layout.Dials(1.0, 1.0, 1.0, 1.0, 1.0, 2, 1.0, 0, 1), 300, losses)
     found = evaluate(task, arrays.plan(state.cells))
     assert found.valid
     for objective in task.objectives:
