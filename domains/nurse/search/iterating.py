@@ -11,9 +11,9 @@ from planloom.domains.nurse.search.layout import Array
 from planloom.domains.nurse.search.replanning import Replanner
 from planloom.domains.nurse.search.searcher import Keeper
 
-LONGEST_EXCHANGE, PEOPLE_FOR_A_KICK = 7, 40
+LONGEST_EXCHANGE, ANOTHER_KICK, FORCED = 7, 0.5, 3
 # In units of the least cost that matters: the noise that breaks ties, and the weight that a violation gains.
-NOISE, GAIN, FADING = 0.3, 2.0, 0.98
+NOISE, GAIN, FADING = 0.3, 1.0, 0.99
 
 
 def search(keeper: Keeper) -> None:
@@ -21,30 +21,49 @@ def search(keeper: Keeper) -> None:
     true_weights = np.array([counters.under, counters.over])
     weights = true_weights.copy()
     planner.tables = keeper.tables._replace(counters=counters._replace(under=weights[0], over=weights[1]))
+    kicked: list[int] = []
     while not keeper.driver.should_stop():
         # At this stiffness a row answers to the true change in cost.
-        planner.sweep(4.0 * scale.shared_hard, NOISE * scale.fine)
+        planner.sweep(4.0 * scale.shared_hard, NOISE * scale.fine, last=kicked)
         keeper.consider(planner.rows)
         values = planner.market.values
         violated = np.array([values < counters.lower[:shared], values > counters.upper[:shared]])
         weights[:] = true_weights + FADING * (weights - true_weights)
         weights[:, :shared] += GAIN * scale.fine * violated
-        for _ in range(1 + len(planner.rows) // PEOPLE_FOR_A_KICK):
-            _kick(planner)
+        kicks = keeper.rng.geometric(1 - ANOTHER_KICK) - 1
+        # Those who were kicked move last, or they would go straight back.
+        kicked = [person for _ in range(kicks) for person in _kick(planner)]
+        kicked += [person for _ in range(FORCED) for person in _fill(planner, violated[0])]
 
 
-def _kick(planner: Replanner) -> None:
+def _fill(planner: Replanner, short: Array) -> list[int]:
+    """Make a pattern change that lessens some shortage, even at a loss. Return whom it has moved."""
+    keeper, counters, extra = planner.keeper, planner.tables.counters, planner.spaces[0].extra
+    entries = np.flatnonzero(short[counters.shared] & (counters.shared_amount > 0))
+    if not len(entries):
+        return []
+    entry = keeper.rng.choice(entries)
+    person = keeper.rng.choice(np.flatnonzero(counters.members[counters.shared_group[entry]]))
+    extra.flat[np.searchsorted(counters.shared_from, entry, side="right") - 1] = -2 * keeper.scale.coarse
+    planner.respond(np.array([person]), 4.0 * keeper.scale.shared_hard, 0.0, planner.usual_effort())
+    extra[:] = 0
+    return [person]
+
+
+def _kick(planner: Replanner) -> list[int]:
+    """Return the people whom it has moved."""
     rng, rows = planner.keeper.rng, planner.rows
     (one, other), day = rng.integers(len(rows), size=2), rng.integers(rows.shape[1])
     wanted = rows[[one, other]]
     if one != other and rng.random() < 0.5:
-        days = slice(day, day + 1 + rng.integers(LONGEST_EXCHANGE))
+        days, moved = slice(day, day + 1 + rng.integers(LONGEST_EXCHANGE)), [one, other]
         wanted[:, days] = wanted[::-1, days].copy()
-        _approach(planner, other, wanted[1])
     else:
         # A run grows at the expense of its neighbours.
-        wanted[0, max(0, day - 1) : day + 2] = rows[one, day]
-    _approach(planner, one, wanted[0])
+        wanted[0, max(0, day - 1) : day + 2], moved = rows[one, day], [one]
+    for person, row in zip(moved, wanted, strict=False):
+        _approach(planner, person, row)
+    return moved
 
 
 def _approach(planner: Replanner, person: int, wanted: Array) -> None:

@@ -5,7 +5,7 @@ stiffness grows, each row answers more and more to the true cost.
 """
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -129,13 +129,14 @@ class Replanner:
             least = min(least, self.keeper.consider(self.rows))
         return least
 
-    def sweep(self, stiffness: float, noise: float) -> None:
-        """Everyone re-plans their row once."""
+    def sweep(self, stiffness: float, noise: float, last: Sequence[int] = ()) -> None:
+        """Everyone re-plans their row once, in any order but that some come `last`."""
         keeper, market = self.keeper, self.market
         effort = self.usual_effort()
         keeper.centre_shares(None if self._fresh else self.rows)
         market.values[:] = keeper.measure(self.rows)[1][: len(market.values)]
         order = keeper.rng.permutation(len(self.rows))
+        order = order[np.argsort(np.isin(order, last), kind="stable")]
         batches = np.array_split(order, max(len(self.spaces), min(len(order), self.rows.size // SLICE_CELLS)))
 
         if keeper.books.ledger is None:
