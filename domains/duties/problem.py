@@ -16,7 +16,7 @@ from planloom.domains.duties.handover import hand_over
 from planloom.domains.duties.metrics import COST, DEADHEAD_MINUTES, TRAVEL_MINUTES, WORK_DAYS, metrics_of
 from planloom.domains.duties.railway import Railway
 from planloom.domains.duties.rules import RULES
-from planloom.domains.duties.schedule import DAYS, DRIVE, PLAN_COLUMNS, ROLES, TRIP
+from planloom.domains.duties.schedule import DAYS, DRIVE, PLAN_COLUMNS, ROLES
 from planloom.domains.duties.timetable import EVERY_DAY, describe, spell_days
 from planloom.domains.duties.views import card, views
 
@@ -92,13 +92,6 @@ class DutiesProblem(Railway):
             each = ", ".join(f"{counts[days]} on {spell_days(days, ' and ')}" for days in self.days)
             week = sum(count * len(days) for days, count in counts.items())
             yield f"Duties: {each}; {week} in the week. The metrics count each distinct day once."
-        if task.baseline is not None:
-            gone, come = (
-                Counter(row[TRIP:] for row in rows)
-                for rows in (task.baseline.without(plan), plan.without(task.baseline))
-            )
-            if added := (come - gone).total():
-                yield f"The list also has {added} added row{'s' * (added != 1)}; only old rows count as changes."
 
     def details(self, plan: Plan) -> Mapping[str, Any]:
         duties = [attrs.asdict(hand_over(self, working)) for working in self.arrange(plan).workings]

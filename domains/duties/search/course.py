@@ -19,6 +19,8 @@ MOST_THREADS = 8
 DIVES_END, PROOFS_END, POLISH_FROM = 0.6, 0.85, 0.75
 # Exact labelling knows too little of a priced agreement for its bound to deserve more of the budget.
 WEAK_PROOF = 0.06
+# The share for the easy gains after a dive, which come before the proof.
+ROUNDING_OFF = 0.15
 # Neighbourhoods in an attempt, and attempts at the first open objective for each at a later one.
 ATTEMPT, TURNS = 20, 2
 
@@ -30,6 +32,7 @@ class Job(NamedTuple):
     work: Callable[[Budget, float], None]
     ends: float
     most: float = 1
+    begins: bool = False
 
 
 class Search:
@@ -50,13 +53,16 @@ class Search:
 
     def _all_jobs(self, candidate: Plan | None) -> list[Job]:
         parts, start = self.parts, self.problem.arrange(candidate) if candidate else None
-        jobs = [Job(part, lambda budget, share, part=part: part.begin(budget, start, share), 1) for part in parts]  # type: ignore[misc]
+        jobs = [
+            Job(part, lambda budget, share, part=part: part.begin(budget, start, share), 1, begins=True)
+            for part in parts
+        ]  # type: ignore[misc]
         jobs += [Job(part, part.mend, 1) for part in parts if self.run.task.baseline]
         jobs += [Job(part, part.seek, DIVES_END) for part in parts]
-        weak = self.problem.agreement.priced
-        spare = [Job(part, part.seek, DIVES_END) for part in parts[:1] * (self.threads - len(parts))]
-        proofs = [Job(part, part.prove, PROOFS_END, WEAK_PROOF if weak else 0.5) for part in reversed(parts)]
-        return jobs + (spare + proofs if weak else proofs + spare[1:])
+        jobs += [Job(part, part.seek, DIVES_END) for part in parts[:1] * (self.threads - len(parts))]
+        jobs += [Job(part, part.round_off, PROOFS_END, ROUNDING_OFF) for part in parts if len(parts) == 1]
+        most = WEAK_PROOF if self.problem.agreement.priced else 0.5
+        return jobs + [Job(part, part.prove, PROOFS_END, most) for part in reversed(parts)]
 
     def next_job(self, spent: float) -> tuple[Job, float] | None:
         """A job, and its share of the budget."""
@@ -65,7 +71,9 @@ class Search:
                 return None
             job = self._jobs[0]
             waiting = sum(
-                each.part.ledger.count for each in self._jobs if each.ends == job.ends and not each.part.solved
+                each.part.ledger.count
+                for each in self._jobs
+                if each.ends == job.ends and each.most == job.most and not each.part.solved
             )
             self._jobs.popleft()
         share = min(1, self.threads * job.part.ledger.count / max(1, waiting))
@@ -120,7 +128,7 @@ class Worker:
         return False
 
     def _do(self, job: Job, share: float) -> None:
-        if job.work in (job.part.mend, job.part.seek, job.part.prove):
+        if not job.begins:
             self._await(job.part)
         if not job.part.solved:
             job.work(self._budget, share)

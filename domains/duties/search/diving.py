@@ -7,7 +7,7 @@ import numpy as np
 
 from planloom.domains.duties.search.market import FINE, NARROW, QUICK, WIDER
 from planloom.domains.duties.search.matrix import Column, Matrix
-from planloom.domains.duties.search.relaxation import FIRMEST, Relaxation
+from planloom.domains.duties.search.relaxation import GENTLE_STEPS, Relaxation
 
 # Pricing has caught up with the duals when it leaves no more than this share of the cost in doubt.
 CAUGHT_UP = 0.03
@@ -21,15 +21,16 @@ MORE_ROUNDS, TRIES = 8, 3
 FOR_A_BARE_ROW = 4 * (QUICK,) + 4 * (WIDER,) + 4 * (FINE,)
 
 
-def converge(relaxation: Relaxation, is_late: Callable[[], bool]) -> None:
-    """Generate columns quickly, with ever firmer duals, until the relaxation is nearly solved."""
-    effort = NARROW
-    while relaxation.stiffness < FIRMEST / 2 and not is_late():
-        relaxation.estimate()
+def converge(relaxation: Relaxation, used: Callable[[], float]) -> None:
+    """Generate columns quickly, with ever firmer duals, until the relaxation is nearly solved or `used` reaches 1."""
+    effort, first, last = NARROW, relaxation.stiffness, 1.5 * relaxation.firm
+    while relaxation.stiffness < last:
+        relaxation.estimate(GENTLE_STEPS)
         added, bound = relaxation.generate(effort)
         doubt = (relaxation.cost - bound) / max(1, abs(relaxation.cost - relaxation.fixed_cost))
         effort = QUICK if doubt < 10 * CAUGHT_UP or not added else effort
-        relaxation.stiffness *= GROWTH if doubt < CAUGHT_UP or not added else GROWTH**0.1
+        growth = GROWTH if not added else GROWTH ** (0.3 if doubt < CAUGHT_UP else 0.1)
+        relaxation.stiffness = max(relaxation.stiffness * growth, first * (last / first) ** min(1.01, used()) ** 2)
 
 
 def dive(

@@ -38,12 +38,13 @@ EXACT = Effort(reach=1, blur=0, anchors=None, width=40, levels=28)
 
 class Market(NamedTuple):
     """For the duties of one base and day: the `values` of legs by role, day and trip, the `costs` of each kind of duty,
-    and the `prices` of its other amounts."""
+    and the `prices` of its other amounts. `nights` says whether night duties are wanted this time."""
 
     base: int
     values: Array
     costs: Array
     prices: Amounts = Amounts()
+    nights: bool = True
 
 
 class Draft(NamedTuple):

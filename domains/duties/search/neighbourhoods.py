@@ -15,7 +15,7 @@ from planloom.domains.duties.search.market import QUICK
 from planloom.domains.duties.search.matrix import Column
 from planloom.domains.duties.search.network import Array
 from planloom.domains.duties.search.pricing import Pricer
-from planloom.domains.duties.search.relaxation import FIRM, Relaxation
+from planloom.domains.duties.search.relaxation import Relaxation
 
 # How many duties to release: in a new plan, and beside the troubled ones in a repair.
 SIZES, REPAIR_SIZES = (5, 20), (0, 5)
@@ -51,7 +51,7 @@ def replanned(
     if root:
         relaxation.start_from(root)
     relaxation.add(freed)
-    relaxation.stiffness = FIRM
+    relaxation.stiffness = relaxation.firm
     for _ in range(FIRST_ROUNDS):
         relaxation.estimate()
         relaxation.generate(QUICK)

@@ -31,7 +31,7 @@ from planloom.domains.duties.timetable import describe
 PATIENCE = 20
 # A repair tries the small neighbourhoods first, until this many in a row have given nothing.
 MENDING_PATIENCE = 4
-DIVE_ROUNDS = 5
+DIVE_ROUNDS = 3
 # The shares of a dive's time that go to the first relaxation, and of all time to explaining uncovered trips.
 CONVERGING, EXPLAINING = 0.35, 0.25
 
@@ -129,6 +129,11 @@ class Part:
             first.start_from(root)
             self.offer(dive(first, DIVE_ROUNDS, budget.allot(share * max(0.3, 1 - used()))))
 
+    def round_off(self, budget: Budget, share: float) -> None:
+        used, self.failures = budget.allot(share), 0
+        while self.failures < PATIENCE and used() < 1 and not self.proven:
+            self.improve(budget, polishing=False)
+
     def _relax(self, budget: Budget, share: float) -> Relaxation:
         ledger, used = self.ledger, budget.allot(share)
         pricer = Pricer(ledger.timetable, np.arange(ledger.count), ledger.agreement, budget)
@@ -138,7 +143,7 @@ class Part:
         else:
             root.guess_duals(self._cover)
         root.add([*self.best, *self._cover])
-        converge(root, lambda: used() > 1)
+        converge(root, used)
         self._root = root.copy()
         return root
 

@@ -75,7 +75,7 @@ def _columns(ledger: Ledger, plan: list[Column], budget: Budget) -> list[Column]
         goal = goals.Goal(goals.only(ledger, CHANGES).prices + SEEKING * goal.prices)
     relaxation = Relaxation(ledger, pricer, goal)
     relaxation.add([*plan, *cover])
-    converge(relaxation, lambda: budget.rounds >= (2 if ledger.task.baseline else ROUNDS))
+    converge(relaxation, lambda: budget.rounds / (2 if ledger.task.baseline else ROUNDS))
     priced = [relaxation.columns[position] for position in np.argsort(-relaxation.values)[:MOST_PRICED]]
     dived = without_idle_rides(ledger, dive(relaxation, 1, lambda: budget.rounds / (2 * ROUNDS)))
     exchanges = {each.key: each for each in _exchanges(ledger, plan or dived, budget.rng)}.values()

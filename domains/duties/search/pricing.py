@@ -46,7 +46,7 @@ class Pricer:
         if self.beams:
             found = self._beamer.price(market, effort, most, agreement or self.agreement)
         rides, on_day = (market.values[1] > market.values[0]).ravel(), market.values.max(axis=0)
-        for kind in range(len(rules.kinds) * self.beams, len(rules.all_kinds)):
+        for kind in range(len(rules.kinds) * self.beams, len(rules.all_kinds if market.nights else rules.kinds)):
             if kind < len(rules.kinds):
                 chains = self._chains(self._forward, market, on_day[0], effort, kind, rules)
                 pairs, gains = alone(np.arange(len(chains.values))), chains.values - market.costs[kind]

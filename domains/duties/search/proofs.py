@@ -29,7 +29,7 @@ GROWING_NETWORK = ((QUICK, 10), (WIDER, 4), (FINE, 2), (EXACT, 1))
 FEW = 5
 # Duals move faster while pricing leaves less than this share of the cost in doubt, and otherwise slower.
 CAUGHT_UP = 0.012
-STEPS, MOST_STEPS = 15, 150
+STEPS, MOST_STEPS = 4, 150
 MOST_TRIPS_NAMED = 6
 
 
@@ -58,7 +58,7 @@ def _fullest(lengths: Array, most: int) -> int:
 def bounds(relaxation: Relaxation) -> Iterator[float]:
     """Valid lower bounds on the goal, until one is the optimum of the relaxation over all legal duties."""
     yield (best := relaxation.generate(EXACT).bound)
-    pace = relaxation.stiffness
+    pace = relaxation.stiffness = relaxation.firm / 2
     while True:
         for effort, rounds in GROWING_NETWORK:
             for _ in range(rounds):

@@ -13,7 +13,7 @@ from planloom.domains.duties.agreement import Amounts
 from planloom.domains.duties.search.easing import loosened
 from planloom.domains.duties.search.goals import Goal
 from planloom.domains.duties.search.ledger import Ledger
-from planloom.domains.duties.search.market import TOLERANCE, Draft, Effort, Market, Priced
+from planloom.domains.duties.search.market import NARROW, QUICK, TOLERANCE, Draft, Effort, Market, Priced
 from planloom.domains.duties.search.matrix import Column, Matrix, key_of
 from planloom.domains.duties.search.network import Array
 from planloom.domains.duties.search.pricing import Pricer
@@ -23,11 +23,17 @@ from planloom.domains.duties.search.rows import UNNAMED
 # The cost of missing a hard row by one, where a duty costs about 1.
 HARD_PRICE = 1000.0
 # How fast duals move: slowly while the columns are poor, and then firmly enough to converge.
-SOFT, FIRM, FIRMEST = 0.01, 0.03, 0.1
+SOFT, FIRM, FIRMEST = 0.003, 0.03, 0.1
+# A cost in minutes spreads evenly over the trips, and its duals have to stay steadier than those of a count.
+STEADIER = 0.3
+# Steps between two rounds of pricing. With more, the duals chase the columns at hand and pricing never catches up.
+GENTLE_STEPS, STEPS = 3, 6
 # The duals of claims, and all duals in a repair, have this much further to go.
 FAR = 10
 # A first cover costs about this much less once it is improved.
 GUESSED = 0.7
+# The least share of quick rounds that price night duties.
+NIGHT_ROUNDS = 0.2
 # Columns kept for each row that is still open.
 POOL = 6
 # Unless it is set, a round takes a duty for so many open trips, and at least the usual number for each home.
@@ -66,7 +72,7 @@ class Relaxation:
 
     def start_from(self, other: Relaxation) -> None:
         """Take over the columns, values and duals of a relaxation with a like goal."""
-        self._matrix, self.values, self.stiffness = other._matrix, other.values.copy(), FIRM
+        self._matrix, self.values, self.stiffness = other._matrix, other.values.copy(), self.firm
         self.duals = other.duals - other._refunds + self._refunds
         if self.ledger.relaxing and not (other.ledger.relaxing or self.ledger.plain):
             self._keep(self.values > 0)
@@ -89,6 +95,11 @@ class Relaxation:
     @property
     def columns(self) -> Sequence[Column]:
         return self._matrix.columns
+
+    @property
+    def firm(self) -> float:
+        """The stiffness for choosing whole duties."""
+        return FIRM if self.goal.whole else FIRM * STEADIER
 
     @property
     def needs(self) -> Array:
@@ -140,8 +151,9 @@ class Relaxation:
     def _keep(self, wanted: Array) -> None:
         self._matrix, self.values = self._matrix.only(wanted), self.values[wanted]
 
-    def estimate(self, steps: int = 15) -> None:
+    def estimate(self, steps: int | None = None) -> None:
         """Move the values and duals towards the optimum, and forget the least promising columns."""
+        steps = steps or STEPS
         reduced_costs = self.program().estimate(self.values, self.duals, self.stiffness * self._reach, steps)
         self.cost = self.fixed_cost + self.bounds.dual_value(self.duals) + float(reduced_costs @ self.values)
         most = POOL * (20 + int(np.count_nonzero(self.needs)))
@@ -164,6 +176,7 @@ class Relaxation:
         price = self._price_shaken if shaken else self.pricer.price
         open_trips = np.count_nonzero(self.needs) // (TRIPS_PER_DUTY * max(1, len(ledger.homes)))
         most = ledger.task.settings["columns.per_round"] or max(USUAL_ROUND, open_trips)
+        nights = effort not in (NARROW, QUICK) or self._tries_nights()
         found, known = list[Column | None](), self._keys()
         gains = costs = np.zeros(len(ledger.agreement.all_kinds))
         for name, home in ledger.holders:
@@ -174,7 +187,7 @@ class Relaxation:
                 values[:stints] += driving
                 values[account.banned] = -np.inf
                 prices = Amounts(0, *(-own @ account.per_amount))
-                market = Market(ledger.bases[home], values.reshape(2, 2, -1), -own @ account.per_kind, prices)
+                market = Market(ledger.bases[home], values.reshape(2, 2, -1), -own @ account.per_kind, prices, nights)
                 priced = price(market, effort, most if name == UNNAMED else USUAL_ROUND // 10)
                 new = [each for each in priced.drafts if key_of(name, home, each.legs, each.kind) not in known]
                 found += ledger.columns(name, home, new)
@@ -183,6 +196,14 @@ class Relaxation:
             self._refusals = sum(not self._pays(column, worth) for column in found) / len(found)
         self.budget.count_round()
         return Round(self.add(found, known), self._bound(self.fixed_cost + bounds.dual_value(duals), gains, costs))
+
+    def _tries_nights(self) -> bool:
+        """Night duties take most of the time of pricing, so quick rounds look for them about as often as they serve."""
+        if not self.ledger.agreement.night:
+            return False
+        used, night = np.flatnonzero(self.values), len(self.ledger.agreement.kinds)
+        share = self.values[used] @ [self.columns[at].kind == night for at in used.tolist()] / (self.values.sum() or 1)
+        return bool(self.budget.rng.random() < NIGHT_ROUNDS + 2 * share)
 
     def _least_costs(self, name: str, home: int) -> Array:
         """What a duty of each kind costs at least."""
