@@ -3,11 +3,12 @@
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from planloom.core import CHANGES, Aim, Driver, Found, Plan, Run, drive
+from planloom.core import CHANGES, Aim, Driver, Found, Plan, Run, Stopped, drive
 from planloom.domains.duties.railway import Railway
 from planloom.domains.duties.search.budget import Budget
 from planloom.domains.duties.search.part import Part
@@ -53,10 +54,7 @@ class Search:
 
     def _all_jobs(self, candidate: Plan | None) -> list[Job]:
         parts, start = self.parts, self.problem.arrange(candidate) if candidate else None
-        jobs = [
-            Job(part, lambda budget, share, part=part: part.begin(budget, start, share), 1, begins=True)
-            for part in parts
-        ]  # type: ignore[misc]
+        jobs = [Job(part, partial(part.begin, start), 1, begins=True) for part in parts]
         jobs += [Job(part, part.mend, 1) for part in parts if self.run.task.baseline]
         jobs += [Job(part, part.seek, DIVES_END) for part in parts]
         jobs += [Job(part, part.seek, DIVES_END) for part in parts[:1] * (self.threads - len(parts))]
@@ -113,9 +111,16 @@ class Worker:
                     part.offer(columns_of(part.ledger, schedule))
 
     def pursue(self, aim: Aim) -> bool:
+        try:
+            while turn := self._search.next_job(self._budget.spent()):
+                self._do(*turn)
+            return self._improve(aim)
+        except Stopped:
+            self._search.report_bounds()
+            raise
+
+    def _improve(self, aim: Aim) -> bool:
         budget, parts = self._budget, self._parts
-        while turn := self._search.next_job(budget.spent()):
-            self._do(*turn)
         late = budget.spent() > POLISH_FROM
         polishing = aim.place >= max(1, parts[0].depth) or (aim.mending and late and budget.rng.random() < 1 / 3)
         for _ in range(ATTEMPT if late or not (polishing and aim.waiting) else 0):

@@ -54,7 +54,7 @@ class Part:
         self._cover: list[Column] = []
         self._current, self._lock = (self.best, self.score), threading.Lock()
 
-    def begin(self, budget: Budget, candidate: Schedule | None, share: float) -> None:
+    def begin(self, candidate: Schedule | None, budget: Budget, share: float) -> None:
         """Find out which trips can be covered, and make the first plans."""
         ledger, left = self.ledger, np.ones(self.ledger.count, bool)
         coverer = Coverer(ledger, budget)

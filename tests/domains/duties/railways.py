@@ -1,13 +1,15 @@
 """Small timetables, and every legal duty of one by brute force."""
 
 import random
-from itertools import product
+from itertools import combinations, pairwise, product
+from operator import add
 
 import pandas as pd
 
 from planloom.core import clock, load
 from planloom.domains.duties import Duty, DutyRule
 
+SEARCH = {"workers": 1, "iterations": 300, "time_limit": 300}
 RULES = {
     "bases": ["A"],
     "sign_on": "0:10",
@@ -30,10 +32,10 @@ SHUTTLE = """
 """
 
 
-def railway(trips=SHUTTLE, settings=None, rules=RULES, **options):
+def railway(trips=SHUTTLE, settings=None, rules=RULES, tables=None, **options):
     rows = [line.split() for line in trips.strip().splitlines()] if isinstance(trips, str) else trips
     frame = pd.DataFrame(rows, columns=["trip", "train", "from", "departs", "to", "arrives"])
-    return load("duties", {"trips": frame, "rules": rules}, settings=settings, **options)
+    return load("duties", {"trips": frame, "rules": rules} | (tables or {}), settings=settings, **options)
 
 
 def rows(*duties):
@@ -75,3 +77,63 @@ def legal_duties(task):
         for parts in (*((chain,) for chain in firsts), *nights):
             if not any(True for rule in rules for _ in rule.faults(problem, Duty(base, parts))):
                 yield Duty(base, parts)
+
+
+def priced_duties(task):
+    """Every legal duty, with its penalty."""
+    problem, trips = task.problem, list(task.problem.trips.values())
+    rules = [rule for rule in task.rules if isinstance(rule, DutyRule)]
+    subsets = [some for size in range(1, len(trips) + 1) for some in combinations(trips, size)]
+    chains = [some for some in subsets if all(a.arrives <= b.departs for a, b in pairwise(some))]
+    nights = [
+        (a, b) for a, b in product(chains, chains) if problem.agreement.night and a[-1].destination == b[0].origin
+    ]
+    for base, parts in product(problem.agreement.bases, [*((chain,) for chain in chains), *nights]):
+        duty, penalty = Duty(base, parts), 0
+        for rule, fault in ((each, fault) for each in rules for fault in each.faults(problem, duty)):
+            if task.weight(rule) is None:
+                break
+            penalty += task.weight(rule) * fault.amount
+        else:
+            yield duty, penalty
+
+
+def best_by_brute_force(task):
+    """The best values of the objectives, or None if there is no plan. Duties are added one at a time, and only the
+    best way to each set of covered trips and each count of capped duties is kept."""
+    problem, rules, names = task.problem, task.problem.agreement, [each.name for each in task.objectives]
+    metrics, trips = {metric.name: metric for metric in task.metrics}, list(problem.trips.values())
+    caps = [*rules.max_duties.items(), *((kind, kind.max_duties) for kind in rules.kinds if kind.max_duties)]
+    weights = [task.rule_weights["max_duties" if key in rules.bases else "kind_caps"] for key, _ in caps]
+
+    def riding(name, some):
+        return sum(metrics[name].per_ride(problem, trip) for trip in some) if name in metrics else 0
+
+    def better(table, key, values):
+        table[key] = min(table.get(key, values), values, key=lambda each: [round(value, 6) for value in each])
+
+    options = {}
+    for duty, penalty in priced_duties(task):
+        values = [metrics[n].amount(problem, duty) + riding(n, duty.trips) if n in metrics else penalty for n in names]
+        counts = tuple(int(key in (duty.base, problem.shape(duty).terms)) for key, _ in caps)
+        better(options, (frozenset(duty.trips), counts), values)
+    states, finished = {(frozenset(), (0,) * len(caps)): [-riding(name, trips) for name in names]}, {}
+    for trip in trips:
+        earlier, states = states, {key: values for key, values in states.items() if trip in key[0]}
+        for ((covered, used), values), ((held, counts), adds) in product(earlier.items(), options.items()):
+            if trip in held and trip not in covered:
+                better(states, (covered | held, tuple(map(add, used, counts))), list(map(add, values, adds)))
+    for (_, used), values in states.items():
+        over = [
+            (count - most, weight)
+            for count, (_, most), weight in zip(used, caps, weights, strict=False)
+            if count > most
+        ]
+        if all(weight for _, weight in over):
+            fine = sum(excess * weight for excess, weight in over)
+            better(
+                finished,
+                "best",
+                [value + fine * (name == "penalty") for name, value in zip(names, values, strict=False)],
+            )
+    return finished.get("best")

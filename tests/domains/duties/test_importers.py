@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 
@@ -64,6 +65,80 @@ def test_bad_feeds_and_options(imported, options, fault):
         imported(**options)
 
 
+def test_edited_tables_are_replaced_only_by_force_and_then_kept(imported, tmp_path):
+    imported()
+    (tmp_path / "out/trips.csv").write_text("mine")
+    with pytest.raises(InputError, match=r"holds trips\.csv already; .* --force"):
+        imported()
+    imported(force=True)
+    assert (tmp_path / "out/previous/trips.csv").read_text() == "mine"
+
+
+def test_a_week_keeps_its_days_and_modes_apart(imported, tmp_path):
+    assert "No duty mixes the modes bus, rail" in "".join(imported(None, week="2027-03-01"))
+    assert table(tmp_path / "out/trips.csv", "trip", "days", "mode")[2:4] == [
+        "bus_0840 Sat bus",
+        "out Mon|Tue|Thu|Fri rail",
+    ]
+    imported(None, week="2027-03-01", modes=["bus"], force=True)
+    assert set(table(tmp_path / "out/trips.csv", "mode")) == {"bus"}
+
+
+@pytest.mark.parametrize(
+    ("latitude", "trips"),
+    [
+        (50.2005, ["out k Alder Cedar ", "back k Cedar Alder "]),
+        (50.21, ["out k Alder Cedar ", "out_empty k Cedar Cedar North guessed empty run", "back k Cedar North Alder "]),
+    ],
+)
+def test_a_block_is_followed_to_a_stop_nearby(imported, tmp_path, latitude, trips):
+    stops, stop_times = f"{FEED['stops']}\nN,Cedar North,{latitude},8,", FEED["stop_times"].replace(",C,1", ",N,1")
+    imported(tables={"stops": stops, "stop_times": stop_times})
+    assert table(tmp_path / "out/trips.csv", "trip", "train", "from", "to", "note") == trips
+    assert solve(load("duties", tmp_path / "out"), workers=1).metrics["work_days"] == 1
+
+
+def test_travel_is_guessed_where_no_trip_leads_home(imported, tmp_path):
+    supplement = {"trips_supplement": "trip_id,TODS_delete\nback,1"}
+    assert "Guessed 1 way" in "".join(imported(tables=supplement))
+    assert table(tmp_path / "out/travel.csv", "from", "to", "duration", "by", "note") == [
+        "Alder Cedar 0:45 taxi guessed"
+    ]
+    assert solve(load("duties", tmp_path / "out"), workers=1).valid
+
+
+def test_supplements_bring_depots_and_empty_runs(imported, tmp_path):
+    supplements = {
+        "routes_supplement": "route_id,route_type\nempty,3",
+        "stops_supplement": "stop_id,stop_name,stop_lat,stop_lon,TODS_location_type\n"
+        "G,Shed,49.9,8,garage\nC,Cypress,,,",
+        "trips_supplement": "route_id,service_id,trip_id,block_id,TODS_trip_type\nempty,week,pull,k,pull-out",
+        "stop_times_supplement": "trip_id,departure_time,stop_id,stop_sequence\npull,22:50:00,G,1\npull,23:05:00,A1,2",
+    }
+    assert "The feed's depots are the bases: Shed" in "".join(imported(tables=supplements))
+    assert table(tmp_path / "out/trips.csv", "trip", "from", "to", "mode")[:2] == [
+        "pull Shed Alder rail",
+        "out Alder Cypress rail",
+    ]
+
+
+def test_from_a_feed_to_a_weekly_roster(tmp_path):
+    convert(
+        Request(
+            Path(__file__).parents[3] / "docs/feed", tmp_path, None, bases=["Harbour", "Midford"], week="2027-03-01"
+        )
+    )
+    save(
+        solve(load("duties", tmp_path), workers=1, iterations=200, time_limit=300),
+        tmp_path / "duties",
+        ["json", "tods"],
+    )
+    assert set(table(tmp_path / "duties/run_events.txt", "service_id")) == {"weekday", "saturday", "sunday"}
+    crew.convert(tmp_path / "duties", tmp_path / "links", force=False)
+    assert set(table(tmp_path / "links/duties.csv", "days")) == {"Mon..Fri", "Sat", "Sun", ""}
+    assert explain(load("crew", tmp_path / "links"), workers=1).valid
+
+
 def saved(folder, *duties):
     task = railway()
     save(check(task, task.problem.plan(rows(*duties))), folder, ["csv", "json"])
@@ -78,7 +153,7 @@ def saved(folder, *duties):
     ],
 )
 def test_duties_become_crew_input_that_has_a_rotation(tmp_path, duties, hours):
-    list(crew.convert(saved(tmp_path, *duties), tmp_path / "crew", force=False))
+    (crew.convert(saved(tmp_path, *duties), tmp_path / "crew", force=False))
     assert table(tmp_path / "crew/a/duties.csv", "start", "end", "work_minutes", "night_minutes") == hours
     assert explain(load("crew", tmp_path / "crew/a"), workers=1).valid
 
@@ -87,10 +162,10 @@ def test_an_edited_plan_or_another_result_is_refused(tmp_path):
     plan = saved(tmp_path, "D1 A t1 t2") / "plan.csv"
     plan.write_text(plan.read_text().replace("t2", "t8"))
     with pytest.raises(InputError, match="has been edited"):
-        list(crew.convert(tmp_path, tmp_path / "crew", force=False))
+        (crew.convert(tmp_path, tmp_path / "crew", force=False))
     (tmp_path / "result.json").write_text(json.dumps({"domain": "crew"}))
     with pytest.raises(InputError, match="is not a result of duties"):
-        list(crew.convert(tmp_path, tmp_path / "crew", force=False))
+        (crew.convert(tmp_path, tmp_path / "crew", force=False))
 
 
 @pytest.mark.parametrize(
@@ -114,7 +189,7 @@ def test_caltrain_from_feed_to_rotations(reference, judge, tmp_path):
     assert not (tmp_path / "travel.csv").exists()
     save(solve(load("duties", tmp_path), workers=1, iterations=80, time_limit=300), tmp_path, ["csv", "json"])
     assert judge("duties", tmp_path, tmp_path / "plan.csv")["broken"] == []
-    list(crew.convert(tmp_path, tmp_path / "crew", force=False))
+    (crew.convert(tmp_path, tmp_path / "crew", force=False))
     for folder in (tmp_path / "crew/san-francisco-caltrain-station", tmp_path / "crew/san-jose-diridon"):
         save(explain(load("crew", folder), workers=1), folder, ["csv"])
         assert judge("crew", folder, folder / "plan.csv")["broken"] == []

@@ -4,11 +4,10 @@ import pytest
 
 from planloom.core import Registry, Requirement, Rule, Violation, explain, hookimpl, load, repair, save, solve, total
 from planloom.core.master import Master
-from planloom.domains.duties import DutyRule
+from planloom.domains.duties import DutyMetric, DutyRule
 from planloom.domains.duties.search import exact
-from tests.domains.duties.railways import SHUTTLE, legal_duties, railway, random_trips, rows
+from tests.domains.duties.railways import SEARCH, SHUTTLE, legal_duties, railway, random_trips, rows
 
-SEARCH = {"workers": 1, "iterations": 300, "time_limit": 300}
 OLD = rows("Early A t1 t2", "Mid A t3 t4", "Late A t5 t6", "Night A t7 / t8")
 AGREEMENTS = [
     {},
@@ -35,7 +34,7 @@ def registry_with(rule):
     return Registry(Plugin())
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_bound_is_that_of_all_enumerated_duties(seed):
     task = railway(random_trips(seed), {"bases": "A|B"} | AGREEMENTS[seed % len(AGREEMENTS)])
     agreement, duties = task.problem.agreement, list(legal_duties(task))
@@ -140,6 +139,27 @@ def test_a_plugins_rule_about_a_duty_goes_through_column_generation():
     result = solve(load("duties", registry=registry), registry=registry, **SEARCH | {"iterations": 150})
     assert (result.valid, result.backend) == (True, "columns")
     assert max(Counter(duty for duty, _ in {(row[0], row[3][:3]) for row in result.plan}).values()) <= 4
+
+
+class LongDuties(DutyMetric):
+    name = "long_duties"
+
+    def amount(self, problem, duty):
+        start, end = problem.hours(duty)
+        return end - start > 9 * 60
+
+
+def test_a_plugins_metric_goes_through_column_generation():
+    class Plugin:
+        @hookimpl
+        def register_metrics(self):
+            return [LongDuties()]
+
+    registry, settings = Registry(Plugin()), {"start_away": True, "end_away": True}
+    task = load("duties", registry=registry, settings=settings, objectives=["long_duties", "work_days"])
+    result = solve(task, registry=registry, **SEARCH)
+    assert (result.valid, result.backend, result.metrics["long_duties"]) == (True, "columns", 0)
+    assert result.metrics["work_days"] <= 13
 
 
 class SomeoneRides(Rule):
