@@ -52,7 +52,7 @@ def test_the_fast_search_takes_it(plan):
 
 
 def test_it_appears_in_check_report_repair_and_explain(plan, tmp_path):
-    message = "Group A, day 1: D1 and D2 both sign on before 9:30"
+    message = "from day 1 to day 2: both sign on before 9:30"
     assert message in plan("check", *CREW, "depot/plan.csv", "--out", "checked").stdout
     assert message in (tmp_path / "checked/report.html").read_text()
     repaired = plan("repair", *CREW, "depot/plan.csv", "--json", "--formats", "csv").json

@@ -1,5 +1,6 @@
 """What release 0.1.0 promised. `write.sh` made the fixtures with that release: never edit them."""
 
+import importlib
 import json
 import logging
 import shutil
@@ -7,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from planloom.core import check, load, read_pipeline, read_plan
+from planloom.core import Registry, check, explain, load, read_pipeline, read_plan
 from tests.released import surface
 
 HERE = Path(__file__).parent
@@ -69,3 +70,10 @@ def test_a_half_finished_pipeline_goes_on(domain, tmp_path, caplog):
         done = read_pipeline(FILES / "pipeline.toml").run(released_task(domain), folder=folder, workers=1)
     assert "first, was saved as" in caplog.text
     assert done.result.valid
+
+
+def test_a_released_plugin_is_priced_by_the_domains_search():
+    plugin = importlib.import_module("tests.released.files.plugin.planloom_early_starts")
+    task = load("crew", FILES / "crew/input", settings={"early_before": "12:00"}, registry=Registry(plugin))
+    assert {each.rule for each in check(task, FILES / "crew/out/plan.csv").violations} == {"early_starts"}
+    assert explain(task, backend="anneal", time_limit=120).valid
