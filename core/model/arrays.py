@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from planloom.core.errors import ModelError
+from planloom.core.model.bulk import in_bulk
 from planloom.core.model.expressions import Arithmetic, Connective, Spread, Var, as_condition, operation, total
 from planloom.core.model.indexing import pick
 from planloom.core.model.labels import Axes, aligned, labelled, merged, read_shape, reordered
@@ -213,6 +214,7 @@ def array(values: Any) -> VarArray:
     return VarArray(cells, tuple(getattr(values, "axes", ())))
 
 
+@in_bulk()
 def filled(make: Callable[..., Var], shape: Any, name: str, *arguments: Any) -> VarArray:
     """An array of `make(*arguments, name)`, with the arguments broadcast and each element's place in its name."""
     import numpy as np
@@ -227,6 +229,7 @@ def filled(make: Callable[..., Var], shape: Any, name: str, *arguments: Any) -> 
     return VarArray(np.fromiter(map(make, *columns, names), object, len(names)).reshape(sizes), axes)
 
 
+@in_bulk()
 def elementwise(function: Callable[..., Any], *operands: Any) -> VarArray:
     import numpy as np
 

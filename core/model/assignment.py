@@ -54,9 +54,14 @@ class Assignment:
         """A NumPy array, or with labels a Series or DataFrame."""
         import numpy as np
 
-        values = asked.map(self._read).to_numpy()
-        if all(isinstance(value, int) for value in values.flat):
-            values = np.array(values.tolist()).reshape(values.shape)
+        cells = asked.to_numpy().ravel().tolist()
+        if all(isinstance(cell, Var) for cell in cells):
+            codes = self._codes_for(cells)
+            read = [cell.decode(codes[cell.index]) for cell in cells]
+        else:
+            read = list(map(self._read, cells))
+        is_numeric = all(isinstance(value, int) for value in read)
+        values = (np.array(read) if is_numeric else np.fromiter(read, object, len(read))).reshape(asked.shape)
         return values if all(labels is None for labels in asked.axes) else labelled(values, asked.axes)
 
     def _codes_for(self, variables: Sequence[Var]) -> Codes:

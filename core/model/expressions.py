@@ -55,6 +55,8 @@ class Arithmetic:
     __array_ufunc__, __pandas_priority__ = None, 5000
 
     def __add__(self, other: Expression) -> Sum:
+        if type(self) is type(other) is Var and self is not other and self.names is other.names is None:
+            return Sum({self: 1, other: 1})  # by far the commonest case in a large model
         return NotImplemented if isinstance(other, Spread) else Sum().gain(self).gain(other)
 
     def __radd__(self, other: Expression) -> Sum:
@@ -67,7 +69,9 @@ class Arithmetic:
         return Sum().gain(other).gain(self, -1)
 
     def __mul__(self, other: Expression) -> Sum:
-        if isinstance(other, Arithmetic | Spread):
+        if type(other) is int:
+            return Sum().gain(self, other)
+        if isinstance(other, _SYMBOLIC):
             return operation("*", self, other)
         return Sum().gain(self, whole(other))
 
@@ -142,6 +146,9 @@ class Arithmetic:
             f"{bracketed(self)} has no value yet: use it in a constraint, or read it from a solution. "
             "In place of Python's max and min, use model.max_of and model.min_of."
         )
+
+
+_SYMBOLIC = (Arithmetic, Spread)
 
 
 class Constraint(Arithmetic):
@@ -232,7 +239,7 @@ class Var(Values, Arithmetic):
     @overload
     def __eq__(self, other: Hashable) -> Literal: ...
     def __eq__(self, other: Any) -> Linear | Literal:
-        if not isinstance(other, Arithmetic | Spread):
+        if not isinstance(other, _SYMBOLIC):
             return self._equals(other)
         if (difference := self._between_names(other)) is not None:
             return Linear(0, difference, 0, (), (self, "==", other))
@@ -243,7 +250,7 @@ class Var(Values, Arithmetic):
     @overload
     def __ne__(self, other: Hashable) -> Literal: ...
     def __ne__(self, other: Any) -> Constraint:
-        if not isinstance(other, Arithmetic | Spread):
+        if not isinstance(other, _SYMBOLIC):
             return ~self._equals(other)
         if (difference := self._between_names(other)) is not None:
             return NonZero(difference, (self, "!=", other))
@@ -327,7 +334,9 @@ class Sum(Arithmetic):
     def __init__(
         self, factors: dict[Var, int] | None = None, tables: dict[Var, dict[int, int]] | None = None, constant: int = 0
     ) -> None:
-        self.factors, self.tables, self.constant = factors or {}, tables or {}, constant
+        self.factors = factors or {}
+        self.tables = tables or {}
+        self.constant = constant
         self.operations = _NO_OPERATIONS
 
     def gain(self, term: Any, factor: int = 1) -> Sum:
@@ -409,10 +418,24 @@ class Sum(Arithmetic):
             amounts = [*table.values(), 0] if len(table) < len(domain) else [*table.values()]
         return min(amounts), max(amounts)
 
-    def bounds(self) -> tuple[int, int]:
+    def extent(self) -> tuple[int, int, int]:
+        """Leaving operations aside: its bounds, and a size that no partial sum passes."""
         low = high = self.constant
-        for least, most in map(self.term_bounds, self.variables):
-            low, high = low + least, high + most
+        size, tables = abs(low), self.tables
+        for variable, factor in self.factors.items():
+            if variable not in tables:
+                domain = variable.domain
+                least, most = factor * domain[0], factor * domain[-1]
+                if factor < 0:
+                    least, most = most, least
+                low, high, size = low + least, high + most, size + (most if most > -least else -least)
+        for variable in tables:
+            least, most = self.term_bounds(variable)
+            low, high, size = low + least, high + most, size + (most if most > -least else -least)
+        return low, high, size
+
+    def bounds(self) -> tuple[int, int]:
+        low, high, _ = self.extent()
         for each, factor in self.operations.items():
             least, most = sorted(factor * end for end in each.bounds())
             low, high = low + least, high + most
@@ -463,11 +486,12 @@ class LongSum(Sum):
         return object.__getattribute__(self, name)
 
 
-@attrs.define(eq=False, repr=False)
+@attrs.define(eq=False, repr=False, weakref_slot=False)
 class Linear(Constraint):
     """`lower <= sum <= upper` (None for no limit) whenever every condition is true.
 
-    `written` has the two sides and the sign of the comparison that made it.
+    `written` has the two sides and the sign of the comparison that made it. To save memory, a number on the left
+    stands for `sum` plus that number.
     """
 
     lower: int | None
@@ -479,6 +503,13 @@ class Linear(Constraint):
     @property
     def variables(self) -> Sequence[Var]:
         return list(dict.fromkeys([*self.sum.variables, *(literal.variable for literal in self.conditions)]))
+
+    @property
+    def sides(self) -> tuple[Any, str, Any] | None:
+        """`written`, with its left side in full."""
+        if self.written is None or not isinstance(self.written[0], int):
+            return self.written
+        return self.sum + self.written[0], *self.written[1:]
 
     def holds(self, codes: Codes) -> bool:
         if self.conditions and not all(literal.holds(codes) for literal in self.conditions):
@@ -518,8 +549,8 @@ class Linear(Constraint):
         return total(model.max_of([0, miss - worst * unmet]) for miss in misses if (worst := miss.bounds()[1]) > 0)
 
     def __repr__(self) -> str:
-        if self.written:
-            text = _comparison_text(*self.written)
+        if sides := self.sides:
+            text = _comparison_text(*sides)
         elif self.lower is None or self.lower == self.upper:
             text = f"{self.sum!r} {'<=' if self.lower is None else '=='} {self.upper}"
         else:
@@ -633,10 +664,15 @@ def between(lower: int | None, expression: Expression, upper: int | None) -> Lin
 def _compare(left: Arithmetic, symbol: str, right: Any) -> Linear:
     if isinstance(right, Spread):
         return NotImplemented  # type: ignore[no-any-return]
-    terms, (low, high) = Sum().gain(left).gain(right, -1), _LIMITS[symbol]
-    shift, terms.constant = terms.constant, 0
+    written: tuple[Any, str, Any]
+    if type(right) is int and type(left) is Sum and not left.tables and not left.operations:
+        terms, shift, written = Sum(left.factors.copy()), left.constant - right, (left.constant, symbol, right)
+    else:
+        terms, written = Sum().gain(left).gain(right, -1), (left, symbol, right)
+        shift, terms.constant = terms.constant, 0
+    low, high = _LIMITS[symbol]
     lower, upper = None if low is None else low - shift, None if high is None else high - shift
-    return Linear(lower, terms, upper, (), (left, symbol, right))
+    return Linear(lower, terms, upper, (), written)
 
 
 def _comparison_text(left: Any, symbol: str, right: Any) -> str:

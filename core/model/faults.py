@@ -70,9 +70,9 @@ def _missed(linear: Linear, codes: Codes) -> Fault:
         calm = {x for x in terms.variables if terms.term(x, codes[x.index]) == terms.term_bounds(x)[0]}
         variables = [x for x in variables if x not in calm] + [each.variable for each in linear.conditions]
     miss = f"{under + over} too {'many' if over else 'few'}"
-    if linear.written is None:
+    if (sides := linear.sides) is None:
         return Fault(under + over, miss, variables)
-    left, _, right = linear.written
+    left, _, right = sides
     found, wanted = (
         side.value(codes) if isinstance(side, Var) else total([side]).value(codes) for side in (left, right)
     )

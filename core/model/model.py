@@ -13,6 +13,7 @@ import attrs
 
 from planloom.core.errors import ModelError
 from planloom.core.model.arrays import VarArray, filled
+from planloom.core.model.bulk import in_bulk
 from planloom.core.model.deriving import Deriving
 from planloom.core.model.expressions import (
     Condition,
@@ -22,7 +23,6 @@ from planloom.core.model.expressions import (
     Sum,
     Var,
     as_literal,
-    between,
     total,
 )
 from planloom.core.model.scheduling import Interval, make_interval
@@ -73,7 +73,7 @@ class Model(Deriving):
 
     `definitions` gives every derived variable, each after the variables it follows from. A `strict` model is one
     written by hand: it refuses values that no variable has, and `written` keeps, by place in `constraints`, what was
-    added.
+    added, unless that was a plain comparison.
     """
 
     def __init__(self, strict: bool = True) -> None:
@@ -128,12 +128,21 @@ class Model(Deriving):
             return self._require(constraint, rule) if weight is None else self._wish(constraint, rule, whole(weight))
         if isinstance(constraint, str) or not isinstance(constraint, Iterable):
             raise ModelError(f"{constraint!r} is not a constraint: compare variables, as in model.add(x + y == z).")
-        for each in members(constraint, "add"):
-            self.add(each, rule, weight=weight)
+        with in_bulk():
+            for each in members(constraint, "add"):
+                if weight is None and isinstance(each, Constraint):
+                    self._require(each, rule)
+                else:
+                    self.add(each, rule, weight=weight)
         return None
 
     def _require(self, constraint: Constraint, rule: str) -> None:
         """Nothing is added unless all of it can be."""
+        if type(constraint) is Linear and constraint.written and not constraint.sum.operations:
+            # The commonest case, which keeps its own wording.
+            self.constraints.append(self._within_reach(constraint))
+            self.sources.append(rule)
+            return
         for primitive in self._primitives(constraint):
             if self.names.strict:
                 self.written[len(self.constraints)] = constraint
@@ -151,15 +160,15 @@ class Model(Deriving):
         return [constraint]
 
     def _within_reach(self, linear: Linear) -> Linear:
-        """The same constraint with both limits set, and no further out than just beyond the sum's own bounds."""
+        """The same constraint with both limits set, and within the sum's own bounds."""
         low, high = self._reach(linear.sum)
         if linear.conditions:
             self.require_own([literal.variable for literal in linear.conditions])
-        lower = low if linear.lower is None else min(max(linear.lower, low), high + 1)
-        upper = high if linear.upper is None else max(min(linear.upper, high), low - 1)
+        lower = low if linear.lower is None or linear.lower < low else linear.lower
+        upper = high if linear.upper is None or linear.upper > high else linear.upper
         if lower > upper:
-            return between(1, 0, 1).only_if(*linear.conditions)
-        return Linear(lower, linear.sum, upper, linear.conditions)
+            return Linear(1, Sum(), 1, linear.conditions, linear.sides)
+        return Linear(lower, linear.sum, upper, linear.conditions, linear.written if self.names.strict else None)
 
     def _wish(self, constraint: Constraint, rule: str, weight: int) -> None:
         if weight < 0:

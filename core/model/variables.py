@@ -25,7 +25,9 @@ class Variables:
 
     def int_var(self, lower: int, upper: int, name: str = "") -> Var:
         """A whole number from `lower` to `upper`, both included."""
-        return self._variable(range(whole(lower), whole(upper) + 1), None, name)
+        if type(lower) is not int or type(upper) is not int:
+            lower, upper = whole(lower), whole(upper)
+        return self._variable(range(lower, upper + 1), None, name)
 
     def bool_var(self, name: str = "") -> Var:
         return self._variable(BOOLEAN, None, name)
@@ -69,12 +71,10 @@ class Variables:
 
     def _reach(self, terms: Sum) -> tuple[int, int]:
         """The bounds of a sum, after making sure that it is this model's and that no partial sum can overflow."""
-        variables = terms.variables if terms.tables else terms.factors
-        require_among(variables, self.variables)
-        low = high = terms.constant
-        size = abs(low)
-        for least, most in map(terms.term_bounds, variables):
-            low, high, size = low + least, high + most, size + (most if most > -least else -least)
+        require_among(terms.factors, self.variables)
+        if terms.tables:
+            require_among(terms.tables, self.variables)
+        low, high, size = terms.extent()
         if size > LARGEST:
             names = ", ".join(variable.name for variable in terms.variables[:4])
             raise ModelError(f"A sum over {names} can pass 2**60, too large for 64-bit arithmetic: scale it down.")

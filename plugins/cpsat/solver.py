@@ -45,8 +45,10 @@ def solve_proto(
     seconds: float,
     should_stop: Callable[[], bool],
     on_solution: Callable[[Sequence[int]], None] | None = None,
+    is_due: Callable[[], bool] = lambda: True,
     **parameters: Any,
 ) -> Answer:
+    """`on_solution` is given the latest solution whenever that `is_due`."""
     settings = cp_model_helper.SatParameters()
     # The default gap would call a large objective optimal before it is.
     defaults = {"max_time_in_seconds": max(seconds, 0.0), "catch_sigint_signal": False, "absolute_gap_limit": 0.0}
@@ -63,7 +65,7 @@ def solve_proto(
     try:
         while thread.is_alive():
             thread.join(0.01)
-            if on_solution and (response := latest.response) is not reported:
+            if on_solution and (response := latest.response) is not reported and is_due():
                 reported = response
                 on_solution(list(response.solution))
             if should_stop():

@@ -53,7 +53,7 @@ def _is_met(goal: Goal, value: float) -> bool:
 def hinted_codes(formulation: Formulation, run: Run) -> dict[Var, int]:
     """The candidate's codes, with the derived variables too when it has no holes."""
     model, codes = formulation.model, formulation.assignment(run.candidate)
-    if any(variable not in codes for variable in model.decisions):
+    if not codes or any(variable not in codes for variable in model.decisions):
         return codes
     return dict(zip(model.variables, model.complete(codes), strict=True))
 
@@ -62,6 +62,7 @@ class _Stages:
     def __init__(self, run: Run, formulation: Formulation, translation: Translation) -> None:
         self._run, self._formulation, self._translation = run, formulation, translation
         self._work, self._dead_end = 0.0, False
+        self._offered: Sequence[int] | None = None
 
     @property
     def exhausted(self) -> bool:
@@ -114,7 +115,9 @@ class _Stages:
         return answer
 
     def _offer(self, solution: Sequence[int]) -> None:
-        self._run.offer(self._formulation.plan(self._translation.variables.read(solution)))
+        if solution != self._offered:
+            self._offered = solution
+            self._run.offer(self._formulation.plan(self._translation.variables.read(solution)))
 
     def solve(self, position: int, share: float) -> bool:
         """Improve one goal; return whether it is now proven best."""
@@ -139,7 +142,8 @@ class _Stages:
             return late or run.should_stop() or (run.iterations is None and run.settled() > position)
 
         parameters = self._parameters(goals[position] if goals else None, share)
-        answer = solve_proto(proto, run.remaining(), should_stop, None if run.iterations else self._offer, **parameters)
+        on_solution = None if run.iterations or not goals else self._offer
+        answer = solve_proto(proto, run.remaining(), should_stop, on_solution, run.due, **parameters)
         self._work += max(answer.work, WORK_PER_ITERATION)
         if answer.solution is not None:
             self._offer(answer.solution)

@@ -43,9 +43,10 @@ class Translation:
         self._intervals: dict[tuple[Interval, int], int] = {}
         self.waivers = {number: self.variables.new([0, 1]) for number in waivable}
         for number, constraint in enumerate([*model.constraints, *model.definitions]):
-            if number % 16 == 0 and should_stop():
+            if number % 64 == 0 and should_stop():
                 raise Stopped
-            self._post(constraint, [~self.waivers[number]] if number in self.waivers else [])
+            post = self._linear if type(constraint) is Linear else self._post
+            post(constraint, [~self.waivers[number]] if number in self.waivers else [])  # type: ignore[arg-type]
         self.variables.keep_integers_whole()
         self._goals = {goal: self.variables.terms(goal.sum) for goal in model.goals}
 
@@ -55,7 +56,9 @@ class Translation:
         return proto
 
     def hint(self, proto: Any, codes: Mapping[Var, int]) -> None:
-        """Hint every CP-SAT variable that stands for one of these, once each."""
+        """Hint every CP-SAT variable that stands for one of these, once each. Even an empty hint changes the search."""
+        if not codes:
+            return
         values = {self.variables.true: 1}
         for variable, code in codes.items():
             values.update(self.variables.values(variable, code))
@@ -145,9 +148,15 @@ class Translation:
 
     def _linear(self, linear: Linear, enforced: list[int]) -> None:
         terms, constant = self.variables.terms(linear.sum)
+        if linear.upper == 1 and linear.lower in (0, 1) and not (enforced or linear.conditions) and _counts(linear.sum):
+            made = self._new(())
+            (made.exactly_one if linear.lower else made.at_most_one).literals.extend([*terms])
+            return
         lower = -UNBOUNDED if linear.lower is None else linear.lower - constant
         upper = UNBOUNDED if linear.upper is None else linear.upper - constant
-        self.variables.add_linear(terms, [lower, upper], [*enforced, *map(self.variables.literal, linear.conditions)])
+        if linear.conditions:
+            enforced = [*enforced, *map(self.variables.literal, linear.conditions)]
+        self.variables.add_linear(terms, [lower, upper], enforced)
 
     def _interval(self, interval: Interval, enforced: list[int]) -> int:
         """A scheduling constraint that is not enforced has no interval present."""
@@ -210,6 +219,12 @@ class Translation:
         automaton.transition_tail.extend([state for state, _ in constraint.transitions])
         automaton.transition_label.extend([code for _, code in constraint.transitions])
         automaton.transition_head.extend(list(constraint.transitions.values()))
+
+
+def _counts(terms: Sum) -> bool:
+    """Whether it is a plain sum of Booleans."""
+    plain = not terms.tables and not terms.constant
+    return plain and all(factor == 1 and x.domain == range(2) for x, factor in terms.factors.items())
 
 
 def set_objective(proto: Any, terms: Mapping[int, int]) -> None:

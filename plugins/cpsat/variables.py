@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from planloom.core import Cumulative, Literal, Model, NoOverlap, Sum, Var
+from planloom.plugins.cpsat.writer import Writer
 
 # Beyond this many values a variable gets a Boolean only for those that a constraint mentions.
 MOST_VALUES_SPELT_OUT = 5000
@@ -20,37 +21,23 @@ class Variables:
         self._model, self._proto = model, proto
         # Derived variables and times are mostly used as numbers, whatever else mentions a value of theirs.
         self._numeric = {definition.target for definition in model.definitions}
-        self._numeric.update(
-            x for each in model.constraints if isinstance(each, NoOverlap | Cumulative) for x in each.variables
-        )
+        timed = NoOverlap | Cumulative
+        self._numeric.update(x for each in model.constraints if isinstance(each, timed) for x in each.variables)
         self._integers: dict[Var, int] = {}
         self._one_hot: dict[Var, dict[int, int]] = {}
         self._tests: dict[tuple[Var, frozenset[int]], int] = {}
-        # For each variable, the CP-SAT variables that stand for it: its code (None), or whether that is in a set.
-        self.images: dict[Var, list[tuple[int, Collection[int] | None]]] = defaultdict(list)
-        self._count = 0
-        self.true = self.new([1, 1])
-
-    def new(self, domain: Sequence[int]) -> int:
-        self._proto.variables.add().domain.extend(domain)
-        self._count += 1
-        return self._count - 1
-
-    def add_linear(self, terms: Mapping[int, int], domain: Sequence[int], enforced: Sequence[int] = ()) -> None:
-        constraint = self._proto.constraints.add()
-        if enforced:
-            constraint.enforcement_literal.extend(enforced)
-        linear = constraint.linear
-        linear.vars.extend(list(terms))
-        linear.coeffs.extend(list(terms.values()))
-        linear.domain.extend(domain)
+        # For each variable, the Booleans that say whether its code is in a set.
+        self._images: dict[Var, list[tuple[int, Collection[int]]]] = defaultdict(list)
+        self._writer = Writer(proto)
+        self.new, self.add_linear = self._writer.add_variable, self._writer.add_linear
+        self.true = self.new((1, 1))
 
     def integer(self, variable: Var) -> int:
-        if variable not in self._integers:
+        if (index := self._integers.get(variable)) is None:
             self._integers[variable] = index = self.new(intervals(variable.domain))
-            self.images[variable].append((index, None))
-            self._link(variable)
-        return self._integers[variable]
+            if variable in self._one_hot:
+                self._link(variable)
+        return index
 
     def keep_integers_whole(self) -> None:
         """From now on, give a wide variable that has only been a number no Boolean for each value. A goal that counts
@@ -71,7 +58,7 @@ class Variables:
             self._one_hot[variable] = {0: ~self.integer(variable), 1: self.integer(variable)}
             return self._one_hot[variable]
         literals = {code: self.new([0, 1]) for code in (domain[1:] if len(domain) == 2 else domain)}
-        self.images[variable] += [(index, (code,)) for code, index in literals.items()]
+        self._images[variable] += [(index, (code,)) for code, index in literals.items()]
         if len(domain) == 2:
             literals[domain[0]] = ~literals[domain[1]]
         else:
@@ -119,7 +106,7 @@ class Variables:
             return ~self.among(variable, frozenset(variable.domain) - codes)
         if (variable, codes) not in self._tests:
             self._tests[variable, codes] = index = self.new([0, 1])
-            self.images[variable].append((index, codes))
+            self._images[variable].append((index, codes))
             if spelt_out:
                 others = [literal for code, literal in self._booleans(variable).items() if code in codes]
                 self._proto.constraints.add().exactly_one.literals.extend([~index, *others])
@@ -129,7 +116,11 @@ class Variables:
 
     def terms(self, total: Sum) -> tuple[dict[int, int], int]:
         """A sum as CP-SAT factors by variable, and a constant."""
-        terms, constant = {self.integer(x): factor for x, factor in total.factors.items()}, total.constant
+        terms, constant, known = {}, total.constant, self._integers
+        for variable, factor in total.factors.items():
+            terms[known.get(variable) or self.integer(variable)] = factor
+        if not total.tables:
+            return terms, constant
         for variable, table in total.tables.items():
             for literal, amount in self._weighted_literals(variable, table):
                 if literal < 0:
@@ -147,8 +138,10 @@ class Variables:
 
     def values(self, variable: Var, code: int) -> Iterator[tuple[int, int]]:
         """The CP-SAT variables that stand for a variable, and their values when it has this code."""
-        for index, codes in self.images.get(variable, ()):
-            yield index, code if codes is None else int(code in codes)
+        if variable in self._integers:
+            yield self._integers[variable], code
+        for index, codes in self._images.get(variable, ()):
+            yield index, int(code in codes)
 
     def read(self, solution: Sequence[int]) -> list[int]:
         """The model's codes in a CP-SAT solution. A variable that nothing mentions takes its lowest."""

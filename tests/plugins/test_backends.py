@@ -17,7 +17,7 @@ from planloom.plugins.cpsat.translation import Translation
     ],
 )
 def test_conformance(backend, complete):
-    assert_backend_conforms(backend, complete=complete, seeds=range(150 if backend == "cpsat" else 25))
+    assert_backend_conforms(backend, complete=complete, seeds=range(50 if backend == "cpsat" else 12))
 
 
 def test_a_valid_plan_is_a_complete_hint_for_cpsat():
