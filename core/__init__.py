@@ -34,6 +34,7 @@ from planloom.core.search.backend import Backend, Oracle
 from planloom.core.search.driver import Aim, Driver, Searcher, drive
 from planloom.core.search.result import Explanation, HandEdit, Result, RuleTotal, Step
 from planloom.core.search.run import Found, Run
+from planloom.core.search.screening import Screen
 from planloom.core.search.wording import conflict_lines, conflict_sentence
 from planloom.core.storage.files import replacing, require_writable, write_csv, write_text
 from planloom.core.storage.folders import changing, importing
@@ -130,6 +131,7 @@ __all__ = [
     "Rule",
     "RuleTotal",
     "Run",
+    "Screen",
     "Search",
     "Searcher",
     "Setting",

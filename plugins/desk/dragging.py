@@ -26,13 +26,14 @@ def _weigher(seen: Shown, overruled: frozenset[str]) -> Weigher:
 
 
 def places(desk: Desk, key: str, asked: Asked) -> dict[str, Any]:
-    """For the first of `cells`, what each other would do: `open` has costs, and `left` is to be asked again."""
+    """For the first of `cells`, what each other would do: `open` has costs, where those are known, and `left` is to
+    be asked again."""
     work = desk.store.read(key)
     seen = desk.drawn(work, asked)
     trades, judge = _trades(seen, asked), weigher(seen, work)
     weights = judge.weigh(trades)
     return {
-        "open": {number: round(each.cost, 2) for number, each in weights.items() if not each.breaks},
+        "open": {number: each.cost and round(each.cost, 2) for number, each in weights.items() if not each.breaks},
         "shut": [number for number, each in weights.items() if each.breaks],
         "left": [number for number in trades if number not in weights],
         "maximise": bool(judge.goal and judge.goal.maximise),

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import attrs
 
-from planloom.core import Plan, Row, check
-from planloom.plugins.desk.showing import summary
+from planloom.core import Plan, Result, Row
+from planloom.plugins.desk.showing import required_plan, summary
 from planloom.plugins.desk.store import Store
 from planloom.plugins.desk.tasks import Bench
 from planloom.plugins.desk.work import Objection, Work
@@ -47,12 +47,14 @@ def add_by_hand(
     """A new version with a plan that the planner made. The `wishes` keep a repair from taking that back, and take
     the place of earlier ones that the plan goes against."""
     bench, version, rows = Bench.of(store, work), work.version, dict.fromkeys(plan.rows)
-    waiting, before = version.new_claims, version.outcome if is_repair else ""
+    waiting = version.new_claims
     unmet = {claim.text for claim in bench.task(version.draft, version.outcome).claims if not claim.is_met_by(rows)}
     claims = [claim for claim in version.draft.claims if not (claim.by_hand and claim.words in unmet)]
     for wish in wishes:
         claims.append(attrs.evolve(wish, by_hand=True).told_apart(claims))
     setup = attrs.evolve(version.draft, claims=tuple(claim for claim in claims if claim not in waiting))
-    result = check(bench.task(setup, before), plan)
-    work.add(label, store.add_outcome(work.key, result), summary(result), is_repair=is_repair)
+    # The plan is checked once, when it is drawn.
+    unchecked = Result(bench.given(setup.input), "feasible", plan, {}, (), "check")
+    work.add(label, store.add_outcome(work.key, unchecked), "", is_repair=is_repair)
     work.version.setup, work.version.draft = setup, attrs.evolve(setup, claims=tuple(claims))
+    work.version.summary = summary(required_plan(store, work).result)

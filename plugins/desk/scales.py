@@ -1,15 +1,18 @@
-"""Pricing trades of two cells on the ledger, for a problem that tells which lines hold its cells."""
+"""Weighing many trades of two cells at once, for a problem that tells which lines hold its cells."""
 
 from __future__ import annotations
 
 import logging
 import threading
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, NamedTuple
+import time
+from collections import defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import attrs
 
-from planloom.core import Encoding, Model, Objective, Plan, Remainder, Row, Task
+from planloom.core import Encoding, Model, Objective, Plan, Remainder, Row, Screen, Task
+from planloom.core.forms import Line
 from planloom.plugins.desk.moves import Move
 
 if TYPE_CHECKING:
@@ -17,10 +20,17 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("planloom")
 
+# A ledger of all rules takes about a second and 30 MB for each thousand cells. Larger plans are only screened.
+MOST_CELLS = 10_000
+# Each cell of a trade: its line, its position, and the number of its new value.
+Trade: TypeAlias = Sequence[tuple[Line, int, int]]
+
 
 class Weight(NamedTuple):
+    """`cost` is None for a move that was only screened, and so may break something yet."""
+
     breaks: bool
-    cost: float = 0
+    cost: float | None = None
 
 
 class Scales:
@@ -28,74 +38,97 @@ class Scales:
 
     _building = threading.Lock()
     # Building takes far longer than loading a plan, so the last books serve again while rules and goal stay the same.
-    _last: tuple[object, Books | None, Encoding | None] = (None, None, None)
+    _last: tuple[object, Books, Encoding] | None = None
 
     def __init__(self, task: Task, goal: Objective | None, plan: Plan) -> None:
         self._task = attrs.evolve(task, claims=(), objectives=(goal,) if goal else ())
-        self._goal, self._lock = goal, threading.Lock()
-        self._books: Books | None = None
-        self._encoding: Encoding | None = None
-        self._cells: dict[Row, tuple[int, object, Mapping[object, int]]] = {}
+        self._goal, self._lock = goal.name if goal else "", threading.Lock()
+        self._books: tuple[Books, Encoding] | None = None
+        self._screen: Screen | None = None
+        self._cells: dict[Row, tuple[Line, int, Hashable]] = {}
+        self._numbers: dict[Line, dict[Hashable, int]] = {}
         self.ready = threading.Event()
         threading.Thread(target=self._set_up, args=[plan], name="planloom-scales", daemon=True).start()
 
     @property
-    def is_in_use(self) -> bool:
-        return self._books is not None
+    def method(self) -> str:
+        return "ledger" if self._books else "screen" if self._screen else ""
 
-    def weigh(self, moves: Mapping[int, Move]) -> dict[int, Weight]:
-        """Those that trade the values of two cells."""
-        if self._books is None or self._encoding is None:
-            return {}
+    def weigh(self, moves: Mapping[int, Move], deadline: float) -> dict[int, Weight]:
+        """Those that trade the values of two cells, as far as there is time."""
+        trades = {key: trade for key, move in moves.items() if self.method and (trade := self._trade(move))}
+        if self._books:
+            books, encoding = self._books
+            # The ledger leaves a plan's shape to the search, such as which duties run on which weekday.
+            misshapen = [key for key, move in moves.items() if not all(encoding.holding([row]) for row in move.added)]
+            sound = {key: trades[key] for key in trades.keys() - misshapen}
+            return dict.fromkeys(misshapen, Weight(True)) | self._priced(books, sound)
+        return _screened(self._screen, trades, deadline) if self._screen else {}
+
+    def _trade(self, move: Move) -> Trade | None:
+        cells = [self._cells[row] for row in move.removed if row in self._cells]
+        if not len(cells) == len(move.removed) == 2:
+            return None
+        pairs = zip(cells, (value for _line, _position, value in reversed(cells)), strict=True)
+        trade = [(line, at, self._numbers[line][new]) for (line, at, _old), new in pairs if new in self._numbers[line]]
+        return trade if len(trade) == 2 else None
+
+    def _priced(self, books: Books, trades: Mapping[int, Trade]) -> dict[int, Weight]:
         from planloom.plugins.desk.trials import try_trades
 
-        trades, misshapen = {}, {}
-        for key, move in moves.items():
-            # The ledger leaves a plan's shape to the search, such as which duties run on which weekday.
-            if not all(self._encoding.holding([row]) for row in move.added):
-                misshapen[key] = Weight(True)
-            elif (
-                len(cells := [self._cells[row] for row in move.removed if row in self._cells]) == len(move.removed) == 2
-            ):
-                (first, held, takes), (second, other, other_takes) = cells
-                if other in takes and held in other_takes:
-                    trades[key] = (first, takes[other], second, other_takes[held])
+        cells = [[(books.first_cells[line] + at, number) for line, at, number in each] for each in trades.values()]
         with self._lock:
-            found = try_trades(self._books, self._goal.name if self._goal else "", list(trades.values()))
-        return misshapen | {key: Weight(*each) for key, each in zip(trades, found, strict=True)}
+            return {key: Weight(*each) for key, each in zip(trades, try_trades(books, self._goal, cells), strict=True)}
 
     def _set_up(self, plan: Plan) -> None:
         try:
-            if (books := self._open()) is not None:
-                self._load(books.copy(), plan)
+            lines = self._task.problem.cell_lines()
+            if lines and self._task.problem.encodes_all_plans and all(line.decides for line in lines):
+                self._load(lines, self._task.problem.arrange(plan))
         except Exception:
             log.debug("Moves are checked one by one, since the ledger could not take the task:", exc_info=True)
         self.ready.set()
 
-    def _open(self) -> Books | None:
-        task, lines = self._task, self._task.problem.cell_lines()
-        if not (lines and task.problem.encodes_all_plans) or not all(line.decides for line in lines):
-            return None
+    def _load(self, lines: Sequence[Line], schedule: object) -> None:
+        for line in lines:
+            self._numbers[line] = {value: number for number, value in enumerate(line.values)}
+            for position, number in enumerate(line.read(schedule)):
+                if len(rows := line.rows(schedule, [position])) == 1:
+                    self._cells[rows[0]] = line, position, line.values[number]
+        if sum(line.size for line in lines) > MOST_CELLS:
+            self._screen = Screen(self._task, schedule)
+        elif opened := self._open(lines):
+            books = opened[0].copy()
+            books.load(books.read(schedule))
+            self._priced(books, {})  # which compiles the kernel
+            self._books = books, opened[1]
+
+    def _open(self, lines: Sequence[Line]) -> tuple[Books, Encoding] | None:
         from planloom.core.ledger import Books
 
+        task = self._task
+        key = (id(task.problem), task.rule_weights, dict(task.weights), self._goal)
         with self._building:
-            key = (id(task.problem), task.rule_weights, dict(task.weights), self._goal and self._goal.name)
-            if Scales._last[0] != key or Scales._last[1] is None:
-                remainder = Remainder.of(task)
-                books = None if remainder.unpriced() else Books(remainder, lines)
-                Scales._last = key, books, books and task.problem.encode(Model())
-            _key, books, self._encoding = Scales._last
-            return books
+            if Scales._last is None or Scales._last[0] != key:
+                if (remainder := Remainder.of(task)).unpriced():
+                    return None
+                Scales._last = key, Books(remainder, lines), task.problem.encode(Model())
+            return Scales._last[1:]
 
-    def _load(self, books: Books, plan: Plan) -> None:
-        from planloom.plugins.desk.trials import try_trades
 
-        schedule = self._task.problem.arrange(plan)
-        books.load(values := books.read(schedule))
-        for line, first in books.first_cells.items():
-            numbers = {value: number for number, value in enumerate(line.values)}
-            for position in range(line.size):
-                if len(rows := line.rows(schedule, [position])) == 1:
-                    self._cells[rows[0]] = (first + position, line.values[values[first + position]], numbers)
-        try_trades(books, "", [])
-        self._books = books
+def _screened(screen: Screen, trades: Mapping[int, Trade], deadline: float) -> dict[int, Weight]:
+    weights, known = {}, dict[object, bool]()
+    for key, trade in trades.items():
+        by_line = defaultdict[Line, dict[int, int]](dict)
+        for line, position, number in trade:
+            by_line[line][position] = number
+        for line, changes in by_line.items():
+            # The dragged cell's own line meets the same few values again and again.
+            if (change := (line, *changes.items())) not in known:
+                known[change] = screen.breaks(line, changes)
+            weights[key] = Weight(known[change])
+            if known[change]:
+                break
+        if time.monotonic() > deadline:
+            break
+    return weights

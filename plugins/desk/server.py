@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import gc
 import os
 import socket
 import threading
@@ -40,6 +41,8 @@ def run(
         if opens_browser:
             # A browser that runs in the terminal would hold up the server.
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        # Drawing a large plan makes many lasting objects, which the collector would go through again and again.
+        gc.set_threshold(100_000)
         desk = Desk(store, Warmer() if warms_up else None)
         _warm_up(desk, key)
         config = uvicorn.Config(

@@ -8,8 +8,8 @@ from planloom.core.kernels import Array, bare_kernel
 from planloom.core.ledger import HARD, PENALTY, Books, Ledger, change, difference, price, undo
 
 
-def try_trades(books: Books, goal: str, trades: Sequence[tuple[int, int, int, int]]) -> list[tuple[bool, float]]:
-    """For each (cell, value, cell, value): whether it breaks something hard, and how far it moves the goal."""
+def try_trades(books: Books, goal: str, trades: Sequence[Sequence[tuple[int, int]]]) -> list[tuple[bool, float]]:
+    """For each two cells with their new values: whether it breaks something hard, and how far it moves the goal."""
     account, found = books.accounts.get(goal, PENALTY), np.zeros((len(trades), 2), np.int64)
     _try(books.ledger, np.array(trades, np.int64).reshape(-1, 4), account, found)
     shown, level = books.goals[goal].shown if goal in books.goals else float, books.balance(account)

@@ -48,12 +48,12 @@ class Weigher:
         """As many as there is time for, and at least one."""
         deadline = time.monotonic() + ANSWER_SECONDS
         weights = {key: Weight(True) for key, move in moves.items() if self._breaks_claim(move)}
-        weights |= self.scales.weigh({key: move for key, move in moves.items() if key not in weights})
+        weights |= self.scales.weigh({key: move for key, move in moves.items() if key not in weights}, deadline)
         for key, move in moves.items():
+            if weights and time.monotonic() > deadline:
+                break
             if key not in weights:
                 weights[key] = self._check(move.applied_to(self._plan))
-                if time.monotonic() > deadline:
-                    break
         return weights
 
     def forecast(self, move: Move) -> Forecast:

@@ -5,7 +5,7 @@ import { drop, hover, lift, putDown } from "./places.js";
 import { complain, on, post } from "./server.js";
 
 const CELL = "#plan tbody [id]";
-const DRAG_PIXELS = 6;
+const [DRAG_PIXELS, REST_MILLISECONDS, QUESTIONS_AHEAD] = [6, 80, 10];
 const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1], PageUp: [-10, 0],
   PageDown: [10, 0], Home: [0, -Infinity], End: [0, Infinity] };
 const offers = document.getElementById("offers");
@@ -15,6 +15,7 @@ let anchor; // where a range starts
 let cursor; // where the keyboard is
 let swapping; // the cell that waits for a partner
 let drag;
+let resting;
 
 const clamp = (value, list) => list[Math.max(0, Math.min(list.length - 1, value))];
 const linesOf = (table) => [...table.tBodies[0].rows].map((row) => [...row.querySelectorAll("[id]")]);
@@ -149,9 +150,14 @@ function endDrag() {
   if (!swapping) putDown();
 }
 
+const isFree = () => !page.running && !swapping && document.body.ariaBusy !== "true";
+
+on("pointerover", CELL, (cell) => {
+  clearTimeout(resting);
+  resting = setTimeout(() => isFree() && !drag && cell.isConnected && lift(cell, QUESTIONS_AHEAD), REST_MILLISECONDS);
+});
 on("pointerdown", CELL, (cell, event) => {
-  const isFree = !page.running && !swapping && document.body.ariaBusy !== "true";
-  if (event.button !== 0 || event.pointerType === "touch" || !isFree) return;
+  if (event.button !== 0 || event.pointerType === "touch" || !isFree()) return;
   drag = { cell, x: event.x, y: event.y };
   lift(cell);
 });

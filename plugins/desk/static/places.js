@@ -8,13 +8,14 @@ const forecast = document.getElementById("forecast");
 const number = (cell) => Number(cell.id.slice(1));
 const ask = (action, cells) => post(`${address}/${action}`, { stamp: page.stamp, cells: cells.map(number) });
 
-// The marks are made from the first touch, and are seen once the body is `carrying`.
+// The marks are made as soon as the pointer rests on a cell, and are seen once the body is `carrying`.
 let carried;
 
-export function lift(cell) {
-  if (carried?.cell === cell) return;
-  putDown();
-  carried = { cell, asked: new Set([cell]) };
+// `questions` limits the work for a cell that may never be picked up.
+export function lift(cell, questions = Infinity) {
+  if (carried?.cell !== cell) putDown();
+  carried ??= { cell, asked: new Set([cell]) };
+  carried.questions = questions;
   survey(carried);
 }
 
@@ -45,7 +46,7 @@ function unasked({ cell, asked }) {
 async function survey(mine) {
   if (mine.isSurveying) return;
   mine.isSurveying = true;
-  for (let cells; carried === mine && (cells = unasked(mine)).length;) {
+  for (let cells; carried === mine && mine.questions-- > 0 && (cells = unasked(mine)).length;) {
     const answer = await ask("places", [mine.cell, ...cells]).catch(() => undefined);
     if (carried !== mine || !answer) break;
     const left = new Set(answer.left);
@@ -53,7 +54,7 @@ async function survey(mine) {
     for (const at of answer.shut) document.getElementById(`c${at}`).dataset.place = "shut";
     for (const [at, cost] of Object.entries(answer.open)) {
       const { dataset } = document.getElementById(`c${at}`);
-      dataset.place = cost && cost > 0 !== answer.maximise ? "dear" : "open";
+      dataset.place = cost === null ? "likely" : cost && cost > 0 !== answer.maximise ? "dear" : "open";
       if (cost) dataset.cost = cost > 0 ? `+${cost}` : `−${-cost}`;
     }
   }

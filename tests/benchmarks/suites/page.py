@@ -74,13 +74,13 @@ def plan_row(desk, domain, source):
     _, words = timed(dragging.forecast, desk, key, asked)
     _, dropping = timed(lambda: (dragging.drop(desk, key, asked), pages.parts(desk, key, stamp)))
     times = (opening, *map(statistics.median, zip(*drags, strict=True)), words, dropping)
-    ledger = f"{building:.0f}" if scales.is_in_use else "none"
+    ledger = f"{building:.0f} ({scales.method})" if scales.method else "none"
     name = f"{domain} {source.name if source else 'example'}"
     return [name, f"{len(seen.drawing.spots):,}", ledger, *(f"{each:.0f}" for each in times)]
 
 
 def report(data, seeds):
-    steps = ["Ledger set up", "Open", "First marks", "All marks in view", "Words for a place", "Drop and redraw"]
+    steps = ["Set up in the background", "Open", "First marks", "All marks in view", "Words for a place", "Drop and redraw"]
     yield table_line(["Plan", "Cells", *(f"{step}, ms" for step in steps)])
     yield table_line(["---"] * 8)
     with tempfile.TemporaryDirectory() as folder:

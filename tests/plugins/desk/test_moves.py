@@ -1,6 +1,8 @@
 """The answer while dragging, the drop, and repairs to choose from."""
 
 import io
+import itertools
+import math
 import random
 import time
 
@@ -8,6 +10,7 @@ import openpyxl
 import pytest
 
 from planloom.core import check, evaluate, load
+from planloom.plugins.desk import scales
 from planloom.plugins.desk.moves import trade
 from planloom.plugins.desk.weighing import Weigher
 from planloom.plugins.report.drawing import Drawing
@@ -70,12 +73,14 @@ def test_a_later_drop_overrules_an_earlier_one(planner):
 @pytest.mark.parametrize("domain", ["crew", "nurse", "stock", "duties", "timetable"])
 def test_weights_agree_with_a_full_check(domain):
     task = load(domain, FILES / domain / "input")
-    result = check(task.with_objectives(map(str, task.objectives or [task.metrics[0].name])), FILES / domain / "out" / "plan.csv")
+    result = check(
+        task.with_objectives(map(str, task.objectives or [task.metrics[0].name])), FILES / domain / "out" / "plan.csv"
+    )
     spots, rng = list(Drawing(result).sections[0].figures[0].spots), random.Random(1)
     trades = (trade(result.plan.columns, *rng.sample(spots, 2)) for _ in range(40))
     moves, weigher, weights = dict(enumerate(filter(None, trades))), Weigher(result), {}
     assert weigher.scales.ready.wait(120)
-    assert weigher.scales.is_in_use or domain not in ("crew", "nurse")
+    assert weigher.scales.method == "ledger" or domain not in ("crew", "nurse")
     while left := {key: move for key, move in moves.items() if key not in weights}:
         weights |= weigher.weigh(left)
     assert len(weights) > 10
@@ -83,6 +88,20 @@ def test_weights_agree_with_a_full_check(domain):
         after, goal = evaluate(result.task, move.applied_to(result.plan)), weigher.goal.name
         assert weights[key].breaks != after.valid, move
         assert not after.valid or weights[key].cost == pytest.approx(after.metrics[goal] - result.metrics[goal]), move
+
+
+def test_a_very_large_plan_is_screened_and_no_good_place_is_shut(monkeypatch):
+    monkeypatch.setattr(scales, "MOST_CELLS", 0)
+    result = check(load("nurse", FILES / "nurse/input"), FILES / "nurse/out/plan.csv")
+    weigher, column = Weigher(result), [line[9] for line in Drawing(result).sections[0].figures[0].lines]
+    trades = (trade(result.plan.columns, *pair) for pair in itertools.combinations(column[::2], 2))
+    moves = dict(enumerate(filter(None, trades)))
+    assert weigher.scales.ready.wait(60)
+    weights = weigher.scales.weigh(moves, math.inf)
+    assert {each.cost for each in weights.values()} == {None}
+    assert {each.breaks for each in weights.values()} == {True, False}
+    for key in (key for key, each in weights.items() if each.breaks):
+        assert not evaluate(result.task, moves[key].applied_to(result.plan)).valid
 
 
 def test_an_act_gives_different_repairs_to_choose_from(planner):
