@@ -317,9 +317,12 @@ def test_a_link_brings_in_the_panel_that_it_points_at(page, start):
     page.set_input_files("[data-upload=plan]", FILES / "timetable/out/plan.csv")
     expect(page.locator("#c0")).to_be_visible()
     assert page.locator(".awaited").count()
-    page.get_by_role("tab", name="Rooms").click()
-    expect(page.locator("section:not([hidden]) > .panels td[id]").first).to_be_visible()
-    page.locator(".costs summary").first.click()
-    link = page.locator(".costs a").first
+    page.get_by_label("Type a claim").fill("keep event='Literature 1A'")
+    page.keyboard.press("Enter")
+    link = page.locator("#claims a")
     link.click()
     expect(page.locator(".lit")).to_have_count(len(link.get_attribute("data-cells").split()))
+    page.get_by_role("tab", name="Rooms").click()
+    last = page.locator("section:not([hidden]) .panel").last
+    last.evaluate("panel => panel.scrollIntoView()")
+    expect(last.locator("td[id]").first).to_be_visible()
