@@ -1,6 +1,7 @@
 """Planloom's public API. Importing it loads no solver."""
 
 from planloom.core.errors import Declined, Fault, InputError, ModelError, PlanloomError, Stopped, suggest
+from planloom.core.forms.lines import Line
 from planloom.core.model.arrays import VarArray, array
 from planloom.core.model.constraints import AllDifferent, Automaton, Circuit, Element, Predicate, Table, tabulate
 from planloom.core.model.counting import Cardinality, Inverse, count, count_distinct
@@ -99,6 +100,7 @@ __all__ = [
     "Interval",
     "Inverse",
     "Kind",
+    "Line",
     "Linear",
     "Literal",
     "Maximum",

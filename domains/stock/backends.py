@@ -4,16 +4,11 @@ import importlib
 
 from planloom.core import CHANGES, Backend, Registry, Run, Task
 from planloom.domains.stock import label
-from planloom.domains.stock.problem import Circulation
+from planloom.domains.stock.problem import FLOW_METRICS, METRICS, asked_of, circulation, remainder_of
 from planloom.domains.stock.rules import RULES
 
 RULE_NAMES = [rule.name for rule in RULES]
-METRICS = (CHANGES, "penalty", "km_spread", "spare_days", "return_days")
-
-
-def circulation(task: Task) -> Circulation:
-    assert isinstance(task.problem, Circulation)
-    return task.problem
+LINKED = "empty runs, booked inspections, a cycle, stabling limits or what concerns coupling"
 
 
 class Label(Backend):
@@ -23,7 +18,7 @@ class Label(Backend):
 
     def declines(self, task: Task) -> str | None:
         problem = circulation(task)
-        reasons = [f"the rule '{name}'" for name in problem.path_rules(task)]
+        reasons = [f"the rule '{name}'" for name in problem.path_rules(task)] + [LINKED] * problem.is_linked(task)
         reasons += [f"the soft rule '{name}'" for name, weight in task.rule_weights.items() if weight is not None]
         reasons += [f"the claim '{claim.text}'" for claim in task.claims if claim.limit]
         reasons += [f"the claim '{each.clause.message}'" for each in problem.options(task).choices]
@@ -33,8 +28,31 @@ class Label(Backend):
         label.search(run, circulation(run.task))
 
 
+class FlowBackend(Backend):
+    """Its plans keep only what the flow knows, and are checked like any other: it drops no rule, but may fail one."""
+
+    name = "flow"
+    description = "The fewest units and the least empty running by a minimum-cost flow; exact if no other rule binds"
+    domain = "stock"
+
+    def prepare(self, task: Task, registry: Registry) -> None:
+        importlib.import_module(f"{__package__}.bounds")
+
+    def search(self, run: Run) -> None:
+        from planloom.domains.stock.bounds import Bounds
+
+        problem = circulation(run.task)
+        options = problem.options(run.task)
+        bounds = Bounds(options, run.task.objectives)
+        run.offer(problem.plan_of(bounds.holders()))
+        if options.covered and not asked_of(run.task).isdisjoint(FLOW_METRICS):
+            for routing in bounds.prove(run):
+                if routing is not bounds.leading and not run.should_stop():
+                    run.offer(problem.plan_of(bounds.holders(routing)))
+
+
 class Compiled(Backend):
-    """A search whose module in the `search` package has its name, and `load_kernels()` and `search(run, problem)`."""
+    """A search whose module in `search` has its name, and `load_kernels(task)` and `search(run, problem)`."""
 
     domain = "stock"
     compiled = True
@@ -43,25 +61,31 @@ class Compiled(Backend):
         self.name, self._module, self.description = name, f"{__package__}.search.{name}", description
 
     def declines(self, task: Task) -> str | None:
-        return task.beyond(RULE_NAMES, METRICS, row_claims=True)
+        return remainder_of(task).unpriced()
 
     def prepare(self, task: Task, registry: Registry) -> None:
-        importlib.import_module(self._module).load_kernels()
+        importlib.import_module(self._module).load_kernels(task)
 
     def search(self, run: Run) -> None:
         importlib.import_module(self._module).search(run, circulation(run.task))
+
+
+class SwapPaths(Compiled):
+    def declines(self, task: Task) -> str | None:
+        return LINKED if circulation(task).is_linked(task) else task.beyond(RULE_NAMES, METRICS, row_claims=True)
 
 
 class Bound(Compiled):
     def declines(self, task: Task) -> str | None:
         if [each.name for each in task.objectives[:1]] not in ([CHANGES], ["return_days"]):
             return "a task whose first objective is not changes or return_days"
-        return super().declines(task)
+        return LINKED if circulation(task).is_linked(task) else super().declines(task)
 
 
 BACKENDS = (
-    Compiled("smb", "Swap-path backtracking, growing the plan day by day"),
+    SwapPaths("smb", "Swap-path backtracking, growing the plan day by day"),
     Compiled("trade", "Two units trade the work between their meetings; faults that persist gain weight"),
     Bound("bound", "Proves the fewest changes or the earliest return of a repair, by pricing the operations"),
     Label(),
+    FlowBackend(),
 )

@@ -6,44 +6,57 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-from planloom.core import Clause, clock
-from planloom.domains.stock.fleet import Fleet, count, listed
-from planloom.domains.stock.narrowing import Narrowing
-from planloom.domains.stock.network import Network, Shortage
+from planloom.core import Clause, Objective
+from planloom.domains.stock.fleet import DAY, Fleet, count, listed
+from planloom.domains.stock.network import Network
 from planloom.domains.stock.options import Demand, Options, narrowed
+from planloom.domains.stock.shortages import by_flow, missing_at_place, too_few_at_once, workshops
+from planloom.domains.stock.sieve import Possibilities
 
 # Shrinking a conflict stops after this long, and shows what it has.
 SHRINKING_SECONDS = 3.0
 MOST_CLAUSES = 60
 
 
-def conflicts(options: Options, limits: Mapping[str, int], turnaround: int) -> Iterator[Sequence[Clause]]:
-    network = options.network
+def conflicts(
+    options: Options, limits: Mapping[str, int], objectives: Sequence[Objective], claimed: Mapping[str, Objective]
+) -> Iterator[Sequence[Clause]]:
+    """`claimed` holds the limits on metrics, by the claims' texts."""
+    fleet, network = options.fleet, options.network
     for claim in options.choices:
         if not claim.arcs:
             yield [claim.clause]
-    if network.shortages:
-        yield _missing_unit(network.shortages[0], turnaround)
-    else:
+    for train, clauses in options.crowded:
+        yield [*clauses, Clause("cover", f"{train} takes {count(train.seats, 'unit')}")]
+    if network and network.shortages:
+        yield missing_at_place(fleet, network.shortages[0])
+    elif network:
         yield from _end_places(network)
-    yield from _distances(network.fleet, limits)
-    yield from _daily_work(network.fleet, limits)
-    if options.narrowing is None and not (network.shortages and options.covered):
+        yield from _fixed_stabling(fleet) if fleet.has_stabling else ()
+    if options.narrowing is None or not network:
+        yield from too_few_at_once(options)
+    if not network or fleet.cyclic or claimed or fleet.coupling + fleet.splitting or options.narrowing is None:
+        yield from by_flow(options, objectives, claimed)
+    yield from _distances(fleet, limits)
+    yield from _daily_work(fleet, limits)
+    yield from workshops(fleet)
+    if options.narrowing is None and not (options.is_short and options.covered):
         yield _contradiction(options)
 
 
-def _missing_unit(shortage: Shortage, turnaround: int) -> Sequence[Clause]:
-    working, supply = shortage.working, shortage.supply
-    where = f"{working.origin} on {working.date} at {working.clock(working.departs)}"
-    why = (
-        f"By then {count(supply, 'unit')} started or arrived there, and as many had to leave"
-        if supply
-        else "No unit starts there or arrives before then"
-    )
-    return [
-        Clause("cover", f"A unit is missing at {where}, for operation {working.operation}"),
-        Clause("connection", f"{why} (with a turnaround of {clock(turnaround)})"),
-    ]
+def _fixed_stabling(fleet: Fleet) -> Iterator[Sequence[Clause]]:
+    """With no empty runs, the timetable alone says how many units stand at a place."""
+    for day in range(1, len(fleet.dates)):
+        standing, night = Counter(unit.start for unit in fleet.units), day * DAY + fleet.night
+        standing.update(working.destination for working in fleet.workings if working.arrives <= night)
+        standing.subtract(working.origin for working in fleet.workings if working.departs <= night)
+        for place, units in standing.items():
+            if units > (room := fleet.site(place).stabling):
+                left = f"The operations leave {count(units, 'unit')} there on {fleet.moment(night)}"
+                yield [
+                    Clause("stabling", f"{place} can stable {count(room, 'unit')}"),
+                    Clause("cover", f"{left}, which is {units - room} too many, and there are no empty runs"),
+                ]
 
 
 def _end_places(network: Network) -> Iterator[Sequence[Clause]]:
@@ -59,9 +72,10 @@ def _end_places(network: Network) -> Iterator[Sequence[Clause]]:
 
 def _distances(fleet: Fleet, limits: Mapping[str, int]) -> Iterator[Sequence[Clause]]:
     distance, units = sum(working.distance for working in fleet.workings), len(fleet.units)
+    sound = sum(not unit.failed for unit in fleet.units)
     whole = f"all operations come to {fleet.km(distance)}"
-    if (least := limits.get("min_km")) is not None and least * units > distance:
-        yield [Clause("min_km", f"{count(units, 'unit')} cannot run {fleet.km(least)} each: {whole}")]
+    if (least := limits.get("min_km")) is not None and least * sound > distance:
+        yield [Clause("min_km", f"{count(sound, 'unit')} cannot run {fleet.km(least)} each: {whole}")]
     if (most := limits.get("max_km")) is not None and most * units < distance:
         yield [
             Clause("max_km", f"{count(units, 'unit')} may run {fleet.km(most)} each"),
@@ -88,21 +102,22 @@ def _daily_work(fleet: Fleet, limits: Mapping[str, int]) -> Iterator[Sequence[Cl
 
 def _contradiction(options: Options) -> Sequence[Clause]:
     """Few of the demands, and cover only if it takes part, that propagation still finds impossible."""
-    start, clauses = Narrowing(options.network, covered=False), []
+    start, clauses = options.blank(covered=False), []
     if narrowed(start, options.demands) is not None:
-        start, clauses = Narrowing(options.network, covered=True), [Clause("cover", "Every operation has a unit")]
+        start, clauses = options.blank(covered=True), [Clause("cover", "Every operation has a unit")]
     needed = _needed(start, options.demands, time.monotonic() + SHRINKING_SECONDS)
-    bound = (demand.units for demand in needed if demand.clause.rule != "claim")
+    bound = (demand.units for demand in needed if demand.clause.rule not in ("claim", "unit_type"))
+    moving = "operations or empty runs" if options.fleet.empty_runs else "operations"
     starts = [
-        Clause("connection", f"{unit.name} starts at {unit.start}, and moves only by running operations")
-        for unit in options.network.fleet.members(functools.reduce(operator.or_, bound, 0))
+        Clause("connection", f"{unit.name} starts at {unit.start}, and moves only by running {moving}")
+        for unit in options.fleet.members(functools.reduce(operator.or_, bound, 0))
     ]
     clauses = [*dict.fromkeys(demand.clause for demand in needed), *clauses, *starts]
     hidden = Counter(clause.rule for clause in clauses[MOST_CLAUSES:])
     return [*clauses[:MOST_CLAUSES], *(Clause(rule, f"and {more} more like these") for rule, more in hidden.items())]
 
 
-def _needed(state: Narrowing, demands: Sequence[Demand], deadline: float) -> list[Demand]:
+def _needed(state: Possibilities, demands: Sequence[Demand], deadline: float) -> list[Demand]:
     """QuickXplain: a part of the demands that is impossible on top of `state`, as all of them are."""
     if len(demands) <= 1 or time.monotonic() > deadline:
         return list(demands)

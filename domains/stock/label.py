@@ -17,6 +17,7 @@ def search(run: Run, problem: Circulation) -> None:
     if not options.covered:
         raise Declined("it gives every operation a unit, and the rule 'cover' is not hard")
     labelling = Labelling(run, problem)
+    assert options.narrowing is None or isinstance(options.narrowing, Narrowing)
     if options.narrowing is None or labelling.exhaust(options.narrowing, len(problem.fleet.workings)):
         if not (run.best and run.best.evaluation.valid):
             run.prove_infeasible()
@@ -73,7 +74,7 @@ class Labelling:
 
     def _choose(self, working: int, units: int) -> int:
         wished = units & self._base[working] or units & self._wished[working]
-        return wished or self._rng.choice(self._problem.fleet.members(units)).bit
+        return wished & -wished or self._rng.choice(self._problem.fleet.members(units)).bit
 
     def _is_valid(self, possible: Sequence[int]) -> bool:
         fleet = self._problem.fleet

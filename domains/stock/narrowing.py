@@ -3,24 +3,24 @@
 A set of units is the bits of a number, so that one operation serves the whole fleet.
 """
 
-from __future__ import annotations
-
-import copy
 from collections.abc import Sequence
 from operator import or_
+from typing import Self
 
 from planloom.domains.stock.network import Network
+from planloom.domains.stock.sieve import Possibilities
 
 
 class _Contradiction(Exception):
     """No plan is left."""
 
 
-class Narrowing:
+class Narrowing(Possibilities):
     """With `covered`, every working gets a unit, and so each arc carries exactly its load."""
 
     def __init__(self, network: Network, covered: bool) -> None:
-        fleet, self.network = network.fleet, network
+        fleet = self.fleet = network.fleet
+        self.network = network
         workings, waits = len(fleet.workings), len(network.loads) - len(fleet.workings)
         self._least = network.loads if covered else [0] * (workings + waits)
         self._most = network.loads if covered else [1] * workings + [len(fleet.units)] * waits
@@ -34,15 +34,9 @@ class Narrowing:
         self._passing = [sum(self._least[arc] for arc in stop.arriving) for stop in network.stops]
         self._spans = _Spans(network, [arc for arc, most in enumerate(self._most) if most > 0])
 
-    @property
-    def freedom(self) -> int:
-        """How many more pairs of a unit and a working are open than a plan takes."""
-        workings = len(self.network.fleet.workings)
-        return sum(map(int.bit_count, self.possible[:workings])) - workings
-
-    def copy(self) -> Narrowing:
-        twin = copy.copy(self)
-        twin.possible, twin.sure, twin._present = self.possible.copy(), self.sure.copy(), self._present.copy()
+    def copy(self) -> Self:
+        twin = super().copy()
+        twin._present = self._present.copy()
         return twin
 
     def propagate(self) -> bool:

@@ -23,10 +23,11 @@ class Stop:
 
 @attrs.frozen
 class Shortage:
-    """No unit is left for the working, after `supply` units have stood at its place."""
+    """The working's train lacks so many units, after `supply` units have stood at its place."""
 
     working: Working
     supply: int
+    missing: int
 
 
 class Network:
@@ -71,8 +72,8 @@ class Network:
             stop = stops[-1]
             if leaves:
                 if not standing and not short:
-                    short = True
-                    self.shortages.append(Shortage(self.fleet.workings[arc], supply))
+                    short, working = True, self.fleet.workings[arc]
+                    self.shortages.append(Shortage(working, supply, working.seats - working.seat))
                 stop.time, standing = min(stop.time, time), standing - 1
                 stop.leaving.append(arc)
             else:

@@ -10,13 +10,14 @@ import math
 import attrs
 import numpy as np
 
-from planloom.core import CHANGES, Objective, Run
+from planloom.core import CHANGES, Objective, Run, Task
+from planloom.domains.stock.fleet import Fleet, Unit
 from planloom.domains.stock.label import Labelling
 from planloom.domains.stock.narrowing import Narrowing
+from planloom.domains.stock.network import Network
 from planloom.domains.stock.options import base_units, confined
 from planloom.domains.stock.problem import LARGE, Circulation
 from planloom.domains.stock.search import trade
-from planloom.domains.stock.search.draft import sample_draft
 from planloom.domains.stock.search.layout import changed_pairs
 from planloom.domains.stock.search.prices import Prices
 
@@ -26,10 +27,11 @@ ROUND, LEAST_GAIN, LAST_PACE = 50, 0.02, 0.02
 FEW_PAIRS, PATIENCE = 200, 60
 
 
-def load_kernels() -> None:
-    trade.load_kernels()
-    draft = sample_draft()
-    prices = Prices(draft.options.demanded, np.zeros((1, 0), np.int32))
+def load_kernels(task: Task) -> None:
+    trade.load_kernels(task)
+    prices = Prices(
+        Narrowing(Network(Fleet([Unit(0, "", "", None)], [""], [""], [], [], [], 1)), True), np.zeros((1, 0), np.int32)
+    )
     prices.improve(0.0, 0.0, 1)
     prices.narrowing_within(0)
 
@@ -74,14 +76,15 @@ class _Proof:
         return math.floor(objective.loss(self._best(objective)))
 
     def _returning_by(self, *days: int) -> Narrowing | None:
-        if not (latest := [*days, *self._deadlines]):
-            return self._options.narrowing
-        return self._options.returning_by(min(latest), self._base_units)
+        latest = [*days, *self._deadlines]
+        left = self._options.returning_by(min(latest), self._base_units) if latest else self._options.narrowing
+        assert left is None or isinstance(left, Narrowing)
+        return left
 
     def _fewest_changes(self, position: int, narrowing: Narrowing) -> Narrowing | None:
         """Raise the bound until it meets the best plan; return what is open to plans as good as that."""
         run, objective = self._run, self._objectives[position]
-        prices = Prices(narrowing, changed_pairs(self._problem, self._base)[:, : len(self._base_units)])
+        prices = Prices(narrowing, changed_pairs(self._problem.fleet, self._base)[:, : len(self._base_units)])
         least = self._priced(prices, position)
         for reach in itertools.count():
             run.prove_bound(CHANGES, min(least + self._offset, self._best(objective)))

@@ -1,72 +1,29 @@
-"""A plan as a `next` mapping on the operation network: building it, exchanging tails, and measuring each unit's path.
+"""A plan as a `next` mapping on the operation network: building it, exchanging tails, and measuring each path."""
 
-Nodes are the workings, then one start for each unit, then the end that all paths share.
-"""
-
-from typing import NamedTuple
-
-from planloom.core.kernels import Array, bare_kernel, random_below
+from planloom.core.kernels import Array, bare_kernel, inline_routine, random_below, routine
 from planloom.domains.stock.fleet import DAY, NEVER
-
-# The columns of `State.amounts`. First the faults, then the distance, then the tallies, which are capped in total.
-BARRED, SPARE_RUN, BUSY_DAY, TOO_SHORT, TOO_FAR, OVERDUE, UNEVEN, DISTANCE, WORKED, PAIRED = range(10)
-FAULTS = DISTANCE
-# The columns of `Rules.inspections`.
-EVERY, OPENS, CLOSES, LENGTH = range(4)
-
-
-class Nodes(NamedTuple):
-    """By node. `place` is where a unit stands after it, and `ending` the column for ending there."""
-
-    origin: Array
-    place: Array
-    ending: Array
-    departs: Array
-    ready: Array
-    day: Array
-    distance: Array
-    workings: int
-    end: int
-    turnaround: int
-
-
-class Rules(NamedTuple):
-    """`barred` and `pairs` go by unit and column: the workings, then the places at which a path can end.
-
-    `pairs` holds what each pair adds to the tallies from PAIRED on. A fault with a `soft` weight adds to the first of
-    these instead of being a fault. Only the days before `horizon` are planned yet.
-    """
-
-    barred: Array
-    pairs: Array
-    caps: Array
-    soft: Array
-    steepness: Array
-    away: Array
-    inspections: Array
-    inspected_at: Array
-    inspected_on: Array
-    due: Array
-    most_spare: int
-    most_daily: int
-    least_distance: int
-    most_distance: int
-    least_even: int
-    most_even: int
-    horizon: int
-    by_day: bool
-    by_path: bool
-
-
-class State(NamedTuple):
-    """`owner` is -1 for a working that has no unit yet. `totals` sums `amounts` over the units."""
-
-    next: Array
-    owner: Array
-    last: Array
-    amounts: Array
-    totals: Array
-    daily: Array
+from planloom.domains.stock.search.arrays import (
+    BARRED,
+    BOOKED,
+    BUSY_DAY,
+    CLOSES,
+    DISTANCE,
+    FAULTS,
+    LENGTH,
+    OPENS,
+    OVERDUE,
+    PAIRED,
+    SPARE_RUN,
+    TOO_FAR,
+    TOO_SHORT,
+    UNEVEN,
+    WORKED,
+    Links,
+    Nodes,
+    Rules,
+    State,
+)
+from planloom.domains.stock.search.linking import measure_links, stand
 
 
 @bare_kernel
@@ -94,7 +51,7 @@ def assign_greedily(nodes: Nodes, rules: Rules, state: State, wished: Array, lim
         state.next[state.last[chosen]], state.next[working] = working, nodes.end
         state.last[chosen], state.owner[working] = working, chosen
     for unit in range(units):
-        measure(nodes, rules, state, unit)
+        measure(nodes, rules, state, None, unit)
 
 
 @bare_kernel
@@ -111,48 +68,50 @@ def can_exchange(nodes: Nodes, following: Array, first: int, second: int) -> boo
 def exchange(nodes: Nodes, rules: Rules, state: State, first: int, second: int) -> None:
     """The units at two nodes exchange their tails. Doing it again takes it back."""
     state.next[first], state.next[second] = state.next[second], state.next[first]
-    measure(nodes, rules, state, state.owner[first])
-    measure(nodes, rules, state, state.owner[second])
+    measure(nodes, rules, state, None, state.owner[first])
+    measure(nodes, rules, state, None, state.owner[second])
 
 
-@bare_kernel
-def measure(nodes: Nodes, rules: Rules, state: State, unit: int) -> None:
+@routine
+def measure(nodes: Nodes, rules: Rules, state: State, links: Links | None, unit: int) -> None:
     """Bring the unit's amounts, and the owner of its workings, up to date with `next`."""
     amounts, tallies = state.amounts, rules.pairs.shape[2]
     for column in range(amounts.shape[1]):
         state.totals[column] -= amounts[unit, column]
         amounts[unit, column] = 0
-    node, barred, distance = nodes.workings + unit, 0, 0
+    node, barred, distance = nodes.jobs + unit, 0, 0
     while state.next[node] != nodes.end:
         node = state.next[node]
         state.owner[node] = unit
-        barred += rules.barred[unit, node]
+        barred += int(rules.barred[unit, node])
         distance += nodes.distance[node]
         for tally in range(tallies):
             amounts[unit, PAIRED + tally] += rules.pairs[unit, node, tally]
     state.last[unit] = node
     if rules.horizon == len(state.daily):
-        barred += rules.barred[unit, nodes.ending[node]]
+        barred += int(rules.barred[unit, nodes.ending[node]])
         for tally in range(tallies):
             amounts[unit, PAIRED + tally] += rules.pairs[unit, nodes.ending[node], tally]
-        amounts[unit, TOO_SHORT] = max(0, rules.least_distance - distance)
+        amounts[unit, TOO_SHORT] = max(0, rules.least_distance[unit] - distance)
         amounts[unit, UNEVEN] = max(0, rules.least_even - distance, distance - rules.most_even)
     amounts[unit, BARRED], amounts[unit, DISTANCE] = barred, distance
     amounts[unit, TOO_FAR] = max(0, distance - rules.most_distance)
+    if links is not None:
+        measure_links(nodes, rules, state, links, unit)
     if rules.by_day:
-        _measure_days(nodes, rules, state, unit)
+        _measure_days(nodes, rules, state, links, unit)
     for column in range(amounts.shape[1]):
         if column < FAULTS and rules.soft[column]:
             amounts[unit, PAIRED] += rules.soft[column] * amounts[unit, column]
         state.totals[column] += amounts[unit, column]
 
 
-@bare_kernel
-def _measure_days(nodes: Nodes, rules: Rules, state: State, unit: int) -> None:
+@routine
+def _measure_days(nodes: Nodes, rules: Rules, state: State, links: Links | None, unit: int) -> None:
     daily, amounts = state.daily, state.amounts
-    node = state.next[nodes.workings + unit]
+    node = state.next[nodes.jobs + unit]
     while node != nodes.end:
-        daily[nodes.day[node]] += 1
+        daily[nodes.day[node]] += node < nodes.workings
         node = state.next[node]
     spare = 0
     for day in range(rules.horizon):
@@ -162,17 +121,34 @@ def _measure_days(nodes: Nodes, rules: Rules, state: State, unit: int) -> None:
         amounts[unit, WORKED] += spare == 0
         daily[day] = 0
     for kind in range(len(rules.inspections)):
-        opens, closes = rules.inspections[kind, OPENS], rules.inspections[kind, CLOSES]
-        node, latest = nodes.workings + unit, -NEVER
+        _mark_chances(nodes, rules, state, links, unit, kind)
+        latest = -NEVER
         for day in range(rules.horizon):
-            earliest, end = day * DAY + opens, day * DAY + closes
-            while nodes.departs[state.next[node]] <= earliest:
-                node = state.next[node]
-            stand = node
-            while rules.inspected_on[kind, day] and stand != nodes.end and nodes.ready[stand] - nodes.turnaround < end:
-                start = max(earliest, nodes.ready[stand] - nodes.turnaround)
-                stay = min(end, nodes.departs[state.next[stand]]) - start
-                if stay >= rules.inspections[kind, LENGTH] and rules.inspected_at[kind, nodes.place[stand]]:
-                    latest = day
-                stand = state.next[stand]
-            amounts[unit, OVERDUE] += rules.due[kind, unit, day] and day - latest >= rules.inspections[kind, EVERY]
+            latest = day if daily[day] else latest
+            if 0 < rules.due[kind, unit, day] <= day - latest:
+                amounts[unit, OVERDUE] += 1
+                if links is not None:
+                    member = links.members[unit]
+                    if day * DAY + DAY // 2 < member.due:
+                        member.due, member.wanting = day * DAY + DAY // 2, kind
+            daily[day] = 0
+
+
+@inline_routine
+def _mark_chances(nodes: Nodes, rules: Rules, state: State, links: Links | None, unit: int, kind: int) -> None:
+    """Set `daily` on the days on which the unit has a slot for the inspection, or time for it."""
+    opens, closes, length = (
+        rules.inspections[kind, OPENS],
+        rules.inspections[kind, CLOSES],
+        rules.inspections[kind, LENGTH],
+    )
+    node = nodes.jobs + unit
+    while node != nodes.end:
+        place, start, end = stand(nodes, links, unit, node, state.next[node])
+        if rules.inspections[kind, BOOKED]:
+            state.daily[nodes.day[node]] += nodes.kind[node] == kind
+        elif end - start >= length and rules.inspected_at[kind, place]:
+            for day in range(max(0, (start - closes) // DAY), min(rules.horizon, end // DAY + 1)):
+                stay = min(end, day * DAY + closes) - max(start, day * DAY + opens)
+                state.daily[day] += stay >= length and rules.inspected_on[kind, unit, day]
+        node = state.next[node]

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planloom.core import Run
+from planloom.core import Run, Task
 from planloom.domains.stock.problem import Circulation
-from planloom.domains.stock.search.climb import climb
 from planloom.domains.stock.search.draft import Draft, sample_draft
+from planloom.domains.stock.search.searcher import improve
 from planloom.domains.stock.search.swap_paths import Trail, descend
 
 # For mending one unit: the longest branch, the cost that an exchange can be expected to remove, and exchanges to try.
@@ -18,12 +18,12 @@ SLICE = 50_000
 PATIENCE, DAY_PATIENCE = 30, 20
 
 
-def load_kernels() -> None:
-    next(mend(sample_draft(), False))
+def load_kernels(task: Task) -> None:
+    next(mend(sample_draft(linked=False, with_ledger=False), False))
 
 
 def search(run: Run, problem: Circulation) -> None:
-    climb(run, problem, mend)
+    improve(run, problem, mend)
 
 
 def mend(draft: Draft, afresh: bool) -> Iterator[int]:

@@ -3,15 +3,16 @@
 from typing import NamedTuple
 
 from planloom.core.kernels import Array, bare_kernel
-from planloom.domains.stock.search.paths import Nodes, Rules, State, can_exchange, exchange
+from planloom.domains.stock.search.arrays import Nodes, Rules, State
+from planloom.domains.stock.search.paths import can_exchange, exchange
 from planloom.domains.stock.search.weighting import (
     TOLERANCE,
     Weights,
     add_weight,
     cost_of_moving,
     has_fault,
-    path_cost,
-    troubled_unit,
+    paths_cost,
+    trouble,
 )
 
 # What `backtrack` returns when it has changed the plan.
@@ -38,10 +39,12 @@ class Trail(NamedTuple):
 
 
 @bare_kernel
-def descend(nodes: Nodes, rules: Rules, state: State, weights: Weights, trail: Trail, steps: int, random: Array) -> int:
+def descend(
+    nodes: Nodes, rules: Rules, state: State, weights: Weights, ledger: None, trail: Trail, steps: int, random: Array
+) -> int:
     """Mend up to `steps` units, each with as few exchanges as help; return how many. Fewer means that all is well."""
     for step in range(steps):
-        root = troubled_unit(rules, state, random)
+        root = trouble(rules, state, ledger, random)[0]
         if root < 0:
             return step
         left, depth = trail.budget, 0
@@ -49,7 +52,7 @@ def descend(nodes: Nodes, rules: Rules, state: State, weights: Weights, trail: T
             depth += 1
             left = backtrack(nodes, rules, state, weights, trail, root, depth, left)
         if left != LOWERED:
-            add_weight(nodes, rules, state, weights, root, random)
+            add_weight(nodes, rules, state, weights, ledger, root, random)
     return steps
 
 
@@ -73,13 +76,11 @@ def backtrack(
         node, recoverable = trail.node[level], (depth - level - 1) * trail.hope + TOLERANCE
         unit, other = state.owner[node], state.owner[partner]
         change = trail.added[level] + _cost_of_tails(nodes, rules, state, weights, node, partner)
-        if rules.by_path:
-            change -= path_cost(rules, state, weights, unit, other)
+        change -= paths_cost(rules, state, weights, unit, other)
         if change > recoverable:
             continue
         exchange(nodes, rules, state, node, partner)
-        if rules.by_path:
-            change += path_cost(rules, state, weights, unit, other)
+        change += paths_cost(rules, state, weights, unit, other)
         if change < -TOLERANCE:
             return LOWERED
         hopeful = level + 1 < depth and change <= recoverable

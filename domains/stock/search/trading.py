@@ -3,17 +3,21 @@
 from typing import NamedTuple
 
 from planloom.core.kernels import Array, bare_kernel, random_below
-from planloom.domains.stock.search.paths import Nodes, Rules, State, can_exchange, measure
+from planloom.core.ledger import Ledger, change, undo
+from planloom.domains.stock.search.arrays import Nodes, Rules, State
+from planloom.domains.stock.search.paths import can_exchange, measure
 from planloom.domains.stock.search.weighting import (
     TOLERANCE,
     Weights,
     add_weight,
     cost_of_moving,
-    path_cost,
-    troubled_unit,
+    ledger_cost,
+    ledger_keep,
+    paths_cost,
+    trouble,
 )
 
-# How many other ways to trade two paths are measured, when the rules on whole paths are in play.
+# How many other ways to trade two paths are measured, when the rules on whole paths or the ledger are in play.
 TRIES = 4
 
 
@@ -31,11 +35,20 @@ class Pieces(NamedTuple):
 
 
 @bare_kernel
-def trade(nodes: Nodes, rules: Rules, state: State, weights: Weights, pieces: Pieces, steps: int, random: Array) -> int:
+def trade(
+    nodes: Nodes,
+    rules: Rules,
+    state: State,
+    weights: Weights,
+    ledger: Ledger | None,
+    pieces: Pieces,
+    steps: int,
+    random: Array,
+) -> int:
     """Take up to `steps` steps, or fewer if no fault or excess is left; return how many."""
     units = len(state.last)
     for step in range(steps):
-        unit = troubled_unit(rules, state, random)
+        unit, focus, _ = trouble(rules, state, ledger, random)
         if unit < 0:
             return step
         offset, improved = random_below(random, units), False
@@ -44,11 +57,13 @@ def trade(nodes: Nodes, rules: Rules, state: State, weights: Weights, pieces: Pi
             if other == unit:
                 continue
             length, count = _cut(nodes, rules, state, weights, pieces, unit, other)
-            if count > 1 and _trade_pair(nodes, rules, state, weights, pieces, length, count, unit, other, random):
+            if count > 1 and _trade_pair(
+                nodes, rules, state, weights, ledger, pieces, length, count, unit, other, focus, random
+            ):
                 improved = True
                 break
         if not improved:
-            add_weight(nodes, rules, state, weights, unit, random)
+            add_weight(nodes, rules, state, weights, ledger, unit, random)
     return steps
 
 
@@ -58,21 +73,24 @@ def _trade_pair(
     rules: Rules,
     state: State,
     weights: Weights,
+    ledger: Ledger | None,
     pieces: Pieces,
     length: int,
     count: int,
     first: int,
     second: int,
+    focus: int,
     random: Array,
 ) -> bool:
     """Trade what lowers the weighted cost, and by chance what leaves it equal. Returns whether it fell."""
-    before = path_cost(rules, state, weights, first, second) if rules.by_path else 0.0
-    disturbed = False
-    for attempt in range(1 + min(TRIES, 2 * count - 3) if rules.by_path else 1):
+    before, disturbed, blamed = paths_cost(rules, state, weights, first, second), False, 0
+    for at in range(length * (focus >= 0)):
+        blamed = pieces.piece[at] if pieces.workings[at] == focus else blamed
+    for attempt in range(1 + min(TRIES, 2 * count - 3) if rules.by_path or len(rules.accounts) else 1):
         # First the best trade piece by piece; then one piece, a run of pieces, or the whole tail.
-        start = 1 + random_below(random, count - 1)
+        start = blamed if blamed and attempt <= TRIES // 2 else 1 + random_below(random, count - 1)
         end = start + 1 + random_below(random, count - start) * random_below(random, 2)
-        change, any_traded = 0.0, False
+        rise, any_traded = 0.0, False
         for piece in range(1, count):
             cost = pieces.change[piece]
             if attempt:
@@ -80,15 +98,20 @@ def _trade_pair(
             else:
                 pieces.traded[piece] = cost < -TOLERANCE or (cost < TOLERANCE and random_below(random, 2) == 0)
             if pieces.traded[piece]:
-                change, any_traded = change + cost, True
-        if not any_traded or change > before + TOLERANCE:
-            continue
-        _relink(nodes, rules, state, pieces, length, first, second)
-        disturbed = True
-        if rules.by_path:
-            change += path_cost(rules, state, weights, first, second) - before
-        if change < TOLERANCE:
-            return change < -TOLERANCE
+                rise, any_traded = rise + cost, True
+        if ledger is not None and any_traded:
+            for at in range(length):
+                if pieces.traded[pieces.piece[at]]:
+                    change(ledger, pieces.workings[at], first if pieces.of_second[at] else second)
+            rise += ledger_cost(rules, weights, ledger)
+        if any_traded and rise <= before + TOLERANCE:
+            _relink(nodes, rules, state, pieces, length, first, second)
+            disturbed = True
+            rise += paths_cost(rules, state, weights, first, second) - before
+            if rise < TOLERANCE:
+                ledger_keep(rules, state, ledger)
+                return rise < -TOLERANCE
+        undo(ledger)
     if disturbed:
         for piece in range(count):
             pieces.traded[piece] = False
@@ -103,11 +126,11 @@ def _cut(
     """Fill in the pieces; return how many workings and pieces there are. The piece before any meeting is not traded."""
     following, bars, pairs, tallies = state.next, weights.bars, rules.pairs, weights.tallies
     here, there = nodes.workings + first, nodes.workings + second
-    length, piece, change = 0, 0, 0.0
+    length, piece, rise = 0, 0, 0.0
     while following[here] != nodes.end or following[there] != nodes.end:
         if can_exchange(nodes, following, here, there):
-            pieces.change[piece] = change
-            piece, change = piece + 1, 0.0
+            pieces.change[piece] = rise
+            piece, rise = piece + 1, 0.0
         # Workings are numbered in order of departure, and the end after them all.
         of_second = following[there] < following[here]
         if of_second:
@@ -118,9 +141,9 @@ def _cut(
         length += 1
         if piece:
             cost = cost_of_moving(bars, pairs, tallies, working, first, second)
-            change += -cost if of_second else cost
-    change += cost_of_moving(bars, pairs, tallies, nodes.ending[here], first, second)
-    pieces.change[piece] = change - cost_of_moving(bars, pairs, tallies, nodes.ending[there], first, second)
+            rise += -cost if of_second else cost
+    rise += cost_of_moving(bars, pairs, tallies, nodes.ending[here], first, second)
+    pieces.change[piece] = rise - cost_of_moving(bars, pairs, tallies, nodes.ending[there], first, second)
     return length, piece + 1
 
 
@@ -134,5 +157,5 @@ def _relink(nodes: Nodes, rules: Rules, state: State, pieces: Pieces, length: in
         else:
             state.next[here], here = working, working
     state.next[here] = state.next[there] = nodes.end
-    measure(nodes, rules, state, first)
-    measure(nodes, rules, state, second)
+    measure(nodes, rules, state, None, first)
+    measure(nodes, rules, state, None, second)

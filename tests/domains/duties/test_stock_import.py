@@ -1,18 +1,15 @@
-from planloom.core import explain, load
+from planloom.core import load, solve
 from tests.domains.duties.feeds import table
 
 
 def test_stock_from_blocks_and_chains(imported, tmp_path):
     imported("2027-03-05", "stock", days=4)
-    assert table(tmp_path / "out/operations.csv", "pattern", "departs", "arrives", "trips") == [
-        "P1 23:10 24:35 out|back",
-        "P2 8:00 9:00 bus_0800|bus_0840",
-        "P2 8:20 8:40 bus_0820",
+    assert table(tmp_path / "out/operations.csv", "pattern", "departs", "arrives", "trips", "types") == [
+        "P1 23:10 24:35 out|back rail",
+        "P2 8:00 9:00 bus_0800|bus_0840 bus",
+        "P2 8:20 8:40 bus_0820 bus",
     ]
-    assert table(tmp_path / "out/calendar.csv", "date", "pattern") == [
-        "2027-03-05 P1",
-        "2027-03-06 P2",
-        "2027-03-08 P1",
-    ]
-    assert table(tmp_path / "out/units.csv", "start") == ["Alder", "Birch (far)", "Birch (far)"]
-    assert explain(load("stock", tmp_path / "out"), workers=1).valid
+    assert table(tmp_path / "out/calendar.csv", "pattern") == ["P1", "P2", "none", "P1"]
+    assert table(tmp_path / "out/units.csv", "start", "type") == ["Birch (far) bus", "Birch (far) bus", "Alder rail"]
+    task = load("stock", tmp_path / "out")
+    assert (solve(task, workers=1).metrics["units_used"], task.reading.warnings) == (3, [])

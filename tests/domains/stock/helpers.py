@@ -4,16 +4,18 @@ import datetime
 import random
 
 from planloom.core import clock, evaluate, load
-from planloom.domains.stock.fleet import NEVER
+from planloom.domains.stock.links import link
 
 MON, TUE, WED = "2027-03-01", "2027-03-02", "2027-03-03"
 HEADERS = {
-    "units": "unit,start,end",
+    "units": "unit,start,end,type",
     "calendar": "date,pattern",
-    "operations": "operation,pattern,from,departs,to,arrives,km",
+    "operations": "operation,pattern,from,departs,to,arrives,km,units,types",
     "restrictions": "unit,date,until,kind,operations",
-    "inspections": "inspection,every_days,places,opens,closes,length,patterns",
-    "inspected": "unit,inspection,date",
+    "inspections": "inspection,every_days,places,opens,closes,length,patterns,every_km,booked",
+    "inspected": "unit,inspection,date,km",
+    "empty_runs": "from,to,duration,km",
+    "places": "place,turnaround,stabling,tracks",
 }
 # Two units at a depot; each day has a trip out and back, and a long round.
 SHUTTLE = {
@@ -30,7 +32,8 @@ SHUTTLE = {
 def write(folder, **tables):
     folder.mkdir(exist_ok=True)
     for name, lines in (SHUTTLE | tables).items():
-        (folder / f"{name}.csv").write_text("\n".join([HEADERS[name], *lines]) + "\n")
+        padded = (line + "," * (HEADERS[name].count(",") - line.count(",")) for line in lines)
+        (folder / f"{name}.csv").write_text("\n".join([HEADERS[name], *padded]) + "\n")
     return folder
 
 
@@ -76,19 +79,49 @@ def random_line(folder, seed, units=3, days=3, settings=None, restricted=3, insp
     return shuttle(folder, {"turnaround": "1:00", **(settings or {})}, **tables)
 
 
+def random_railway(folder, seed, features, settings=None):
+    """Three units and five operations on two dates, with empty runs and some of the other things that railways have."""
+    rng, places = random.Random(seed), ["north", "south", "west"]
+    operations = []
+    for number in range(5):
+        departs, coupled = 300 + 200 * (number // 2) + 60 * rng.randrange(4), "coupled" in features and number in (0, 2)
+        times = f"{rng.choice(places)},{clock(departs)},{rng.choice(places)},{clock(departs + 60)}"
+        types = "long" * ("types" in features and number == 1)
+        operations.append(f"W{number},p{number % 2},{times},{rng.randint(5, 30)},{1 + coupled},{types}")
+    runs = [f"{a},{b},0:{rng.randint(20, 50)},{rng.randint(1, 9)}" for a in places for b in places if a != b]
+    ends = ["north" * ("ends" in features), "", "south" * ("ends" in features)]
+    tables = {
+        "units": [f"U{n},{rng.choice(places)},{ends[n]},{'long' if n else 'short'}" for n in range(3)],
+        "calendar": [f"{MON},p0", f"{TUE},p1"],
+        "operations": operations,
+        "empty_runs": rng.sample(runs, 5),
+        "places": ["north,0:20", *["south,,1"] * ("stabling" in features), *["west,,,1"] * ("workshop" in features)],
+        "inspections": ["wash,2,north|south,9:00,17:00,6:00"] * ("wash" in features),
+        "inspected": ["U0,exam,,30", "U1,exam,2027-02-27,0"] * ("workshop" in features),
+    }
+    tables["inspections"] += ["exam,3,west,14:00,19:00,4:00,,60"] * ("workshop" in features)
+    rules = {"turnaround": "0:10", "cyclic": "cyclic" in features}
+    rules |= {"coupling_time": "1:00", "splitting_time": "0:40"} if "coupled" in features else {}
+    return shuttle(folder, rules | (settings or {}), **tables)
+
+
 def connected_plans(problem):
     fleet = problem.fleet
+    jobs = sorted(fleet.jobs, key=lambda job: job.departs)
 
-    def extend(rows, stands):
-        if len(rows) == len(fleet.workings):
+    def extend(at, rows, lasts):
+        if at == len(jobs):
             yield problem.plan(rows)
             return
-        working = fleet.workings[len(rows)]
-        for unit, (place, ready) in stands.items():
-            if place == working.origin and ready <= working.departs:
-                yield from extend([*rows, working.row(unit)], stands | {unit: (working.destination, working.ready)})
+        job = jobs[at]
+        if job.inspection:
+            yield from extend(at + 1, rows, lasts)
+        for unit, last in lasts.items():
+            in_order = not job.seat or job.inspection or rows[-1][2] < unit.name
+            if in_order and link(fleet, last, job).slack >= 0:
+                yield from extend(at + 1, [*rows, job.row(unit)], lasts | {unit: job})
 
-    return extend([], {unit: (unit.start, -NEVER) for unit in fleet.units})
+    return extend(0, [], {unit: unit for unit in fleet.units})
 
 
 def valid_plans(task):

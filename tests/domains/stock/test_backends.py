@@ -10,6 +10,9 @@ from tests.domains.stock.helpers import MON, TUE, WED, connected_plans, random_l
 LIMITS = {"max_spare_days": 1, "max_operations_per_day": 2, "min_km": 6, "max_km": 26}
 SOFT = {f"soft.{rule}": n + 1 for n, rule in enumerate([*LIMITS, "inspection", "restriction", "end_place"])}
 
+# The variations that a backend has to answer, if not all. It has to decline the others.
+TAKEN = {"label": (0, 1), "bound": (1, 2, 3)}
+
 
 def variations(folder, seed):
     """Tasks on one small line that use each kind of rule, claim and objective."""
@@ -27,16 +30,17 @@ def variations(folder, seed):
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("backend", ["auto", "smb", "trade", "label", "bound", "cpsat"])
 def test_backends_agree_with_brute_force(tmp_path, backend, seed):
-    local, answered = backend in ("smb", "trade"), 0
-    for task in variations(tmp_path, seed):
+    local = backend in ("smb", "trade")
+    for number, task in enumerate(variations(tmp_path, seed)):
+        options = {"backend": backend, "workers": 1, "time_limit": 20, "iterations": 6000 if local else None}
+        if number not in TAKEN.get(backend, [number]):
+            with pytest.raises(Declined):
+                solve(task, **options)
+            continue
         ranks = [evaluation for _, evaluation in valid_plans(task)]
-        if not ranks and backend != "cpsat" and backend != "label":
+        if not ranks and backend in ("smb", "trade", "bound") and task.problem.options(task).narrowing:
             continue
-        try:
-            result = solve(task, backend=backend, workers=1, time_limit=20, iterations=6000 if local else None)
-        except Declined:
-            continue
-        answered += 1
+        result = solve(task, **options)
         if not ranks:
             assert result.status == "infeasible"
             continue
@@ -48,7 +52,6 @@ def test_backends_agree_with_brute_force(tmp_path, backend, seed):
             assert each.name not in result.bounds or each.signed(result.bounds[each.name]) <= each.signed(
                 best[each.name]
             )
-    assert answered or backend == "bound"
 
 
 @pytest.mark.parametrize("seed", range(6))

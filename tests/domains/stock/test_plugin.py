@@ -57,14 +57,14 @@ def task(tmp_path, registry):
     return load("stock", write(tmp_path), registry=registry)
 
 
-@pytest.mark.parametrize("backend", ["auto", "cpsat", "lns", "propagator", "tabu", "python-constraint"])
+@pytest.mark.parametrize("backend", ["auto", "trade", "cpsat", "lns", "propagator", "tabu", "python-constraint"])
 def test_general_backends_keep_it(task, registry, backend):
     result = solve(task, backend=backend, registry=registry, workers=1)
     assert sorted(result.plan) in (sorted(shuttle_rows("ABA")), sorted(shuttle_rows("BAB")))
 
 
-@pytest.mark.parametrize("backend", ["smb", "trade", "label"])
-def test_the_domains_searches_decline_it(task, registry, backend):
+@pytest.mark.parametrize("backend", ["smb", "label"])
+def test_the_searches_without_a_ledger_decline_it(task, registry, backend):
     with pytest.raises(Declined, match="take_turns"):
         solve(task, backend=backend, registry=registry)
 

@@ -14,7 +14,7 @@ def test_the_main_grid_holds_the_whole_plan():
 
 def test_movements_show_places_and_the_fewest_inspections(tmp_path):
     problem = shuttle(tmp_path, inspections=["exam,2,depot,10:00,16:00,4:00,"]).problem
-    _, movements, inspections, _ = problem.views(problem.plan(shuttle_rows("ABA")))
+    _, movements, inspections, *_ = problem.views(problem.plan(shuttle_rows("ABA")))
     assert [cell.text for cell in movements.rows[1].cells] == [
         "depot round depot",
         "depot out coast back depot [exam]",

@@ -10,7 +10,8 @@ ROWS = shuttle_rows("AAB")
 def test_a_valid_plan_and_its_metrics(tmp_path):
     task = shuttle(tmp_path, units=["A,depot,depot", "B,depot,", "C,yard,yard"])
     result = check(task, task.problem.plan(ROWS))
-    assert (result.status, result.metrics) == ("feasible", {"km_spread": 700, "spare_days": 3})
+    assert result.status == "feasible"
+    assert result.metrics == {"km_spread": 700, "spare_days": 3, "units_used": 2, "empty_km": 0, "empty_runs": 0}
 
 
 def test_rows(tmp_path):

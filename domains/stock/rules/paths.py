@@ -1,17 +1,19 @@
-"""The rules of a rolling stock plan."""
+"""Rules on who runs what, and on each unit's path."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import groupby
 
 from planloom.core import Requirement, Rule, Violation, clock, total
 from planloom.domains.stock.encoding import StockModel
 from planloom.domains.stock.fleet import Railway, Unit, Working, count
-from planloom.domains.stock.schedule import Schedule
+from planloom.domains.stock.links import link
+from planloom.domains.stock.options import kinds
+from planloom.domains.stock.schedule import Path, Schedule
 
 
 class Rows(Rule):
     name = "rows"
-    description = "Each row gives an operation of its date to a known unit, and no operation has two rows"
+    description = "Each row gives an operation of its date to a known unit, and no operation has too many"
     structural = True
 
     def check(self, problem: Railway, schedule: Schedule) -> Iterable[Violation]:
@@ -23,44 +25,55 @@ class Rows(Rule):
 
 class Connection(Rule):
     name = "connection"
-    description = "Each operation starts where the unit's last one ended, at least the turnaround later"
+    description = (
+        "Each operation starts where the unit's last one ended or an empty run leads, at least the turnaround later"
+    )
     structural = True
 
     def check(self, problem: Railway, schedule: Schedule) -> Iterable[Violation]:
         for path in (each for each in schedule.paths if each.breaks):
             more = f" (and {count(len(path.breaks) - 1, 'more break')})" * (len(path.breaks) > 1)
             rows = [working.row(path.unit) for pair in path.breaks for working in pair if working]
-            yield Violation(self._describe(path.unit, *path.breaks[0]) + more, rows=rows)
+            yield Violation(self._describe(path, *path.breaks[0]) + more, rows=rows)
 
-    def _describe(self, unit: Unit, before: Working | None, working: Working) -> str:
+    def _describe(self, path: Path, before: Working | None, job: Working) -> str:
+        unit, way = path.unit, link(path.fleet, before or path.unit, job)
+        leaves = f"{job} leaves at {job.clock(job.departs)}"
+        if before and before.train == job.train:
+            return f"{unit.name} is listed twice for {job}"
+        if way.run:
+            since = f"after {before}" if before else "from its start"
+            return f"{unit.name} runs empty from {way.run.origin} {since}, and is {clock(-way.slack)} late: {leaves}"
         if before is None:
-            return f"{unit.name} starts at {unit.start}, but {working} leaves from {working.origin}"
-        if before.destination != working.origin:
-            return f"{unit.name} is at {before.destination} after {before}, but {working} leaves from {working.origin}"
+            return f"{unit.name} starts at {unit.start}, but {job} leaves from {job.origin}"
+        if before.destination != job.origin:
+            return f"{unit.name} is at {before.destination} after {before}, but {job} leaves from {job.origin}"
         return (
             f"{unit.name} arrives from {before} at {before.clock(before.arrives)} and needs "
-            f"{clock(before.ready - before.arrives)} to turn round, but {working} leaves at "
-            f"{working.clock(working.departs)}"
+            f"{clock(before.ready - before.arrives)} to turn round, but {leaves}"
         )
 
     def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
+        moving = "operations or empty runs" if problem.fleet.empty_runs else "operations"
         for unit, connected in encoding.connections.items():
-            yield Requirement(f"{unit.name} moves only by running operations", connected)
+            yield Requirement(f"{unit.name} moves only by running {moving}", connected)
 
 
 class Cover(Rule):
     name = "cover"
-    description = "Each operation of each date has a unit"
+    description = "Each operation of each date has its units"
 
     def check(self, problem: Railway, schedule: Schedule) -> Iterable[Violation]:
         for working, unit in zip(problem.fleet.workings, schedule.units, strict=True):
             if unit is None:
-                yield Violation(f"{self._describe(working)} has no unit")
+                lacking = "no unit" if working.seats == 1 else f"no unit {working.seat + 1} of {working.seats}"
+                yield Violation(f"{self._describe(working)} has {lacking}")
 
     def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
         for working, unit in zip(problem.fleet.workings, encoding.unit_of, strict=True):
             if unit.code(None) is not None:
-                yield Requirement(f"{self._describe(working)} has a unit", ~unit.among([None]))
+                needed = "a unit" if working.seats == 1 else f"unit {working.seat + 1} of {working.seats}"
+                yield Requirement(f"{self._describe(working)} has {needed}", ~unit.among([None]))
 
     def _describe(self, working: Working) -> str:
         return f"{working}, from {working.origin} at {working.clock(working.departs)},"
@@ -71,21 +84,40 @@ class Restrictions(Rule):
     description = "Units keep to restrictions.csv"
 
     def check(self, problem: Railway, schedule: Schedule) -> Iterable[Violation]:
-        own = [{working.index for working in path.workings} for path in schedule.paths]
+        own = [{job.index for job in path.jobs} for path in schedule.paths]
         for each in problem.fleet.restrictions:
             taken = own[each.unit.index]
+            if each.fixed and problem.fleet.has_coupled:
+                taken = {problem.fleet.jobs[index].train[0] for index in taken}
             for index in sorted(set(each.workings) - taken if each.fixed else taken.intersection(each.workings)):
-                working, holder = problem.fleet.workings[index], schedule.units[index]
+                working, holder = problem.fleet.jobs[index], schedule.holders[index]
                 found = f"{holder.name if holder else 'no unit'} runs" if each.fixed else "it runs"
                 yield Violation(f"{each.text}, but {found} {working}", rows=[working.row(holder)] if holder else [])
 
     def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
         for each in problem.fleet.restrictions:
-            taken = encoding.count(each.unit, each.workings)
             if each.fixed:
-                yield Requirement(each.text, taken >= len(each.workings))
-            elif taken.variables:
+                trains = (problem.fleet.jobs[index].train for index in each.workings)
+                yield Requirement(each.text, *(encoding.count(each.unit, train) >= 1 for train in trains))
+            elif (taken := encoding.count(each.unit, each.workings)).variables:
                 yield Requirement(each.text, taken <= 0)
+
+
+class UnitType(Rule):
+    name = "unit_type"
+    description = "Each operation has units of a type that it takes"
+
+    def check(self, problem: Railway, schedule: Schedule) -> Iterable[Violation]:
+        for working, unit in zip(problem.fleet.workings, schedule.units, strict=True):
+            if unit and working.types and unit.type not in working.types:
+                found = f"{unit.name} is of {f'type {unit.type}' if unit.type else 'no type'}"
+                yield Violation(f"{working} takes only {kinds(working.types)}, but {found}", rows=[working.row(unit)])
+
+    def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
+        for working in (each for each in problem.fleet.workings if each.types):
+            others = (unit.name for unit in problem.fleet.units if unit.type not in working.types)
+            if (wrong := encoding.unit_of[working.index].among(others)).codes:
+                yield Requirement(f"{working} takes only {kinds(working.types)}", ~wrong)
 
 
 class EndPlace(Rule):
@@ -156,64 +188,20 @@ class Distance(Rule):
         self.name, self._sign, self._extreme = name, sign, "most" if sign > 0 else "least"
         self.description = f"Each unit runs at {self._extreme} this distance over the whole period"
 
+    def _binds(self, unit: Unit) -> bool:
+        return self._sign > 0 or not unit.failed
+
     def check(self, problem: Railway, schedule: Schedule) -> Iterable[Violation]:
         if (limit := problem.limits.get(self.name)) is None:
             return
         for path in schedule.paths:
-            if (excess := self._sign * (path.distance - limit)) > 0:
+            if self._binds(path.unit) and (excess := self._sign * (path.distance - limit)) > 0:
                 found = f"{path.unit.name} runs {problem.fleet.km(path.distance)}"
                 yield Violation(f"{found}; the {self._extreme} is {problem.fleet.km(limit)}", excess)
 
     def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
         if (limit := problem.limits.get(self.name)) is None:
             return
-        for unit in problem.fleet.units:
+        for unit in filter(self._binds, problem.fleet.units):
             message = f"{unit.name} runs at {self._extreme} {problem.fleet.km(limit)}"
             yield Requirement(message, self._sign * (encoding.distance_of(unit) - limit) <= 0)
-
-
-class Inspections(Rule):
-    name = "inspection"
-    description = "Each unit stands long enough at a suitable place before each inspection or cleaning falls due"
-
-    def check(self, problem: Railway, schedule: Schedule) -> Iterable[Violation]:
-        dates = problem.fleet.dates
-        for inspection in problem.fleet.inspections:
-            for path in schedule.connected:
-                chances = path.chances(inspection, len(dates)).keys()
-                late = [each[-1] for each in inspection.periods(path.unit, len(dates)) if chances.isdisjoint(each)]
-                for days in _runs_of(late):
-                    found = f"{path.unit.name} is overdue for {inspection.name} for {count(len(days), 'day')}"
-                    yield Violation(f"{found}: it was due on {dates[days[0]]}", len(days), path.rows(days))
-
-    def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
-        dates = problem.fleet.dates
-        for inspection in problem.fleet.inspections:
-            for unit in problem.fleet.units:
-                periods = list(inspection.periods(unit, len(dates)))
-                needed = sorted({day for period in periods for day in period})
-                chances = {day: total(encoding.chances(unit, inspection, day)) for day in needed}
-                for period in periods:
-                    done = (total(chances[day] for day in period) >= 1).only_if(*encoding.if_connected(unit))
-                    when = f"from {dates[period[0]]} to {dates[period[-1]]}"
-                    yield Requirement(f"{unit.name} has its {inspection.name} {when}", done)
-
-
-def _runs_of(days: list[int]) -> Iterator[range]:
-    for _, run in groupby(enumerate(days), lambda each: each[1] - each[0]):
-        consecutive = [day for _, day in run]
-        yield range(consecutive[0], consecutive[-1] + 1)
-
-
-RULES = (
-    Rows(),
-    Connection(),
-    Cover(),
-    Restrictions(),
-    EndPlace(),
-    MaxSpareDays(),
-    MaxOperationsPerDay(),
-    Distance("min_km", -1),
-    Distance("max_km", 1),
-    Inspections(),
-)
