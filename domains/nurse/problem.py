@@ -90,7 +90,8 @@ class Rostering(Problem):
         if choices > REPAIRABLE:
             return [diving, *further]
         if task.baseline is not None or choices <= TINY:
-            return [[Turn("rows", 0.6, seconds=0.6), Turn("cpsat", 0.8), Turn("rows")], diving, *further]
+            quick = [Turn("rows", 0.7, seconds=2, until_valid=True), Turn("rows", 0.8, seconds=0.4)]
+            return [[*quick, Turn("cpsat", 0.8), Turn("rows")], diving, *further]
         # The compiled searches cannot prove that no roster exists, so exact search looks for the reason.
         doubting = [Turn("rows", 0.15, until_valid=True), Turn("cpsat", 0.6, until_valid=True)]
         return [[*doubting, *diving], *further]

@@ -7,6 +7,7 @@ from planloom.core.forms import sheets as common
 from planloom.core.forms.sheets import LENGTH, NUMBER, ONE_WEIGHT, SHIFT, WEIGHT, WHEN, bound_columns
 from planloom.domains.nurse.ward import MOST_SHIFTS, MOST_STAFF
 
+MOST_ROWS = 200_000
 WHO = attrs.evolve(common.WHO, note="Names, teams or skills joined by |; A&leader needs both. Empty: everyone")
 ANY_WORK = attrs.evolve(SHIFT, optional=True, default="WORK")
 BALANCE = Column("balance", note="A name under which the total carries over", optional=True, aliases=("繰越",))
@@ -177,8 +178,9 @@ PRICES = Sheet(
     optional=True,
     aliases=("単価", "費用"),
 )
-SHEETS = (
+_ALL = (
     *(STAFF, SHIFTS, COVER, REQUESTS, HISTORY, BALANCES, _own(common.RUNS), SUCCESSIONS, _own(common.PATTERNS), REST),
     *(WEEKLY_REST, _own(common.COUNTS, PRO_RATA, BALANCE), _own(common.HOURS, PRO_RATA, BALANCE), WEEKENDS, FAIRNESS),
     *(PAIRS, PRICES),
 )
+SHEETS = tuple(attrs.evolve(sheet, most_rows=min(sheet.most_rows, MOST_ROWS)) for sheet in _ALL)

@@ -16,10 +16,12 @@ MOST_STATES = 150_000
 
 Item = TypeVar("Item", bound=Hashable)
 Steps: TypeAlias = tuple[frozenset[int], ...]
-# For each run its length and whether it may have begun unseen; then the patterns under way, each with what is left.
-Memory: TypeAlias = tuple[tuple[tuple[int, bool], ...], frozenset[tuple[Steps, float]]]
-# The place in the week, whether this weekend is already worked, and the number of a memory.
-State: TypeAlias = tuple[int, bool, int]
+# For each run its length, and whether it may have begun unseen.
+Lengths: TypeAlias = tuple[tuple[int, bool], ...]
+# The patterns under way, each with what is left of it and its cost.
+UnderWay: TypeAlias = frozenset[tuple[Steps, float]]
+# The place in the week, whether this weekend is already worked, and the numbers of those two.
+State: TypeAlias = tuple[int, bool, int, int]
 
 
 class Numbering(Generic[Item]):
@@ -95,14 +97,18 @@ class Automaton:
         self.cycle = ward.horizon.cycle if self._dated or rules.counts_weekends else 1
         classes = Numbering[Hashable]()
         self.class_of = [classes.number(self._traits(shift)) for shift in range(len(ward.shifts))]
-        self._states, self._memories = Numbering[State](), Numbering[Memory]()
-        self._recall = functools.cache(self._remember)
+        self._states, self._lengths, self._under_way = Numbering[State](), Numbering[Lengths](), Numbering[UnderWay]()
+        self._run_on, self._match_on = functools.cache(self._run_step), functools.cache(self._pattern_step)
 
     def _start(self, history: Sequence[int]) -> int:
-        memory = self._memories.number((tuple((0, run.open_start) for run in self._rules.runs), frozenset()))
+        lengths = self._lengths.number(tuple((0, run.open_start) for run in self._rules.runs))
+        under_way = self._under_way.number(frozenset())
         for day, shift in enumerate(history, -len(history)):
-            memory, _ = self._recall(memory, shift, self._weekday(day))
-        return self._states.number((0, False, memory))
+            lengths, under_way = (
+                self._run_on(lengths, shift)[0],
+                self._match_on(under_way, shift, self._weekday(day))[0],
+            )
+        return self._states.number((0, False, lengths, under_way))
 
     def explore(self, histories: Sequence[Sequence[int]], should_stop: Callable[[], bool]) -> Machine:
         """Find every state that the histories lead to."""
@@ -113,7 +119,7 @@ class Automaton:
             (self._weekday(day), ward.spoilers(day) if weekends else frozenset(), ward.ends_weekend(day))
             for day in range(self.cycle)
         ]
-        for place, worked, memory in self._states.items:
+        for place, worked, lengths, under_way in self._states.items:
             if len(self._states.items) > MOST_STATES:
                 raise Declined("the rules on runs and patterns are too many to follow at once")
             if len(every) % 1000 == 999 and should_stop():
@@ -121,13 +127,16 @@ class Automaton:
             weekday, spoilers, ends_weekend = calendar[place]
             every.append(arcs := [])
             for shift in samples:
-                following, cost = self._recall(memory, shift, weekday)
+                (longer, run_cost), (left, cost) = (
+                    self._run_on(lengths, shift),
+                    self._match_on(under_way, shift, weekday),
+                )
                 spoilt = shift in spoilers and not worked
-                state = ((place + 1) % self.cycle, (worked or spoilt) and not ends_weekend, following)
-                arcs.append((self._states.number(state), cost, spoilt))
-        table, endings = np.array(every), [self._ending(lengths) for lengths, _ in self._memories.items]
-        final_cost = np.array([endings[memory] for _, _, memory in self._states.items])
-        breadth = max(Counter(place for place, _, _ in self._states.items).values())
+                state = ((place + 1) % self.cycle, (worked or spoilt) and not ends_weekend, longer, left)
+                arcs.append((self._states.number(state), run_cost + cost, spoilt))
+        table, endings = np.array(every), list(map(self._ending, self._lengths.items))
+        final_cost = np.array([endings[lengths] for _, _, lengths, _ in self._states.items])
+        breadth = max(Counter(state[0] for state in self._states.items).values())
         target, spoils = table[..., 0].astype(np.int64), table[..., 2].astype(np.uint8)
         return Machine(starts, np.array(self.class_of), target, table[..., 1], spoils, final_cost, breadth)
 
@@ -145,16 +154,19 @@ class Automaton:
         begun = Counter((p.steps[1:], p.weight, p.weekdays) for p in rules.patterns if shift in p.steps[0])
         return weekend, tuple(shift in run.shifts for run in rules.runs), later, frozenset(begun.items())
 
-    def _remember(self, memory: int, shift: int, weekday: int) -> tuple[int, float]:
-        lengths, under_way = self._memories.items[memory]
-        stepped = [run.step(*length, shift) for run, length in zip(self._rules.runs, lengths, strict=True)]
+    def _run_step(self, lengths: int, shift: int) -> tuple[int, float]:
+        stepped = [
+            run.step(*each, shift) for run, each in zip(self._rules.runs, self._lengths.items[lengths], strict=True)
+        ]
         cost = sum(cost * amount for cost, (_, amount) in zip(self._run_costs, stepped, strict=True))
+        return self._lengths.number(tuple(length for length, _ in stepped)), cost
+
+    def _pattern_step(self, under_way: int, shift: int, weekday: int) -> tuple[int, float]:
         patterns = zip(self._rules.patterns, self._pattern_costs, strict=True)
         begun = [(p.steps, price) for p, price in patterns if p.weekdays is None or weekday in p.weekdays]
         left: dict[Steps, float] = {}
-        for steps, weight in (*under_way, *begun):
+        for steps, weight in (*self._under_way.items[under_way], *begun):
             if shift in steps[0]:
                 left[steps[1:]] = left.get(steps[1:], 0) + weight
-        cost += left.pop((), 0)
-        following = tuple(length for length, _ in stepped), frozenset(left.items())
-        return self._memories.number(following), cost
+        cost = left.pop((), 0)
+        return self._under_way.number(frozenset(left.items())), cost

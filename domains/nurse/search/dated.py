@@ -38,12 +38,16 @@ class _Quotas:
             for first, steps in quota.occurrences:
                 begun.setdefault(first, []).append(steps)
         self._last = [max(first + len(steps) - 1 for first, steps in each.occurrences) for each, _ in self._quotas]
-        arcs = []
+        kinds = {step for quota, _ in self._quotas for _, steps in quota.occurrences for step in steps}
+        classes, arcs = Numbering[tuple[bool, ...]](), []
+        class_of = [classes.number(tuple(shift in kind for kind in kinds)) for shift in range(shifts)]
+        samples = list(map(class_of.index, range(len(classes.items))))
         for state in self._states.items:
             if len(arcs) > MOST_STATES // 5:
                 raise Declined("the patterns that are counted are too many to follow at once")
-            arcs.append([self._step(state, shift) if state[0] < days else (0, 0.0) for shift in range(shifts)])
-        self.target, self.cost = np.array(arcs)[..., 0].astype(np.int64), np.array(arcs)[..., 1]
+            arcs.append([self._step(state, shift) if state[0] < days else (0, 0.0) for shift in samples])
+        table = np.array(arcs)[:, class_of]
+        self.target, self.cost = table[..., 0].astype(np.int64), table[..., 1]
 
     def _step(self, state: State, shift: int) -> tuple[int, float]:
         day, counts, left, cost = state[0], dict(state[1]), Counter[tuple[int, Steps]](), 0.0

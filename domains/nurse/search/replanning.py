@@ -56,7 +56,8 @@ def search(keeper: Keeper) -> None:
 def improve(planner: "Replanner") -> None:
     """Ever longer rounds of sweeps and annealing. Whichever of the two does the work grows faster."""
     keeper = planner.keeper
-    sweeps, slices, best_swept = 30.0, 20.0, np.inf
+    # A repair starts near its end.
+    sweeps, slices, best_swept = *((8.0, 2.0) if keeper.scale.change else (30.0, 20.0)), np.inf
     while not keeper.driver.should_stop():
         best_swept = min(best_swept, planner.settle(_stages(keeper, sweeps, 0.97)))
         keeper.driver.take_up()
@@ -93,7 +94,7 @@ class Replanner:
         self.typical = max(float(np.median(weights)) if shared else 0, scale.fine, scale.change)
         # Cover must start soft beside its own weight too, or the first rows would stay where they fell.
         self._grain = min(scale.fine, max(self.typical / GRAINS, scale.fine / 10))
-        self._softest = SOFTEST * self._grain
+        self._softest = max(SOFTEST * self._grain, scale.change / 2)
         self._threads = ThreadPoolExecutor(threads)
         self._stiffest = max(0.8 * min(heaviest, 8 * scale.coarse), 2 * self._softest)
         self._fresh = keeper.cost == np.inf
