@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 from planloom.core import Backend, Domain, Problem, Source, Writer, hookimpl
@@ -38,6 +39,8 @@ class Crew(Domain):
     name = "crew"
     description = "Duties and days off arranged into one cycle for each group"
     example = Path(__file__).with_name("example")
+    examples = MappingProxyType({"weekly": Path(__file__).with_name("examples") / "weekly"})
+    sample_rule = Path(__file__).with_name("plugin.py.template")
     sheets = SHEETS
     settings = SETTINGS
 

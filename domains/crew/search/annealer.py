@@ -6,7 +6,7 @@ import random
 import attrs
 import numpy as np
 
-from planloom.core import Aim, Driver, Found, Plan, Run, Task, drive
+from planloom.core import CHANGES, Aim, Driver, Found, Plan, Run, Task, drive
 from planloom.core import ledger as accounts
 from planloom.core.kernels import Array
 from planloom.core.ledger import Books
@@ -29,10 +29,9 @@ MOST_RISE, RISE = 4.0, 1.08
 LATER_PRICE = 0.05
 # What a move is hoped to gain in the ledger at most, in typical steps.
 HOPE = 1.0
-FOCUS, BAR = 10, 1.5
 # Breaches in the ledger that outlast a slice weigh this much more, and keep this share of that over the next.
 GROWTH, FADING = 0.1, 0.97
-STILL = Dials(1.0, 1.0, 0.0, 1.0, 1.0, 2, 1.0, 0, accounts.PENALTY)
+STILL = Dials(1.0, 1.0, 0.0, 1.0, 1.0, 0, accounts.PENALTY)
 
 
 def load_kernels(with_ledger: bool) -> None:
@@ -54,6 +53,8 @@ def search(run: Run) -> None:
     tables = run.shared(
         Tables, lambda: Tables(task, depot, Books(remainder_of(task), depot.cell_lines(), run.should_stop))
     )
+    if task.baseline is not None and task.objectives[0].name == CHANGES:
+        run.prove_bound(CHANGES, tables.fewest_changes())
     drive(run, lambda driver: Annealer(driver, tables), workers=1, turns=1 if depot.has_links else TURNS)
 
 
@@ -138,15 +139,7 @@ class Annealer:
             hope = 0.0 if ledger is None else HOPE * float((state.aims[at.PRICE] * self._steps)[booked].sum())
             account = max(accounts.PENALTY, aimed - at.FIRST_ACCOUNT)
             dials = Dials(
-                course.temperature(cooled),
-                float(hard_price),
-                hope,
-                float(course.exchanges),
-                float(course.reshapes),
-                int(FOCUS),
-                float(BAR),
-                wanted,
-                account,
+                course.temperature(cooled), hard_price, hope, course.exchanges, course.reshapes, wanted, account
             )
             valid = anneal(self._facts, state, ledger, dials, driver.allowed(self._slice), self._losses)
             if self._books.debug and not course.is_shaping:

@@ -21,6 +21,7 @@ REPAIR_HOT, REPAIR_COLD = 0.5, 0.3
 REPAIR_HARDNESS = 3.5
 # A link gains most from one long cooling, which takes this share of the time if other objectives wait.
 FIRST_LINK_ROUND, LINK_GROWTH, LONGEST_LINK_ROUND, LINK_SHARE = 500, 300, 400, 0.9
+SMALL_LINK, SMALL_RESHAPES = 200, 10.0
 SHAPE_HOT, SHAPE_COLD, SHAPE_PART, EXCHANGE_PART, WARM, EXCHANGES = 0.3, 0.1, 0.45, 0.1, 0.1, 0.3
 LINK_HOT, LINK_COLD, LINK_HARDNESS, LINK_HELD_PRICE = 0.3, 0.08, 2.0, 8.0
 # The last part of a cooling goes on down to where the smallest weights count.
@@ -72,7 +73,7 @@ def courses_of(
         moves, share = moves * (1 - LINK_SHARE), (1 - LINK_SHARE) / 2**aim.waiting
     share *= 1 - spent
     link = plain._replace(hot=LINK_HOT, hard_price=LINK_HARDNESS, held_price=LINK_HELD_PRICE, exchanges=EXCHANGES)
-    stages = [(1.0, link)]
+    stages = [(1.0, link._replace(reshapes=SMALL_RESHAPES) if cells <= SMALL_LINK else link)]
     # In a small link the best days off depend on the duties, so every other attempt there minds both throughout.
     if can_shape and (aim.round < 2 or aim.round % 2):
         shaping = link._replace(hot=SHAPE_HOT, cold=SHAPE_COLD, frozen=None, exchanges=0.0, is_shaping=True)

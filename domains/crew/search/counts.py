@@ -4,7 +4,7 @@ from planloom.core.kernels import Array, random_below, routine
 from planloom.domains.crew.search import layout as at
 from planloom.domains.crew.search import scoring
 from planloom.domains.crew.search.layout import Facts, State
-from planloom.domains.crew.search.scoring import Stretch, cell_at
+from planloom.domains.crew.search.scoring import NONE, Stretch, cell_at
 from planloom.domains.crew.search.stretches import lasting, may_stand
 
 
@@ -24,7 +24,7 @@ def recount(facts: Facts, state: State, one: Stretch, two: Stretch, terms: Array
         own, other = extent, 0
     is_whole = extent >= group.days or 3 * (own + other) >= group.days or group.laps > 1 or one.group >= facts.cycles
     if is_whole:
-        one, own, other, with_runs = Stretch(one.group, one.origin, 0, 0), group.days, 0, True
+        one, own, other, with_runs = Stretch(one.group, one.origin, NONE, NONE), group.days, NONE, True
         for term in range(at.TERM_COUNT):
             terms[term] = 0
         terms[at.SHORTEST_BREAK] = at.NO_BREAK

@@ -83,7 +83,7 @@ class State(Bundle):
     totals: Array  # group by load
     heat: Array  # for each cell, a bit for each term that it adds to
     hot: Array
-    odds: Array  # for each kind of move in a link, how often it has lately broken no hard rule
+    odds: Array  # for each kind of move in a link, how often it has lately done little harm
     aims: Array
     best: Array
     best_rank: Array  # what is broken, then each objective
@@ -92,14 +92,13 @@ class State(Bundle):
 
 class Dials(NamedTuple):
     """`wanted` has a bit for each term whose cells are to be tried more often, and `account` is the ledger's that is.
-    `hope` is the most that a move is expected to gain in the ledger's soft accounts."""
+    `hope` is the most that a move is expected to gain in the ledger's soft accounts. In a link, `exchanges` and `reshapes`
+    scale how often moves are tried that leave its days off as they are, and that do not."""
 
     temperature: float
     hard_price: float
     hope: float
     exchanges: float
     reshapes: float
-    focus: int
-    bar: float
     wanted: int
     account: int

@@ -3,8 +3,6 @@ dearer and dearer tests: its seams, its days off, the annealer's own terms, and 
 
 import math
 
-import numpy as np
-
 from planloom.core import ledger as books
 from planloom.core.kernels import Array, bare_kernel, inline_routine, random_below, random_fraction, routine
 from planloom.core.ledger import Ledger
@@ -13,11 +11,12 @@ from planloom.domains.crew.search import stretches
 from planloom.domains.crew.search.counts import list_hot_cells, recount
 from planloom.domains.crew.search.layout import Dials, Facts, State
 from planloom.domains.crew.search.ranking import keep_if_best, loss, price_of_aims, weighted
-from planloom.domains.crew.search.scoring import Stretch, cell_at
+from planloom.domains.crew.search.scoring import NONE, ONCE, Stretch, cell_at
 
 MOVES_BETWEEN_SURVEYS = 400
-# A kind of move that nearly always breaks a hard rule is still tried this often, and its odds follow this fast.
+# A kind of move is tried the more often, the more often it has lately cost no more than a fair rise.
 LEAST_ODDS, ODDS_FACTOR, LEARNING_RATE = 0.02, 4.0, 1 / 8
+FAIR_RISE = 1.5
 # The most breaches in the ledger that one move is expected to mend.
 MOST_MENDED = 3.0
 # Plans that break more than this are ranked only now and then, since keeping one takes time for its whole size.
@@ -33,7 +32,7 @@ def _propose(facts: Facts, state: State, cell: int, focused: bool, hot_count: in
     step = group.step
     if kind < (1 if step > 1 else 4):
         two = stretches.pick_follower(one, group.days, step, repairing, random)
-        return one, two if stretches.can_trade(facts, one, two) else stretches.lasting(two, 0)
+        return one, two if stretches.can_trade(facts, one, two) else stretches.lasting(two, NONE)
     if repairing and focused and hot_count and 4 <= kind < 7:
         cell = state.hot[random_below(random, hot_count)]  # two changed cells can often put each other right
     elif step > 1 and kind & 1:
@@ -87,7 +86,7 @@ def _settle(facts: Facts, state: State, one: Stretch, two: Stretch, kept: bool) 
         if row != at.TWO or one.group != two.group:
             _copy(state.trial[row], state.terms[(one.group, two.group, len(facts.groups))[row]])
     if not kept:
-        _shift_loads(facts, state, one, two, -1)
+        _shift_loads(facts, state, one, two, -ONCE)
     source, target = (state.cells, state.accepted) if kept else (state.accepted, state.cells)
     for span in stretches.changed_by(one, two):
         for step in range(span.length):
@@ -120,13 +119,13 @@ def anneal(facts: Facts, state: State, ledger: Ledger | None, dials: Dials, move
         sums[column] = books.balance(ledger, column - at.FIRST_ACCOUNT)
     start_price = rules[at.HARDNESS, at.START_CHANGE]
     start_price += rules[at.WEIGHT, at.START_CHANGE] * state.aims[at.PRICE, at.PENALTY] / hard_price
-    hot_count = valid_moves = next_survey = 0
+    hot_count = valid_moves = next_survey = NONE
     hard, soft, breaches = 0.0, 0.0, books.breaches(ledger, books.HARD)
     for move in range(moves + 1):
         if move == next_survey:
             for index in range(len(facts.groups)):
-                whole = Stretch(index, facts.groups[index].origin, 0, facts.groups[index].days)
-                recount(facts, state, whole, stretches.lasting(whole, 0), state.terms[index], sums, np.int64(1))
+                whole = Stretch(index, facts.groups[index].origin, NONE, facts.groups[index].days)
+                recount(facts, state, whole, stretches.lasting(whole, NONE), state.terms[index], sums, ONCE)
             hot_count = list_hot_cells(facts, state, dials.wanted)
             next_survey = move + MOVES_BETWEEN_SURVEYS + 4 * len(cells)
             hard, soft = weighted(sums, rules, at.HARDNESS), price_of_aims(facts, state, sums)
@@ -135,8 +134,8 @@ def anneal(facts: Facts, state: State, ledger: Ledger | None, dials: Dials, move
         if move == moves:
             break
         valid_moves += hard + breaches == 0
-        cell, draw = -1, random_below(random, 16)
-        if ledger is not None and draw < (6 if breaches else dials.focus):
+        cell, draw = -ONCE, random_below(random, 16)
+        if ledger is not None and draw < (6 if breaches else 10):
             cell = books.troubled_cell(ledger, books.HARD if breaches else dials.account, random)
         if cell < 0 and hot_count and draw >= (2 if repairing else 8):
             cell = state.hot[random_below(random, hot_count)]
@@ -165,7 +164,7 @@ def anneal(facts: Facts, state: State, ledger: Ledger | None, dials: Dials, move
             continue
 
         stretches.trade(facts, cells, state.accepted, one, two)
-        _shift_loads(facts, state, one, two, 1)
+        _shift_loads(facts, state, one, two, ONCE)
         _copy(sums, trial)
         first, second = stretches.changed_by(one, two)
         for side in range(1 + apart):
@@ -186,7 +185,7 @@ def anneal(facts: Facts, state: State, ledger: Ledger | None, dials: Dials, move
                 books.keep(ledger)
             else:
                 books.undo(ledger)
-        is_fair = rise + hard_price * pressure + new_soft - soft <= dials.bar
+        is_fair = rise + hard_price * pressure + new_soft - soft <= FAIR_RISE
         state.odds[kind] += LEARNING_RATE * (is_fair + 1e-6 - state.odds[kind])
         _settle(facts, state, one, two, kept)
         if kept:

@@ -4,7 +4,7 @@ Each day answers for what ends on it, and looks back as far as that takes. So a 
 days after it. A short cycle is simply counted whole, since its count before the move is known.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from planloom.domains.crew.search import layout as at
 from planloom.domains.crew.search.layout import Facts
 
 DAY = 24 * 60
+# Numba would compile a routine once more for each plain number that it is called with.
+NONE, ONCE = cast(list[int], [np.int64(0), np.int64(1)])
 
 
 class Stretch(NamedTuple):
@@ -40,12 +42,15 @@ def face_in(facts: Facts, cells: Array, cell: int) -> Item:
 def count_days(facts: Facts, cells: Array, span: Stretch, terms: Array, heat: Array, sign: int) -> None:
     """Runs, and what may stand after an overnight duty."""
     work_limit, off_limit = int(facts.rules[at.SETTING, at.WORK_RUN]), int(facts.rules[at.SETTING, at.OFF_RUN])
-    was_off, run = cells[cell_at(facts, span, -1)] == at.OFF_TOKEN, 1
+    was_off, run = cells[cell_at(facts, span, -ONCE)] == at.OFF_TOKEN, 1
     while run < facts.groups[span.group].days and (cells[cell_at(facts, span, -1 - run)] == at.OFF_TOKEN) == was_off:
         run += 1
     # A run that fills the cycle begins on its first day.
     run *= run < facts.groups[span.group].days
-    earlier, before = face_in(facts, cells, cell_at(facts, span, -2)), face_in(facts, cells, cell_at(facts, span, -1))
+    earlier, before = (
+        face_in(facts, cells, cell_at(facts, span, -2 * ONCE)),
+        face_in(facts, cells, cell_at(facts, span, -ONCE)),
+    )
     overnight, day_duty = before.overnight, before.on_duty & (not before.overnight)
     opens_pair = day_duty & (earlier.overnight | (not earlier.on_duty))
     misplaced = long_work = long_off = day_before_off = unpaired = 0
@@ -101,8 +106,13 @@ def count_rests(
     sign: int,
 ) -> None:
     """Everything about the time from one duty to the next, and runs of nights."""
-    rules, waited, days_off, period = facts.rules, 1, 0, facts.groups[span.group].days * (1 if lap < 0 else at.WEEK)
-    before = _face_in_lap(facts, cells, span, -1, lap)
+    rules, waited, days_off, period = (
+        facts.rules,
+        ONCE,
+        NONE,
+        facts.groups[span.group].days * (1 if lap < 0 else at.WEEK),
+    )
+    before = _face_in_lap(facts, cells, span, -ONCE, lap)
     while not before.on_duty:
         if waited == period:
             return

@@ -5,8 +5,9 @@ from planloom.core.kernels import Array, inline_routine, random_below
 from planloom.core.ledger import Item
 from planloom.domains.crew.search import layout as at
 from planloom.domains.crew.search.layout import Facts
-from planloom.domains.crew.search.scoring import Stretch, cell_at, face_in
+from planloom.domains.crew.search.scoring import NONE, Stretch, cell_at, face_in
 
+# Spreads the kinds of move evenly over their table.
 SCATTER = 2_654_435_761
 LONGEST_STRETCH, LONGEST_IN_A_LINK, MOST_SHIFTED = 8, 21, 64
 
@@ -91,8 +92,8 @@ def harm_at_seams(facts: Facts, cells: Array, one: Stretch, two: Stretch, price:
 @inline_routine
 def compare(facts: Facts, cells: Array, one: Stretch, two: Stretch) -> tuple[int, int, int]:
     """The days off that the first group would gain, the duties without a licence that the plan would, and the kind of
-    move. That is 0 if only duties of one sort change places. Otherwise it tells which days at the four seams are off,
-    and whether each week keeps its number of days off."""
+    move. That is 0 if only duties of one sort change places. Otherwise it tells the lengths, which days near the seams
+    are off, and whether each week keeps its number of days off."""
     offs = unlicensed = 0
     reshaped, balanced, weekday = one.length != two.length, True, one.day % at.WEEK
     for step in range(0 if reshaped else one.length):
@@ -133,4 +134,4 @@ def changed_by(one: Stretch, two: Stretch) -> tuple[Stretch, Stretch]:
     """The days that a trade changes. The second stretch is empty if they are all in a row."""
     if one.length == two.length:
         return one, two
-    return lasting(one, two.day + two.length - one.day), lasting(two, 0)
+    return lasting(one, two.day + two.length - one.day), lasting(two, NONE)

@@ -60,6 +60,17 @@ class Tables:
                 tokens[self._cell_of[group, day]] = self.depot.cell_numbers.get(name, -1)
         return tokens
 
+    def fewest_changes(self) -> int:
+        """A bound for a repair: the cells that claims force to change, and one more if a duty has then to move."""
+        old, facts = self.facts.baseline[: self.depot.days], self.facts
+        forced = np.flatnonzero((old >= 0) & (facts.barred[np.arange(len(old)), old] > 0))
+        if len(forced) != 1 or "cover" not in self.hard or (old < 0).any():
+            return len(forced)
+        token, weekdays = old[forced[0]], len(self.needs)
+        alike = old[forced[0] % weekdays :: weekdays]
+        is_mixed = len(set(facts.groups["step"].tolist())) > 1
+        return 1 + bool((alike == token).sum() <= self.needs[forced[0] % weekdays, token] and not is_mixed)
+
     def _bench_days(self) -> int:
         """None are needed if the rules fix how many there are of each token."""
         depot, groups = self.depot, self.depot.groups.values()

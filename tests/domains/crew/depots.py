@@ -1,5 +1,6 @@
 """Tiny depots for tests."""
 
+import io
 import random
 
 import numpy as np
@@ -69,7 +70,7 @@ def assert_annealer_counts_as_check_does(task, seed):
     state = arrays.state(start.cells_near(arrays, None, random.Random(seed)), seed)
     arrays.restart(state, books, state.cells)
     state.aims[layout.TARGET], losses = -np.inf, np.zeros(state.aims.shape[1])
-    moves.anneal(arrays.facts, state, books.ledger, layout.Dials(1.0, 1.0, 1.0, 1.0, 1.0, 2, 1.0, 0, 1), 300, losses)
+    moves.anneal(arrays.facts, state, books.ledger, layout.Dials(1.0, 1.0, 1.0, 1.0, 1.0, 0, 1), 300, losses)
     found = evaluate(task, arrays.plan(state.cells))
     assert found.valid
     for objective in task.objectives:
@@ -78,3 +79,8 @@ def assert_annealer_counts_as_check_does(task, seed):
             assert counted >= checked or not counted  # between recounts, a long cycle remembers its shortest
         else:
             assert counted == pytest.approx(checked, abs=1.1e-3), objective.name
+
+
+def from_text(rules=None, **tables):
+    frames = {name: pd.read_csv(io.StringIO(text), dtype=str) for name, text in tables.items()}
+    return load("crew", frames | {"rules": rules or {}})
