@@ -1,6 +1,7 @@
 """Different small repairs of one plan, for a planner to choose from."""
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import attrs
 
@@ -26,7 +27,7 @@ def other_repairs(least: Result, search: Callable[[Task], Result | None]) -> Ite
             continue
         scored = evaluate(task, result.plan)
         if result.valid and scored.valid and all(set(result.plan) != set(each.plan) for each in found):
-            own = {"metrics": scored.metrics, "violations": scored.violations}
+            own: dict[str, Any] = {"metrics": scored.metrics, "violations": scored.violations}
             found.append(attrs.evolve(result, task=task, status="feasible", bounds={}, **own))
             yield found[-1]
 

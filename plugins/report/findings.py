@@ -138,8 +138,8 @@ def plain(message: str, task: Task) -> str:
     """The message with the names of the task's rules, metrics and settings as words. Other names stay as typed."""
 
     def spelt(match: re.Match[str]) -> str:
-        is_known = match[0] in task.settings or any(each.name == match[0] for each in (*task.rules, *task.metrics))
-        return match[0].replace("_", " ") if is_known else match[0]
+        known = {*task.settings, *task.rule_weights, *(metric.name for metric in task.metrics)}
+        return match[0].replace("_", " ") if match[0] in known else match[0]
 
     return re.sub(r"\b[a-z]+(?:_[a-z]+)+\b", spelt, message) if "_" in message else message
 
