@@ -21,7 +21,8 @@ def blocks(page):
 
 @pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.stem)
 def test_the_commands_and_code_run(page, tmp_path):
-    shutil.copytree(ROOT / "docs/pipelines", tmp_path / "docs/pipelines")
+    for folder in ("docs/pipelines", "docs/feed"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
     env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     # A page's Python blocks are one program, which may use what its commands have written.
     scripts = [["bash", "-ec", text] for language, text in blocks(page) if language == "sh"]

@@ -17,7 +17,7 @@ BUSY = 0.2
 FEW_TRIPS, NEAR_MINUTES = 10, 60
 LONGEST_PIECE_SECONDS = 3 * 3600 + 1800
 # Ways are this much longer than the straight line. A taxi also has to be waited for.
-DETOUR, WALK_KM, WALK_KMH, TAXI_KMH, TAXI_WAIT = 1.3, 1.5, 4.5, 50, 10
+DETOUR, WALK_KM, WALK_KMH, TAXI_KMH, TAXI_WAIT = 1.3, 1.5, 4.5, 60, 10
 
 
 def guess_bases(journeys: Sequence[Journey], stations: Stations) -> list[str]:
@@ -64,21 +64,25 @@ def guess_way(stations: Stations, one: str, other: str) -> tuple[int, str] | Non
 
 
 def guess_travel(selection: Selection, bases: Collection[str]) -> list[tuple[str, str, int, str]]:
-    """From each other terminal to the bases that its trips lead to, or else to the nearest."""
-    stations, quickest = selection.stations, dict[tuple[str, str], int]()
-    terminals = dict.fromkeys(place for each in selection.journeys for place in (each.origin, each.destination))
+    """Ways that join both ends of every trip to one base: that at one of the ends, or else the nearest."""
+    stations, quickest, ways = (
+        selection.stations,
+        dict[tuple[str, str], int](),
+        dict[tuple[str, str], tuple[int, str]](),
+    )
     for journey in selection.journeys:
-        for base, place in ((journey.origin, journey.destination), (journey.destination, journey.origin)):
-            if base in bases and place != base and (place, base) not in quickest:
-                quickest[base, place] = min(quickest.get((base, place), 10**6), journey.arrives - journey.departs)
-    # Without positions, a taxi is taken to be as quick as the quickest trip.
-    ways = {ends: guess_way(stations, *ends) or (TAXI_WAIT + minutes, "taxi") for ends, minutes in quickest.items()}
-    reached = {*bases, *(place for ends in ways for place in ends)}
-    for place in (place for place in terminals if place not in reached):
-        if found := [(way, base) for base in bases if (way := guess_way(stations, base, place))]:
-            way, base = min(found)
-            ways[base, place] = way
-    return sorted((*ends, *way) for ends, way in ways.items())
+        ends = journey.origin, journey.destination
+        quickest[ends] = min(quickest.get(ends, journey.minutes), journey.minutes)
+    for ends, minutes in quickest.items():
+        if at_an_end := [base for base in ends if base in bases]:
+            # Without positions, a taxi is taken to be as quick as the quickest trip.
+            base, way = at_an_end[0], guess_way(stations, *ends) or (TAXI_WAIT + minutes, "taxi")
+            found = {(base, place): way for place in ends if place != base}
+        else:
+            options = [{(base, at): way for at in ends if (way := guess_way(stations, base, at))} for base in bases]
+            found = min(options, key=lambda each: (-len(each), sum(way[0] for way in each.values())))
+        ways |= {pair: way for pair, way in found.items() if pair[::-1] not in ways}
+    return sorted((*pair, *way) for pair, way in ways.items())
 
 
 def guess_empty_runs(selection: Selection) -> dict[Journey, list[int]]:

@@ -50,6 +50,10 @@ class Journey:
         return max(self.departs + 1, self.minute(self.calls[-1].arrives))
 
     @property
+    def minutes(self) -> int:
+        return self.arrives - self.departs
+
+    @property
     def origin(self) -> str:
         return self.calls[0].station
 

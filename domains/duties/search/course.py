@@ -18,10 +18,12 @@ from planloom.domains.duties.search.splitting import ledgers
 MOST_THREADS = 8
 # The shares of the budget by which the dives and the proofs are to end, and after which later objectives get turns.
 DIVES_END, PROOFS_END, POLISH_FROM = 0.6, 0.85, 0.75
-# Exact labelling knows too little of a priced agreement for its bound to deserve more of the budget.
-WEAK_PROOF = 0.06
+# The most for a proof. Exact labelling knows too little of a priced agreement for its bound to deserve much.
+PROOF, WEAK_PROOF = 0.3, 0.06
+# A proof leaves better duals than the first dive had. A second may have this share, and has to end by then.
+SECOND_DIVE, SECOND_DIVES_END = 0.3, 0.97
 # The share for the easy gains after a dive, which come before the proof.
-ROUNDING_OFF = 0.15
+ROUNDING_OFF = 0.08
 # Neighbourhoods in an attempt, and attempts at the first open objective for each at a later one.
 ATTEMPT, TURNS = 20, 2
 
@@ -59,8 +61,12 @@ class Search:
         jobs += [Job(part, part.seek, DIVES_END) for part in parts]
         jobs += [Job(part, part.seek, DIVES_END) for part in parts[:1] * (self.threads - len(parts))]
         jobs += [Job(part, part.round_off, PROOFS_END, ROUNDING_OFF) for part in parts if len(parts) == 1]
-        most = WEAK_PROOF if self.problem.agreement.priced else 0.5
+        most = WEAK_PROOF if self.problem.agreement.priced else PROOF if len(parts) == 1 else 1
         return jobs + [Job(part, part.prove, PROOFS_END, most) for part in reversed(parts)]
+
+    def add_job(self, job: Job) -> None:
+        with self._lock:
+            self._jobs.append(job)
 
     def next_job(self, spent: float) -> tuple[Job, float] | None:
         """A job, and its share of the budget."""
@@ -141,6 +147,8 @@ class Worker:
             self._driver.offer()
         if all(part.solved or part.bounded for part in self._parts):
             self._search.report_bounds()
+        if job.work == job.part.prove and job.part.has_exact_pricing and not job.part.proven:
+            self._search.add_job(Job(job.part, job.part.seek, SECOND_DIVES_END, SECOND_DIVE))
 
     def _await(self, part: Part) -> None:
         while not part.begun.wait(0.02):

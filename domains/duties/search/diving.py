@@ -29,7 +29,7 @@ def converge(relaxation: Relaxation, used: Callable[[], float]) -> None:
         added, bound = relaxation.generate(effort)
         doubt = (relaxation.cost - bound) / max(1, abs(relaxation.cost - relaxation.fixed_cost))
         effort = QUICK if doubt < 10 * CAUGHT_UP or not added else effort
-        growth = GROWTH if not added else GROWTH ** (0.3 if doubt < CAUGHT_UP else 0.1)
+        growth = GROWTH if not added else GROWTH ** (0.5 if doubt < CAUGHT_UP and relaxation.goal.whole else 0.15)
         relaxation.stiffness = max(relaxation.stiffness * growth, first * (last / first) ** min(1.01, used()) ** 2)
 
 

@@ -31,7 +31,8 @@ from planloom.domains.duties.timetable import describe
 PATIENCE = 20
 # A repair tries the small neighbourhoods first, until this many in a row have given nothing.
 MENDING_PATIENCE = 4
-DIVE_ROUNDS = 3
+# Rounds of pricing in each step of the first dive, and of one from the duals of the proof.
+DIVE_ROUNDS, CAREFUL_ROUNDS = 2, 4
 # The shares of a dive's time that go to the first relaxation, and of all time to explaining uncovered trips.
 CONVERGING, EXPLAINING = 0.35, 0.25
 
@@ -127,7 +128,13 @@ class Part:
         if not self.proven:
             first = Relaxation(self.ledger, root.pricer, goals.blended(self.ledger, self.best, SEEKING))
             first.start_from(root)
-            self.offer(dive(first, DIVE_ROUNDS, budget.allot(share * max(0.3, 1 - used()))))
+            self.offer(
+                dive(
+                    first,
+                    CAREFUL_ROUNDS if self.bounded or not first.goal.whole else DIVE_ROUNDS,
+                    budget.allot(share * max(0.3, 1 - used())),
+                )
+            )
 
     def round_off(self, budget: Budget, share: float) -> None:
         used, self.failures = budget.allot(share), 0
@@ -164,6 +171,13 @@ class Part:
         relaxation.start_from(root)
         for bound in proofs.bounds(relaxation):
             self.bound = max(self.bound, bound * goals.unit(ledger, self.leader))
+            if self.has_exact_pricing:
+                self._root = relaxation.copy()
+
+    @property
+    def has_exact_pricing(self) -> bool:
+        """Whether the proof's columns and duals serve the search too."""
+        return self.ledger.plain and self._rigid and not self.ledger.has_strangers
 
     @property
     def _rigid(self) -> bool:

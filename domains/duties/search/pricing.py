@@ -86,7 +86,7 @@ class Pricer:
             possible = (lead < UNLIMITED) & (terms.min_start <= start) & (start <= terms.max_start)
             hours = terms.min_span, terms.max_span, terms.min_end, terms.max_end
             costs = pay.topped_up_to, float(market.costs[kind]), travel_price, time_price, prices.paid
-        anchors = network.anchors(possible, values, effort.anchors, self.budget.rng)
+        anchors = network.anchors(possible, values, effort.anchors and effort.anchors // (1 + night), self.budget.rng)
         limits = labelling.Limits(*hours, *work, costs[0], *map(float, costs[1:]), *search)  # type: ignore[arg-type]
         return network.chains(anchors, values - busy_price * table.minutes, limits, ends, self.budget)
 

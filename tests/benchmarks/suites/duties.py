@@ -1,15 +1,35 @@
-"""Crew duties on real timetables, and a repair."""
+"""Crew duties on real timetables, whole feeds and the bus driver benchmark, and a repair."""
 
 import sys
+import tempfile
+from pathlib import Path
 
+from planloom.core import check, load
+from planloom.domains.duties.importers.gtfs import Request, convert
 from tests.benchmarks.runner import Case, reference
 
 SHOWN = ("work_days", "bound:work_days")
 TARGETS = {
-    "caltrain": ("35, bound 34.5, in 5 s", 5),
-    "kobe": ("at most 51, bound 49, in 60 s", 60),
-    "bart": ("within 5% of the bound, in 300 s and 2 GB", 100),
+    "caltrain": ("35, bound 34.5, in 5 s", 5, ()),
+    "kobe": ("49 in 5 s", 60, ("--objective", "work_days<=49")),
+    "bart": ("at most 141", 60, ()),
 }
+# The best known cost, and the share by which a plan may exceed it.
+BUSES = {
+    "10_1": (14417, 0.005),
+    "20_7": (30609, 0.005),
+    "50_21": (82936, 0.02),
+    "100_47": (164372, 0.035),
+    "250_65": (424652, 0.035),
+}
+FEEDS = {"bart-2023": ("2023-04-05", 5), "njtransit-rail-2014": ("2014-03-19", 5), "sao-paulo": ("2019-10-02", 15)}
+FOLDER = tempfile.TemporaryDirectory()
+
+
+def checked(source, plan):
+    """The outside judge knows no travel."""
+    result = check(load("duties", source), plan)
+    return {"broken": [each.message for each in result.violations], "metrics": dict(result.metrics)}
 
 
 def score_the_rest(source, plan):
@@ -27,9 +47,16 @@ def score_the_rest(source, plan):
 
 
 def cases(data):
-    for name, (target, seconds) in TARGETS.items():
+    for name, (target, seconds, arguments) in TARGETS.items():
         source = data / "duties" / name
-        yield Case(name, "duties", source, target, shown=SHOWN, seconds=seconds, peer=False, score=score_the_rest)
+        yield Case(name, "duties", source, target, arguments, SHOWN, seconds=seconds, peer=False, score=score_the_rest)
     source, claim = data / "duties/caltrain", ["--claim", "forbid duty=D001 trip=T97.1"]
     shown, old = ("changes", "bound:changes"), source.with_suffix(".plan.csv")
     yield Case("caltrain repair", "duties", source, "valid", claim, shown, seconds=10, plan=old, peer=False)
+    for name, (best, share) in BUSES.items():
+        source, target = data / f"bus/realistic_{name}.json", f"at most {int(best * (1 + share))}; best known {best}"
+        yield Case(f"bus {name}", "duties", source, target, shown=("cost", "bound:cost"), seconds=60, peer=False)
+    for name, (date, percent) in FEEDS.items():
+        convert(Request(data / f"gtfs/{name}.zip", folder := Path(FOLDER.name, name), date, force=True))
+        target = f"within {percent}% of the bound"
+        yield Case(f"feed {name}", "duties", folder, target, shown=SHOWN, seconds=60, peer=False, score=checked)

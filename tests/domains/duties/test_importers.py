@@ -102,9 +102,15 @@ def test_travel_is_guessed_where_no_trip_leads_home(imported, tmp_path):
     supplement = {"trips_supplement": "trip_id,TODS_delete\nback,1"}
     assert "Guessed 1 way" in "".join(imported(tables=supplement))
     assert table(tmp_path / "out/travel.csv", "from", "to", "duration", "by", "note") == [
-        "Alder Cedar 0:45 taxi guessed"
+        "Alder Cedar 0:39 taxi guessed"
     ]
     assert solve(load("duties", tmp_path / "out"), workers=1).valid
+
+
+def test_a_trip_between_two_other_places_has_ways_to_one_base(imported, tmp_path):
+    stop_times = FEED["stop_times"].replace("back,00:35:00,00:35:00,A2,3", "").replace("out,23:50:00,23:50:00,C,30", "")
+    imported(bases=["Alder"], tables={"stop_times": stop_times.replace("out,,,", "out,23:30:00,,")})
+    assert table(tmp_path / "out/travel.csv", "from", "to") == ["Alder Birch", "Alder Cedar"]
 
 
 def test_supplements_bring_depots_and_empty_runs(imported, tmp_path):
