@@ -28,7 +28,7 @@ CONFLICT_SHARE = 0.8
 RELAXATION_SECONDS = 8
 MOST_INSTANCES_LISTED = 20
 # Most claims are met within this time, and those repairs need not pay for doubting them.
-PATIENCE_SECONDS = 0.15
+PATIENCE_SECONDS = 0.3
 
 
 def obvious_conflict(task: Task, should_stop: Callable[[], bool] = lambda: False) -> Explanation | None:

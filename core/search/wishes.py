@@ -151,8 +151,20 @@ class _Refuter:
             others = [each for each in wishes if each is not wish]
             if (enough := self._refuters(others)) is not None:
                 wishes, clauses = others, enough
+        if len(wishes) == 1 and not clauses:
+            clauses = self._misshapen(wishes[0].claim)[:1]
         claims = [Clause(CLAIM, wish.claim.text) for wish in wishes]
         return Explanation((*clauses, *claims), minimal=len(clauses) <= 1)
+
+    def _misshapen(self, claim: Claim) -> list[Clause]:
+        """What is wrong with the required rows that no variable can hold, such as a duty on the wrong weekday."""
+        task = self._task
+        rows = [row for each in claim.required if (row := each.row) and not self._encoding.holding([row])]
+        shape = attrs.evolve(task, rules=tuple(rule for rule in task.rules if rule.structural), claims=())
+        without, given = (evaluate(shape, task.problem.plan(each)).violations for each in ((), rows))
+        known = {each.message for each in without}
+        new = sorted((each for each in given if each.message not in known), key=lambda each: not each.rows)
+        return [Clause(each.rule, each.message) for each in new]
 
 
 def _joined(parts: Sequence[Codes]) -> Codes:

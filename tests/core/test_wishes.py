@@ -46,6 +46,12 @@ def test_a_wish_that_can_be_met_is_not_refuted(tmp_path, day):
     assert refuted(task, f"require group=A day={day} duty=D5", near=plan) is None
 
 
+def test_a_duty_on_a_weekday_on_which_it_does_not_run():
+    duties = [["duty", "start", "end", "days"], ["W", "9:00", "17:00", "Mon"]]
+    task = load("crew", {"duties": duties, "groups": [["group", "weeks"], ["A", 1]]})
+    assert "W does not run on Tuesday" in conflict_sentence(refuted(task, "require group=A day=2 duty=W").conflict)
+
+
 def test_a_long_conflict_has_a_line_for_each_rule():
     rests = [Clause("min_rest", f"Rest after day {day}") for day in range(26)]
     conflict = [Clause("claim", "keep day=1"), *rests, Clause("cover", "D1 is worked")]

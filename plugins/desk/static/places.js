@@ -50,8 +50,11 @@ async function survey(mine) {
     const answer = await ask("places", [mine.cell, ...cells]).catch(() => undefined);
     if (carried !== mine || !answer) break;
     const left = new Set(answer.left);
-    for (const cell of cells) if (!left.has(number(cell))) mine.asked.add(cell);
-    for (const at of answer.shut) document.getElementById(`c${at}`).dataset.place = "shut";
+    // A cell that has nothing to trade fades like one that is shut.
+    for (const cell of cells.filter((each) => !left.has(number(each)))) {
+      mine.asked.add(cell);
+      cell.dataset.place = "shut";
+    }
     for (const [at, cost] of Object.entries(answer.open)) {
       const { dataset } = document.getElementById(`c${at}`);
       dataset.place = cost === null ? "likely" : cost && cost > 0 !== answer.maximise ? "dear" : "open";
