@@ -20,7 +20,7 @@ LOWEST_BAR, HIGHEST_BAR, TURNED_CHARACTER = 22, 60, 4.4
 NARROWEST, ROOMY, WIDEST, WIDEST_LABEL = 26, 64, 122, 240
 # So that a month stays in one piece, a wide grid's columns suit this share of its cells, and the rest get small
 # type. It is also squeezed if it is only a little too wide.
-USUAL_SHARE, SQUEEZE = 0.9, 1.2
+USUAL_SHARE, SQUEEZE, SLACK = 0.9, 1.2, 1.05
 # Notes are printed in the cells when this share of them is short, and are tooltips otherwise.
 SHORT_NOTE, SHORT_SHARE = 16, 0.8
 # From this many cells on, the browser lays a panel out only when it comes into view.
@@ -154,8 +154,9 @@ def _layout(grids: Sequence[Grid], width: int) -> Layout:
     if count * usual <= SQUEEZE * room:
         return attrs.evolve(layout, cell_width=room // count)
     # Long grids are mostly calendars, which read best in whole weeks.
-    fitting = max(1, room // usual)
-    return attrs.evolve(layout, cell_width=usual, columns=fitting - fitting % WEEK or fitting)
+    fitting = max(1, int(SLACK * room) // usual)
+    columns = fitting - fitting % WEEK or fitting
+    return attrs.evolve(layout, cell_width=min(usual, room // columns), columns=columns)
 
 
 def _grid_panel(grid: Grid, figure: Figure, layout: Layout, first: int) -> GridPanel:
