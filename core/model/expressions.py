@@ -260,7 +260,7 @@ class Var(Values, Arithmetic):
         if (code := self.checked_code(value)) is None:
             self._doubt(value)
             return Literal(self, frozenset(), asked=value)
-        return Literal(self, frozenset((code,)))
+        return Literal(self, frozenset((code,)), True, value)
 
     def _between_names(self, other: Any) -> Sum | None:
         """The difference of two variables that both hold names. Equal names have equal codes."""
@@ -273,7 +273,7 @@ class Var(Values, Arithmetic):
 
 
 class Literal(Constraint):
-    """`variable` is (or is not) one of `codes`. Without any, `asked` is the value that it cannot take."""
+    """`variable` is (or is not) one of `codes`. `asked` is the value, if it was written with == or !=."""
 
     __slots__ = ("asked", "codes", "positive", "variable")
 
@@ -298,7 +298,8 @@ class Literal(Constraint):
 
     def __repr__(self) -> str:
         if self.asked is not None:
-            return f"{self.variable} {'==' if self.positive else '!='} {self.asked}"
+            value = self.asked.item() if hasattr(self.asked, "dtype") else self.asked
+            return f"{self.variable} {'==' if self.positive else '!='} {value!r}"
         return literal_text(self.variable, self.codes, self.positive)
 
 

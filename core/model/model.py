@@ -12,7 +12,7 @@ from typing import Any, Self
 import attrs
 
 from planloom.core.errors import ModelError
-from planloom.core.model.arrays import VarArray, filled
+from planloom.core.model.arrays import VarArray, array, elementwise, filled
 from planloom.core.model.bulk import in_bulk
 from planloom.core.model.deriving import Deriving
 from planloom.core.model.expressions import (
@@ -22,6 +22,7 @@ from planloom.core.model.expressions import (
     Linear,
     Sum,
     Var,
+    as_condition,
     as_literal,
     total,
 )
@@ -115,6 +116,10 @@ class Model(Deriving):
         self.require_own(() if literal is None else literal.variables)
         return make_interval(self, start, length, literal, str(name))
 
+    def intervals(self, starts: Any, lengths: Any, present: Any = None) -> VarArray:
+        """An array of `interval`. The lengths and conditions are single ones, or arrays."""
+        return elementwise(self.interval, array(starts), lengths, present)
+
     def add(self, constraint: Constraint | Var | Iterable[Any], rule: str = "", *, weight: int | None = None) -> None:
         """Require a constraint, or each in a list or array. `rule` names it in violations and conflicts.
 
@@ -140,9 +145,11 @@ class Model(Deriving):
         """Nothing is added unless all of it can be."""
         if type(constraint) is Linear and constraint.written and not constraint.sum.operations:
             # The commonest case, which keeps its own wording.
-            self.constraints.append(self._within_reach(constraint))
-            self.sources.append(rule)
-            return
+            plain = self._within_reach(constraint)
+            if plain.sum is constraint.sum:
+                self.constraints.append(plain)
+                self.sources.append(rule)
+                return
         for primitive in self._primitives(constraint):
             if self.names.strict:
                 self.written[len(self.constraints)] = constraint
@@ -150,8 +157,7 @@ class Model(Deriving):
             self.sources.append(rule)
 
     def _primitives(self, constraint: Constraint | Var) -> list[Constraint]:
-        if isinstance(constraint, Var):
-            constraint = as_literal(constraint)
+        constraint = as_condition(constraint)
         if (parts := constraint.decompose(self)) is not None:
             return [primitive for part in parts for primitive in self._primitives(part)]
         if isinstance(constraint, Linear):
@@ -167,7 +173,7 @@ class Model(Deriving):
         lower = low if linear.lower is None or linear.lower < low else linear.lower
         upper = high if linear.upper is None or linear.upper > high else linear.upper
         if lower > upper:
-            return Linear(1, Sum(), 1, linear.conditions, linear.sides)
+            return Linear(1, Sum(), 1, linear.conditions)
         return Linear(lower, linear.sum, upper, linear.conditions, linear.written if self.names.strict else None)
 
     def _wish(self, constraint: Constraint, rule: str, weight: int) -> None:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple, Self
 
 import attrs
 
 from planloom.core.errors import ModelError
+from planloom.core.model.arrays import elementwise
 from planloom.core.model.deriving import Deriving
 from planloom.core.model.expressions import Constraint, Expression, Literal, Sum, Var, total, variables_of
 from planloom.core.model.values import Codes, members
@@ -135,11 +136,14 @@ class NoOverlap(Scheduling):
 class Cumulative(Scheduling):
     """At no time do the demands of the running intervals add up to more than the capacity.
 
-    Demands and capacity are numbers or expressions. It is violated by the excess at the start of each interval.
+    Demands and capacity are numbers or expressions. If both intervals and demands have labels, these pair them.
+    It is violated by the excess at the start of each interval.
     """
 
     def __init__(self, intervals: Iterable[Interval], demands: Iterable[Expression], capacity: Expression) -> None:
         super().__init__(intervals)
+        if all(isinstance(each, Mapping) or hasattr(each, "axes") for each in (intervals, demands)):
+            demands = elementwise(lambda _, demand: demand, intervals, demands)
         self.demands = tuple(total([demand]) for demand in members(demands, "Cumulative"))
         self.capacity = total([capacity])
         if len(self.demands) != len(self.intervals):

@@ -41,7 +41,8 @@ def whole(value: Any) -> int:
         return number
     refuse_missing(value)
     if getattr(value, "ndim", 0) or isinstance(value, list | tuple):
-        raise ModelError(f"A {type(value).__name__} stands where one number is wanted: wrap it in array(...).")
+        remedy = "add it up with total(...), or use array(...) to work on each element"
+        raise ModelError(f"A whole {type(value).__name__} stands where one number is wanted: {remedy}.")
     remedy = "scale all amounts up, as from hours to minutes" if isinstance(value, Number) else "models hold no others"
     raise ModelError(f"{value!r} is not a whole number: {remedy}.")
 

@@ -56,7 +56,7 @@ class Translation:
         return proto
 
     def hint(self, proto: Any, codes: Mapping[Var, int]) -> None:
-        """Hint every CP-SAT variable that stands for one of these, once each. Even an empty hint changes the search."""
+        """Hint every CP-SAT variable that stands for one of these, once each."""
         if not codes:
             return
         values = {self.variables.true: 1}

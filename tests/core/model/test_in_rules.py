@@ -59,6 +59,7 @@ RULES = {
     "cardinality": lambda model, a, b: Cardinality(a + b, {"OFF": (1, 2), "night": 1}),
     "no overlap": lambda model, a, b: NoOverlap(shifts(model, a)).only_if(b[0] != "OFF"),
     "cumulative": lambda model, a, b: Cumulative(shifts(model, a + b), [1, 2, 1, 1, 2, 1], 2 + (b[0] == "OFF")),
+    "a plugin's": lambda model, a, b: Near(starts(a)[0], starts(b)[0]),
 }
 
 

@@ -91,6 +91,25 @@ def test_a_minimal_conflict_names_each_constraint_as_written(share, backend):
     assert repr(solve_model(model, workers=1)) == f"Solution(status='infeasible', conflict=['{resource!r}', 'due'])"
 
 
+def test_labels_pair_intervals_with_their_lengths_and_demands():
+    model = Model()
+    starts = model.int_vars(0, 9, ["cut", "drill", "paint"])
+    jobs = model.intervals(starts, {"paint": 4, "cut": 2, "drill": 3})
+    model.add([Cumulative(jobs, {"paint": 2, "drill": 1, "cut": 1}, 2), starts["paint"] == 0])
+    model.minimize(starts.sum())
+    assert solve_model(model, workers=1)[jobs].to_dict() == {"cut": (4, 6), "drill": (4, 7), "paint": (0, 4)}
+
+
+def test_a_comparison_that_can_never_hold_keeps_its_words():
+    model = Model()
+    model.add(model.int_var(3, 3, "x") + 1 >= 9)
+    result = solve_model(model, workers=1).result
+    assert [each.message for each in (*result.explanation.conflict, *result.violations)] == [
+        "x + 1 >= 9",
+        "x + 1 >= 9 does not hold (4 is 5 too few)",
+    ]
+
+
 def test_a_solution_reads_anything_and_shows_itself():
     model = Model()
     x, skipped = model.int_var(3, 3, "<x>"), model.bool_var("skipped")

@@ -20,6 +20,7 @@ from planloom.core import Model, total
         "shift != 'early'",
         "shift == other",
         "~flag",
+        "flag == 0",
         "abs(x - y) >= 2",
         "x * y <= (z + 1) // 2",
         "(x + y) % 3 == 0",
