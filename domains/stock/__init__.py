@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 from planloom.core import Backend, Domain, Problem, Source, hookimpl
@@ -20,6 +21,8 @@ class Stock(Domain):
     name = "stock"
     description = "Each operation of each date given to a train unit"
     example = Path(__file__).with_name("example")
+    examples = MappingProxyType({"railway": Path(__file__).with_name("railway_example")})
+    sample_rule = Path(__file__).with_name("plugin.py.template")
     sheets = SHEETS
     settings = SETTINGS
 

@@ -45,7 +45,9 @@ class FlowBackend(Backend):
         options = problem.options(run.task)
         bounds = Bounds(options, run.task.objectives)
         run.offer(problem.plan_of(bounds.holders()))
-        if options.covered and not asked_of(run.task).isdisjoint(FLOW_METRICS):
+        if options.covered and bounds.leading is None:
+            run.prove_infeasible()
+        elif options.covered and not asked_of(run.task).isdisjoint(FLOW_METRICS):
             for routing in bounds.prove(run):
                 if routing is not bounds.leading and not run.should_stop():
                     run.offer(problem.plan_of(bounds.holders(routing)))

@@ -140,6 +140,8 @@ class Circulation(Problem):
         options, aims = self.options(task), [objective.name for objective in task.objectives]
         plain = not (self.path_rules(task) or options.choices or task.limits or task.has_penalty or remainder_of(task))
         linked, lane = self.is_linked(task), list[Turn]()
+        if linked and options.covered and self._has_no_flow(task):
+            return [[Turn("flow")]]  # for the plan that covers most
         if options.narrowing is None:
             return [[Turn("trade")]]  # for the least broken plan
         if (linked or not set(FLOW_METRICS).isdisjoint(asked_of(task))) and task.baseline is None:
@@ -161,6 +163,11 @@ class Circulation(Problem):
             lane += [Turn("trade", 0.1, seconds=0.5), Turn("cpsat", 0.6)]
         lane += [Turn("trade")] if options.covered else [Turn("cpsat"), Turn("trade")]
         return [lane, [Turn("trade")]]
+
+    def _has_no_flow(self, task: Task) -> bool:
+        from planloom.domains.stock.bounds import Bounds
+
+        return Bounds(self.options(task), task.objectives).leading is None
 
     def views(self, plan: Plan) -> Sequence[View]:
         return views(self.arrange(plan))

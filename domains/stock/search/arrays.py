@@ -1,9 +1,9 @@
 """The arrays that the kernels share. Nodes are the jobs, then one start for each unit, then the end of all paths."""
 
-from typing import NamedTuple
-
+import attrs
 import numpy as np
 
+from planloom.core.bundles import Bundle
 from planloom.core.kernels import Array
 
 # The columns of `State.amounts`. First the faults, then the distance, then the tallies, which are capped in total.
@@ -15,7 +15,8 @@ BOOKED, OPENS, CLOSES, LENGTH, EVERY_KM = range(5)
 UNLIMITED = 2**60
 
 
-class Nodes(NamedTuple):
+@attrs.frozen(eq=False)
+class Nodes(Bundle):
     """By node. `place` is where a unit stands after it, and `ending` the column for ending there. Of the `jobs`, the
     first `workings` need a unit; the others are slots, each for a `kind` of inspection."""
 
@@ -33,7 +34,8 @@ class Nodes(NamedTuple):
     end: int
 
 
-class Rules(NamedTuple):
+@attrs.frozen(eq=False)
+class Rules(Bundle):
     """`barred` and `pairs` go by unit and column: the jobs, then the places at which a path can end.
 
     `pairs` holds what each pair adds to the tallies from PAIRED on. A fault with a `soft` weight adds to the first of
@@ -59,11 +61,12 @@ class Rules(NamedTuple):
     least_even: int
     most_even: int
     horizon: int
-    by_day: bool
-    by_path: bool
+    by_day: int
+    by_path: int
 
 
-class State(NamedTuple):
+@attrs.frozen(eq=False)
+class State(Bundle):
     """`owner` is -1 for a job that has no unit. `totals` sums `amounts` over the units, and the ledger's accounts."""
 
     next: Array
@@ -91,14 +94,18 @@ ROOM = _record("size soft held", "weight")
 ENTRY = _record("first second parent at side", "cost")
 # A job of two units, with the side that holds it and the side that is given it.
 SHARE = _record("job held given")
-# A move to try; see `choosing`. `crowded` counts the units too many in all rooms.
-TRIAL = _record("first second forced taker dropped begins opens closes keeps_slots length swapped crowded", "stick")
+# A move to try; see `sharing`. `crowded` counts the units too many in all rooms, and `thrift` is the least weight of
+# empty distance.
+TRIAL = _record(
+    "first second forced taker dropped begins opens closes keeps_slots length swapped crowded", "stick thrift"
+)
 
 
-class Links(NamedTuple):
+@attrs.frozen(eq=False)
+class Links(Bundle):
     """For plans in which the links between jobs matter. A place's rooms, one for each day, begin at its `first_room`,
     which is -1 if it has no limit. `period` is 0 unless the plan is cyclic. Each row of `wanted` is a job, a unit, and
-    the tally that the pair lowers. `thrift` is the least weight of empty distance."""
+    the tally that the pair lowers."""
 
     ways: Array
     joints: Array
@@ -114,6 +121,5 @@ class Links(NamedTuple):
     coupling: int
     splitting: int
     period: int
-    thrift: float
-    by_train: bool
-    by_cycle: bool
+    by_train: int
+    by_cycle: int

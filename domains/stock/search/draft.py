@@ -3,7 +3,9 @@
 import functools
 import math
 from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,10 +20,10 @@ from planloom.domains.stock.search.arrays import UNLIMITED
 from planloom.domains.stock.search.layout import barred_by, nodes_of, rules_of, wished_units
 from planloom.domains.stock.search.link_layout import links_of
 from planloom.domains.stock.search.rerouting import reroute
-from planloom.domains.stock.search.weighting import Weights
+from planloom.domains.stock.search.weighting import KEPT, Weights
 
-# How weights fade (the period is for each unit), and how fast a tally over its cap gains on the faults.
-PERIOD, KEPT, TALLY_STEP = 10, 0.7, 0.02
+# Weights fade about once in so many additions for each unit.
+PERIOD = 10
 Holders = NDArray[np.int64]
 
 
@@ -51,8 +53,8 @@ class Draft:
         self._offsets = {"spare_days": -units * days, CHANGES: len(task.baseline or ()) - self.nodes.workings}
         self._barred = {days: self.rules.barred}
         self._spread = UNLIMITED
-        tables = (np.zeros(self.rules.barred.shape, np.float32), np.ones((units, arrays.FAULTS)), np.zeros(columns))
-        self.weights = Weights(*tables, PERIOD * units, KEPT, TALLY_STEP)
+        bars, faults = np.zeros(self.rules.barred.shape, np.float32), np.ones((units, arrays.FAULTS))
+        self.weights = Weights(bars, faults, np.zeros(columns), PERIOD * units)
 
     def clear(self) -> None:
         """No job has a unit, and no fault has gained weight."""
@@ -66,7 +68,8 @@ class Draft:
 
     def grow(self, wished: Holders, days: int) -> None:
         """Plan up to this many days greedily, and measure every unit."""
-        self.rules, state = self.rules._replace(horizon=days), self.state
+        self._set(horizon=days)
+        state = self.state
         state.amounts[:] = state.totals[:] = 0
         if self.links is None:
             limit = max((workings[-1].index + 1 for workings in self.fleet.by_day[:days] if workings), default=0)
@@ -78,6 +81,10 @@ class Draft:
             self.books.load(self.units % (len(self.fleet.units) + 1))
             for account in np.flatnonzero(self.rules.accounts):
                 state.totals[self.rules.accounts[account]] += self.books.balance(int(account))
+
+    def _set(self, **numbers: Any) -> None:
+        if any(getattr(self.rules, name) != number for name, number in numbers.items()):
+            self.rules = attrs.evolve(self.rules, **numbers)
 
     def load(self, wished: Holders) -> None:
         """The plan with these units, as far as their paths connect."""
@@ -109,12 +116,10 @@ class Draft:
         self.grow(holders, len(self.fleet.dates))
         return not state.totals[arrays.BROKEN]
 
-    def take_steps(self, search: Callable[..., int], scratch: tuple[object, ...], steps: int) -> int:
+    def take_steps(self, search: Callable[..., int], scratch: object, steps: int) -> int:
         return search(self.nodes, self.rules, self.state, self.weights, self.ledger, scratch, steps, self.random)
 
-    def persevere(
-        self, search: Callable[..., int], scratch: tuple[object, ...], steps: int, patience: int
-    ) -> Iterator[int]:
+    def persevere(self, search: Callable[..., int], scratch: object, steps: int, patience: int) -> Iterator[int]:
         """Slices of a search, until it has taken `patience` steps for each unit since everything last held."""
         idle = 0
         while idle < patience * self.patience * len(self.fleet.units):
@@ -176,7 +181,7 @@ class Draft:
         days = len(self.fleet.dates)
         barred = self._retiring(self._barred[min(days, levels.get("return_days", days))], levels.get("units_used"))
         if barred is not self.rules.barred and not np.array_equal(barred, self.rules.barred):
-            self.rules, self.weights.bars[:] = self.rules._replace(barred=barred), barred
+            self.rules, self.weights.bars[:] = attrs.evolve(self.rules, barred=barred), barred
         self._spread = levels.get("km_spread", UNLIMITED)
         self._centre()
 
@@ -210,7 +215,7 @@ class Draft:
             # Only a window that holds the mean can hold them all.
             least = int(np.clip(least, math.ceil(distances.mean()) - self._spread, math.floor(distances.mean())))
             most = least + self._spread
-        self.rules = self.rules._replace(least_even=least, most_even=most)
+        self._set(least_even=least, most_even=most)
         self.grow(self.wished, self.rules.horizon)
 
 

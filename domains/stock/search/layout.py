@@ -140,8 +140,8 @@ def rules_of(problem: Circulation, task: Task, accounts: Sequence[str]) -> tuple
         least_even=0,
         most_even=UNLIMITED,
         horizon=len(fleet.dates),
-        by_day=by_day,
-        by_path=by_day or bool(active) or "km_spread" in asked,
+        by_day=int(by_day),
+        by_path=int(by_day or bool(active) or "km_spread" in asked),
     )
     return rules, columns
 

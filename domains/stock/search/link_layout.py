@@ -39,6 +39,8 @@ def links_of(problem: Circulation, task: Task, rules: Rules) -> Links:
     pairs = rules.pairs[:, : len(fleet.jobs)]
     # A job is wanted for a unit where it costs less than none, or than with most units.
     wanted = np.argwhere(pairs < np.maximum(0, np.median(pairs, axis=0)))[:, [1, 0, 2]]
+    trial = _records(1, arrays.TRIAL)
+    trial.thrift = THRIFT / typical_run(fleet)
     return Links(
         _ways(fleet, number),
         joints,
@@ -49,14 +51,13 @@ def links_of(problem: Circulation, task: Task, rules: Rules) -> Links:
         np.ascontiguousarray(wanted, np.int64),
         _records(2 * WIDTH * (len(fleet.jobs) + 1), arrays.ENTRY),
         _records(len(fleet.jobs) + 1, arrays.SHARE),
-        _records(1, arrays.TRIAL),
+        trial,
         fleet.night,
         fleet.coupling * ("coupling" in active),
         fleet.splitting * ("coupling" in active),
         len(fleet.dates) * DAY * fleet.cyclic,
-        THRIFT / typical_run(fleet),
-        "coupling" in active or "couplings" in asked_of(task),
-        "cyclic" in active,
+        int("coupling" in active or "couplings" in asked_of(task)),
+        int("cyclic" in active),
     )
 
 

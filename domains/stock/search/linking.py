@@ -143,7 +143,7 @@ def measure_links(nodes: Nodes, rules: Rules, state: State, links: Links, unit: 
         amounts[EMPTY_KM] += way.distance
         amounts[EMPTY_RUNS] += way.runs
         unlike = _is_used(nodes, state, unit) != _is_used(nodes, state, member.heir)
-        amounts[UNMATCHED] = links.by_cycle and (unlike or misses_heir(nodes, state, links, unit, last, member.heir))
+        amounts[UNMATCHED] = links.by_cycle * (unlike or misses_heir(nodes, state, links, unit, last, member.heir))
     member.due = NEVER
     for kind in range(len(rules.inspections)):
         limit, count, node = rules.inspections[kind, EVERY_KM], links.counted[kind, unit], nodes.jobs + unit

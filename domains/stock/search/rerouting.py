@@ -154,7 +154,7 @@ def _relink(nodes: Nodes, rules: Rules, state: State, weights: Weights, links: L
             for step in (-1, 1):
                 if step > 0:
                     measure(nodes, rules, state, links, unit)
-                own = links.thrift * state.amounts[unit, EMPTY_KM] + BOOKING * state.amounts[unit, BOOKINGS]
+                own = links.trial[0].thrift * state.amounts[unit, EMPTY_KM] + BOOKING * state.amounts[unit, BOOKINGS]
                 own += cost_of_pair(rules, weights, unit, nodes.ending[state.last[unit]])
                 cost += step * (own + path_cost(rules, state, weights, unit))
             members[unit].listed = False

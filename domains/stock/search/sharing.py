@@ -60,7 +60,7 @@ def _cost_of_link(
         cost += weights.faults[unit, BROKEN]
     way = links.ways[nodes.place[node], goal_of(nodes, links, unit, node, after)]
     if way.runs:
-        cost += (tallies[EMPTY_KM] + links.thrift) * way.distance + tallies[EMPTY_RUNS]
+        cost += (tallies[EMPTY_KM] + links.trial[0].thrift) * way.distance + tallies[EMPTY_RUNS]
     if links.by_train:
         parts, joins = parting(state, links, node, after)[0], joining(links, node, after)[0]
         cost += tallies[COUPLINGS] * (int(parts) + int(joins))
@@ -83,7 +83,9 @@ def _cost_of_ending(
     cost += _cost_of_link(nodes, state, weights, links, unit, last, nodes.end)
     if links.period:
         way = links.ways[nodes.place[last], nodes.place[nodes.jobs + heir]]
-        cost += (weights.tallies[EMPTY_KM] + links.thrift) * way.distance + weights.tallies[EMPTY_RUNS] * way.runs
+        cost += (weights.tallies[EMPTY_KM] + links.trial[0].thrift) * way.distance + weights.tallies[
+            EMPTY_RUNS
+        ] * way.runs
         if misses_heir(nodes, state, links, unit, last, heir) or (last >= nodes.jobs and heir != unit):
             cost += weights.faults[unit, UNMATCHED]
     return cost

@@ -1,7 +1,8 @@
 """The cost that the searches lower. A fault that cannot be mended gains weight, until passing it on pays."""
 
-from typing import NamedTuple
+import attrs
 
+from planloom.core.bundles import Bundle
 from planloom.core.kernels import Array, bare_kernel, inline_routine, random_below, routine
 from planloom.core.ledger import HARD, Ledger, balance, difference, grow, keep, price, troubled_cell
 from planloom.domains.stock.search.arrays import FAULTS, PAIRED, SPARE_RUN, WORKED, Nodes, Rules, State
@@ -9,20 +10,21 @@ from planloom.domains.stock.search.arrays import FAULTS, PAIRED, SPARE_RUN, WORK
 TOLERANCE = 1e-4
 # All breaches in the ledger gain weight at once, so each gains less than a unit's own faults.
 LEDGER_STEP = 0.25
+# What is left when weights fade, and how fast a tally over its cap gains on the faults.
+KEPT, TALLY_STEP = 0.7, 0.02
 
 
-class Weights(NamedTuple):
+@attrs.frozen(eq=False)
+class Weights(Bundle):
     """`bars` goes by unit and column, `faults` by unit and fault, `tallies` by the columns of the amounts.
 
-    About once in `period` additions, all that has been added shrinks to the share `kept`.
+    About once in `period` additions, all that has been added shrinks to the share KEPT.
     """
 
     bars: Array
     faults: Array
     tallies: Array
     period: int
-    kept: float
-    tally_step: float
 
 
 @bare_kernel
@@ -124,12 +126,12 @@ def add_weight(
         weights.faults[unit, fault] += state.amounts[unit, fault] > 0
     for column in range(WORKED, len(state.totals)):
         if state.totals[column] > rules.caps[column]:
-            weights.tallies[column] += weights.tally_step * rules.steepness[column]
+            weights.tallies[column] += TALLY_STEP * rules.steepness[column]
     grow(ledger, LEDGER_STEP)
     if random_below(random, weights.period):
         return 1.0
     _fade(rules, weights)
-    return weights.kept
+    return KEPT
 
 
 @bare_kernel
@@ -137,8 +139,8 @@ def _fade(rules: Rules, weights: Weights) -> None:
     for unit in range(len(weights.bars)):
         for column in range(weights.bars.shape[1]):
             base = rules.barred[unit, column]
-            weights.bars[unit, column] = base + (weights.bars[unit, column] - base) * weights.kept
+            weights.bars[unit, column] = base + (weights.bars[unit, column] - base) * KEPT
         for fault in range(FAULTS):
-            weights.faults[unit, fault] = 1 + (weights.faults[unit, fault] - 1) * weights.kept
+            weights.faults[unit, fault] = 1 + (weights.faults[unit, fault] - 1) * KEPT
     for column in range(WORKED, len(weights.tallies)):
-        weights.tallies[column] *= weights.kept
+        weights.tallies[column] *= KEPT
