@@ -53,6 +53,13 @@ class WorkbookSource(Source):
     def open(self, name: str, sheet: Sheet) -> Cells:
         return self._book.cells(name, sheet)
 
+    def entries(self) -> Iterable[Entry]:
+        # The rules cannot be read without the texts of all sheets, which takes long if one of those is vast.
+        for name in self.names:
+            if sheet := self.sheets.get(name.casefold()):
+                self._book.require_fit(name, sheet)
+        return super().entries()
+
     def _holds_data(self, name: str) -> bool:
         return not self._book.is_blank(name)
 

@@ -58,14 +58,17 @@ class Workbook:
             return not any(self._reader.filled_rows(name))
         return False
 
+    def require_fit(self, name: str, sheet: Sheet) -> None:
+        with self._reporting_damage():
+            require_rows(f"{self.origin}, sheet {name}", sheet, self._reader.filled_rows(name))
+
     def cells(self, name: str, sheet: Sheet | None = None) -> Cells:
         """With the table that it is to hold, a sheet beyond that table's limit is refused unread."""
-        origin = f"{self.origin}, sheet {name}"
         if name not in self._sheets:
+            if sheet:
+                self.require_fit(name, sheet)
             with self._reporting_damage():
-                if sheet:
-                    require_rows(origin, sheet, self._reader.filled_rows(name))
-                self._sheets[name] = self._reader.cells(name, origin)
+                self._sheets[name] = self._reader.cells(name, f"{self.origin}, sheet {name}")
         return self._sheets[name]
 
     def only_table(self, sheet: Sheet) -> str:

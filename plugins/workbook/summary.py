@@ -20,7 +20,9 @@ def write_summary(page: Page, top: int, result: Result, places: Mapping[Row, tup
     lists = _Lists(page, top)
     reading = result.task.reading
     lists.add(
-        "Warnings on the input", ("Not used", "Warning"), [(each.name, each.message) for each in reading.warnings]
+        "Warnings on the input",
+        ("About", "Warning"),
+        [(each.name or each.table, each.message) for each in reading.warnings],
     )
     if explanation := result.explanation:
         for title, clauses in (
