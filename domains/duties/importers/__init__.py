@@ -38,9 +38,9 @@ def import_gtfs(
     ] = None,
 ) -> None:
     """Turn a day or a week of a GTFS timetable into input for duties or stock."""
-    from planloom.domains.duties.importers import gtfs
+    from planloom.domains.duties.importers import gtfs, selection
 
-    request = gtfs.Request(
+    request = selection.Request(
         feed, out, date, routes or (), bases or (), reliefs or (), days, turnaround, force, week, modes or ()
     )
     print(*gtfs.convert(request, purpose), sep="\n")

@@ -79,7 +79,7 @@ def guess_travel(selection: Selection, bases: Collection[str]) -> list[tuple[str
             base, way = at_an_end[0], guess_way(stations, *ends) or (TAXI_WAIT + minutes, "taxi")
             found = {(base, place): way for place in ends if place != base}
         else:
-            options = [{(base, at): way for at in ends if (way := guess_way(stations, base, at))} for base in bases]
+            options = [{(base, at): to for at in ends if (to := guess_way(stations, base, at))} for base in bases]
             found = min(options, key=lambda each: (-len(each), sum(way[0] for way in each.values())))
         ways |= {pair: way for pair, way in found.items() if pair[::-1] not in ways}
     return sorted((*pair, *way) for pair, way in ways.items())
@@ -89,7 +89,7 @@ def guess_empty_runs(selection: Selection) -> dict[Journey, list[int]]:
     """Where a block goes on from another station, the run that takes its vehicle there, with its weekdays."""
     runs = defaultdict(list)
     for date in selection.services:
-        blocks = defaultdict(list)
+        blocks: dict[tuple[str, str | None], list[Journey]] = defaultdict(list)
         for journey in selection.on(date):
             blocks[journey.block, selection.modes.get(journey.route_id)] += [journey] * bool(journey.block)
         for before, after in (pair for block in blocks.values() for pair in pairwise(block)):

@@ -26,7 +26,9 @@ class Beamer:
         self._timetable, self._trips, self._budget = timetable, trips, budget
         table, meals = timetable, np.array([agreement.place(place).meals for place in timetable.places])
         columns = table.departs, table.arrives, table.origin, table.destination, table.train, table.group
-        self._net = beam.Net(*(each[trips] for each in columns), table.ways, table.connections(agreement), meals)
+        self._net = beam.Net._make(
+            [*(each[trips] for each in columns), table.ways, table.connections(agreement), meals]
+        )
         leads = [home.lead[home.lead < NO_WAY].max(initial=0) for home in table.homes]
         tails = [home.tail[home.tail < NO_WAY].max(initial=0) for home in table.homes]
         self._longest = int(self._net.arrives.max() - self._net.departs.min() + max(leads) + max(tails))
@@ -34,16 +36,24 @@ class Beamer:
         self._beam = beam.new_beam(len(trips), EXACT.levels, EXACT.width, new_random(int(budget.rng.integers(2**31))))
 
     def price(self, market: Market, effort: Effort, most: int, agreement: Agreement) -> Priced:
+        net, home, rules, whole, focus, space = self.arguments(market, effort, agreement)
+        live = 0
+        for first in range(0, len(whole.drive), TRIPS_PER_SLICE):
+            self._budget.check()
+            sliced = whole._replace(drive=whole.drive[: first + TRIPS_PER_SLICE])
+            live = beam.sweep(net, home, rules, sliced, focus, space, first, live)
+        return self._harvest(market, most)
+
+    def arguments(
+        self, market: Market, effort: Effort, agreement: Agreement
+    ) -> tuple[beam.Net, beam.Home, beam.Rules, beam.Market, beam.Focus, beam.Beam]:
+        """Those of a sweep over all the trips."""
         rules = self._rules if agreement is self._agreement else _rules(agreement, self._longest)
         drive, ride = (np.ascontiguousarray(values) for values in market.values[:, 0, self._trips])
-        focus, live = self._focus(np.maximum(drive, ride), market.prices, rules, effort), 0
-        sorts = beam.SORTS * effort.levels
-        space = self._beam._replace(offer_rank=self._beam.offer_rank[:sorts])
-        for first in range(0, len(drive), TRIPS_PER_SLICE):
-            self._budget.check()
-            sliced = beam.Market(drive[: first + TRIPS_PER_SLICE], ride, market.costs, *map(float, market.prices[1:]))
-            live = beam.sweep(self._net, self._timetable.homes[market.base], rules, sliced, focus, space, first, live)
-        return self._harvest(market, most)
+        focus = self._focus(np.maximum(drive, ride), market.prices, rules, effort)
+        space = self._beam._replace(offer_rank=self._beam.offer_rank[: beam.SORTS * effort.levels])
+        whole = beam.Market(drive, ride, market.costs, *map(float, market.prices[1:]))
+        return self._net, self._timetable.homes[market.base], rules, whole, focus, space
 
     def _focus(self, values: Array, prices: Amounts, rules: beam.Rules, effort: Effort) -> beam.Focus:
         """A minute's rent is what an average minute earns beyond its price, laid at random on span or time on board."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -70,7 +70,10 @@ def _roles(ledger: Ledger, name: str, home: int, stint: int) -> list[int]:
 def solve(ledger: Ledger, columns: Sequence[Column], budget: Budget) -> Solved:
     """First the hard rows are missed by as little as can be, and then the objectives follow in their order."""
     missing, offsets = len(ledger.lower), np.append(ledger.offsets(ledger.lower[: ledger.count]), 0)
-    entries = [*((column.rows, column.coefficients) for column in columns), *_slacks(ledger, missing)]
+    entries: list[tuple[Any, Any]] = [
+        *((column.rows, column.coefficients) for column in columns),
+        *_slacks(ledger, missing),
+    ]
     lower, upper = np.append(ledger.lower, 0) - offsets, np.append(ledger.upper, np.inf) - offsets
     master = Master(lower, upper)
     master.add_columns(0, *zip(*entries, strict=True))

@@ -208,10 +208,8 @@ def _link(
     links = links[slack[links] >= 0]
     released = arrives[crew] + way + free_wait
     by_time = np.argsort(released, kind="stable")
-    return labelling.Links(
-        *(departs, arrives, origin, end, np.argsort(arrives, kind="stable")),
-        np.searchsorted(after[links], np.arange(len(trips) + 1)),
-        *(each[links] for each in (before, slack, carry, travel)),
-        np.searchsorted(released[by_time], departs),
-        *(each[by_time] for each in (released, crew, place, way)),
-    )
+    arrays = [departs, arrives, origin, end, np.argsort(arrives, kind="stable")]
+    arrays += [np.searchsorted(after[links], np.arange(len(trips) + 1))]
+    arrays += [each[links] for each in (before, slack, carry, travel)]
+    arrays += [np.searchsorted(released[by_time], departs)]
+    return labelling.Links._make(arrays + [each[by_time] for each in (released, crew, place, way)])

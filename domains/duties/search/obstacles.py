@@ -101,7 +101,7 @@ class Coverer:
         reachable = freed_without(limits, stranded)
         culprits = {name: freed_without([name], reachable) for name in limits}
         obstacles = {}
-        for number in np.flatnonzero(stranded):
+        for number in np.flatnonzero(stranded).tolist():
             trip, names = self._ledger.trips[number], [name for name in limits if culprits[name][number]]
             if reachable[number]:
                 eased = f"{' or '.join(names)} is" if names else "several limits are"

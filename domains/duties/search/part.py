@@ -86,7 +86,9 @@ class Part:
         if (columns := exact.every_column(ledger, budget)) is None:
             return
         if not ledger.task.forbidden:
-            for number in np.flatnonzero(ledger.lower[: ledger.count] > ledger.activity(columns)[: ledger.count]):
+            for number in np.flatnonzero(
+                ledger.lower[: ledger.count] > ledger.activity(columns)[: ledger.count]
+            ).tolist():
                 ledger.lower[number] = 0
                 clauses = [Clause(rule.name, "no legal duty can hold it") for rule in ledger.rules]
                 ledger.problem.obstacles[ledger.trips[number].name] = clauses
@@ -98,7 +100,7 @@ class Part:
 
     def _explain_obstacle(self) -> None:
         """When the only question is whether a plan exists, one trip that no duty can hold is the answer."""
-        for number in np.flatnonzero(self.ledger.lower[: self.ledger.count] == 0)[:1]:
+        for number in np.flatnonzero(self.ledger.lower[: self.ledger.count] == 0)[:1].tolist():
             trip = self.ledger.trips[number]
             clauses = self.ledger.problem.obstacles.get(trip.name, [Clause(Base.name, "no legal duty can hold it")])
             self.run.prove_infeasible([Clause(Cover.name, f"Trip {describe(trip)} is driven once"), *clauses])

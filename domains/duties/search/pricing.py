@@ -87,7 +87,7 @@ class Pricer:
             hours = terms.min_span, terms.max_span, terms.min_end, terms.max_end
             costs = pay.topped_up_to, float(market.costs[kind]), travel_price, time_price, prices.paid
         anchors = network.anchors(possible, values, effort.anchors and effort.anchors // (1 + night), self.budget.rng)
-        limits = labelling.Limits(*hours, *work, costs[0], *map(float, costs[1:]), *search)  # type: ignore[arg-type]
+        limits = labelling.Limits._make([*hours, *work, costs[0], *map(float, costs[1:]), *search])
         return network.chains(anchors, values - busy_price * table.minutes, limits, ends, self.budget)
 
     def _nights(self, market: Market, on_day: Array, effort: Effort, rules: Agreement) -> tuple[Chains, Array]:

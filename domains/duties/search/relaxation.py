@@ -174,7 +174,7 @@ class Relaxation:
         strange = ledger.has_strangers and not ledger.relaxing
         shaken = strange and self.budget.rng.random() < min(0.9, 3 * self._refusals)
         price = self._price_shaken if shaken else self.pricer.price
-        open_trips = np.count_nonzero(self.needs) // (TRIPS_PER_DUTY * max(1, len(ledger.homes)))
+        open_trips = int(np.count_nonzero(self.needs)) // (TRIPS_PER_DUTY * max(1, len(ledger.homes)))
         most = ledger.task.settings["columns.per_round"] or max(USUAL_ROUND, open_trips)
         nights = effort not in (NARROW, QUICK) or self._tries_nights()
         found, known = list[Column | None](), self._keys()
@@ -209,11 +209,11 @@ class Relaxation:
         """What a duty of each kind costs at least."""
         account, kinds = self.ledger.account(name, home), self.ledger.agreement.all_kinds
         prices = self.goal.prices[account.rows]
-        costs: Array = prices @ account.per_kind
-        return costs + prices @ account.per_amount[:, 0] * np.array([each.guaranteed for each in kinds])
+        guaranteed = np.array([each.guaranteed for each in kinds])
+        return np.asarray(prices @ account.per_kind + prices @ account.per_amount[:, 0] * guaranteed)
 
     def _pays(self, column: Column | None, worth: Array) -> bool:
-        return column is not None and not column.penalised and worth[column.rows] @ column.coefficients > 0
+        return bool(column and not column.penalised and worth[column.rows] @ column.coefficients > 0)
 
     def _price_shaken(self, market: Market, effort: Effort, most: int) -> Priced:
         """Labelling cannot see a plugin's rule or metric. Where that spoils the best duties, others have to come to

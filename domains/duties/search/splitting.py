@@ -41,7 +41,8 @@ def _connected(problem: Railway, task: Task) -> list[list[Trip]]:
 
 def _ties(problem: Railway, task: Task) -> Iterator[tuple[Hashable, Hashable]]:
     """Pairs of places, each on its days and in its mode, that a trip, travel, a sleep or a cap ties together."""
-    rules, weights, served = problem.agreement, task.rule_weights, defaultdict(set)
+    rules, weights = problem.agreement, task.rule_weights
+    served: dict[tuple[tuple[int, ...], str], set[str]] = defaultdict(set)
     capped = KindCaps.name in weights or (MaxDuties.name in weights and rules.max_duties)
     for trip in problem.trips.values():
         served[trip.weekdays, trip.mode] |= {trip.origin, trip.destination}

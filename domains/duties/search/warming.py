@@ -4,9 +4,12 @@ import functools
 
 import numpy as np
 
+from planloom.core.kernels import compiled_aside
 from planloom.domains.duties.agreement import NIGHT, Agreement, Terms
+from planloom.domains.duties.search.beaming import Beamer
 from planloom.domains.duties.search.budget import Budget
 from planloom.domains.duties.search.easing import is_plain
+from planloom.domains.duties.search.kernels import beam
 from planloom.domains.duties.search.market import EXACT, Market
 from planloom.domains.duties.search.matrix import Matrix
 from planloom.domains.duties.search.network import Timetable
@@ -25,7 +28,9 @@ def _load(beams: bool, nights: bool) -> None:
     budget, one = Budget(np.random.default_rng(0)), np.ones(1)
     agreement = Agreement(("",), (Terms("", 1, guaranteed=int(beams)),), Terms(NIGHT, 2) if nights else None)
     timetable = Timetable.of([Trip("", "", "", 0, "", 1)], agreement)
-    for relaxing in (False, True):
-        market = Market(0, np.ones((2, 2, 1)), np.zeros(1 + nights))
-        Pricer(timetable, np.arange(1), agreement, budget, relaxing).price(market, EXACT, 1)
-    Program(Matrix.of([]), one, Bounds(one, one, one), budget).estimate(np.zeros(0), np.zeros(1), one, 1)
+    market, trips = Market(0, np.ones((2, 2, 1)), np.zeros(1 + nights)), np.arange(1)
+    sweep = beam.sweep, *Beamer(timetable, trips, agreement, budget).arguments(market, EXACT, agreement), 0, 0
+    with compiled_aside(*[sweep] * beams):
+        Pricer(timetable, trips, agreement, budget, relaxing=True).price(market, EXACT, 1)
+        Program(Matrix.of([]), one, Bounds(one, one, one), budget).estimate(np.zeros(0), np.zeros(1), one, 1)
+    Pricer(timetable, trips, agreement, budget).price(market, EXACT, 1)

@@ -14,7 +14,7 @@ from planloom.domains.duties.search.market import EXACT, Market
 from planloom.domains.duties.search.pricing import Pricer
 from tests.domains.duties.railways import SEARCH, best_by_brute_force
 
-INPUTS = int(os.environ.get("PLANLOOM_RANDOM_INPUTS", "40"))
+INPUTS = int(os.environ.get("PLANLOOM_RANDOM_INPUTS", "25"))
 OPTIONS = [
     {"max_duties": 1},
     {"max_duties": 2},

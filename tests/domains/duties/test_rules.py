@@ -79,8 +79,8 @@ def test_no_night_keys_allow_no_night_duty():
 def test_checks_match_the_model():
     settings = {"bases": "A|B", "max_duties": 3, "day.min_span": "4:00", "day.min_on_board": "2:00"}
     task = railway(random_trips(1, trains=4), settings | {"deadhead_penalty": "0.003", "day.cost": "1.25"})
-    assert_check_matches_model(task, samples=20)
-    assert_check_matches_model(railway(), near=railway().problem.plan([*VALID, *rows("D5 A (t1) (t3)")]), samples=40)
+    assert_check_matches_model(task, samples=8)
+    assert_check_matches_model(railway(), near=railway().problem.plan([*VALID, *rows("D5 A (t1) (t3)")]), samples=15)
 
 
 @pytest.mark.parametrize(

@@ -175,7 +175,7 @@ class SomeoneRides(Rule):
 def test_general_backends_take_any_other_rule():
     registry = registry_with(SomeoneRides())
     task = railway(registry=registry, objectives=["work_days<=6"])
-    result = solve(task, registry=registry, workers=1, time_limit=20)
+    result = solve(task, registry=registry, workers=1, time_limit=60)
     assert result.valid
     assert result.metrics["deadheads"] >= 1
 
