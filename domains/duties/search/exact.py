@@ -74,6 +74,7 @@ def solve(ledger: Ledger, columns: Sequence[Column], budget: Budget) -> Solved:
         *((column.rows, column.coefficients) for column in columns),
         *_slacks(ledger, missing),
     ]
+    entries.append(([missing], [1]))  # so that there is always a column
     lower, upper = np.append(ledger.lower, 0) - offsets, np.append(ledger.upper, np.inf) - offsets
     master = Master(lower, upper)
     master.add_columns(0, *zip(*entries, strict=True))
