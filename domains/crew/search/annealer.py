@@ -13,7 +13,7 @@ from planloom.core.ledger import Books
 from planloom.domains.crew.depot import Group
 from planloom.domains.crew.problem import Depot
 from planloom.domains.crew.search import layout as at
-from planloom.domains.crew.search.cooling import HOUR, Course, courses_of, typical_steps
+from planloom.domains.crew.search.cooling import HOUR, USUAL_RISE, Course, courses_of, typical_steps
 from planloom.domains.crew.search.layout import Dials
 from planloom.domains.crew.search.moves import anneal
 from planloom.domains.crew.search.scope import remainder_of
@@ -24,8 +24,8 @@ from planloom.domains.crew.sheets import SETTINGS
 
 SHORTEST_SLICE, LONGEST_SLICE, SLICE_PER_CELL = 10_000, 100_000, 60
 TURNS = 3
-# Prices of hard rules and held objectives rise while they are broken, up to so many times, and fall while they hold.
-MOST_RISE, RISE = 4.0, 1.08
+# Prices of hard rules and held objectives rise while they are broken, and fall back while they hold.
+RISE = 1.08
 LATER_PRICE = 0.05
 # What a move is hoped to gain in the ledger at most, in typical steps.
 HOPE = 1.0
@@ -53,7 +53,7 @@ def search(run: Run) -> None:
     tables = run.shared(
         Tables, lambda: Tables(task, depot, Books(remainder_of(task), depot.cell_lines(), run.should_stop))
     )
-    if task.baseline is not None and task.objectives[0].name == CHANGES:
+    if tables.is_repair:
         run.prove_bound(CHANGES, tables.fewest_changes())
     drive(run, lambda driver: Annealer(driver, tables), workers=1, turns=1 if depot.has_links else TURNS)
 
@@ -67,7 +67,6 @@ class Annealer:
         # The level below which a break counts is this searcher's own to set.
         self._facts = attrs.evolve(tables.facts, rules=tables.facts.rules.copy())
         self._order: list[int] = self._facts.metrics[: len(tables.task.objectives)].tolist()
-        self._repairing = self._order[:1] == [at.CHANGES]
         self._steps, self._losses = typical_steps(tables, self._state), np.zeros(self._state.aims.shape[1])
         self._slice = min(max(SHORTEST_SLICE, SLICE_PER_CELL * len(self._state.cells)), LONGEST_SLICE)
         self._set_goals(tables.task)
@@ -102,7 +101,7 @@ class Annealer:
 
     def _is_reached(self, aim: Aim, place: int) -> bool:
         rank = self._state.best_rank
-        if not self._order or (aim.mending and self._tables.depot.has_links and not self._repairing):
+        if not self._order or (aim.mending and self._tables.depot.has_links and not self._tables.is_repair):
             return bool(rank[0] == 0)
         return bool(rank[0] == 0 and rank[place + 1] <= self._state.aims[at.TARGET, self._order[place]])
 
@@ -114,9 +113,7 @@ class Annealer:
         aimed = self._order[place] if self._order else at.DAY_BEFORE_OFF
         may_shape = self._tables.depot.has_links and aimed == at.PENALTY and not (place or aim.mending)
         shaped = self._driver.run.shared(shape_tables, lambda: shape_tables(self._tables)) if may_shape else None
-        for course in courses_of(
-            self._tables, aim, aimed, self._steps, self._repairing, shaped is not None, self._driver.progress()
-        ):
+        for course in courses_of(self._tables, aim, aimed, self._steps, shaped is not None, self._driver.progress()):
             if course.is_shaping and shaped:
                 shaper = Annealer(self._driver, shaped, self._state.cells)
                 shaper._cool(aim, 0, course)
@@ -131,15 +128,16 @@ class Annealer:
         held, hard_price = self._aim_at(place, course), course.hard_price
         rules = self._facts.rules[at.HARDNESS : at.WEIGHT + (not course.is_mending)]
         wanted = sum(1 << term for term in range(at.CLAIM, at.TERM_COUNT) if rules[:, term].any())
-        wanted |= self._repairing << at.CHANGES
+        wanted |= self._tables.is_repair << at.CHANGES
         if aimed < at.FIRST_ACCOUNT and not course.is_mending:
             wanted |= 1 << (at.BREAK_DEFICIT if aimed == at.SHORTEST_BREAK else aimed)
         booked = [metric for metric in self._facts.metrics if metric == at.PENALTY or metric > at.FIRST_ACCOUNT]
         for cooled in driver.cooling(max(1, course.moves // self._slice), course.share):
             hope = 0.0 if ledger is None else HOPE * float((state.aims[at.PRICE] * self._steps)[booked].sum())
             account = max(accounts.PENALTY, aimed - at.FIRST_ACCOUNT)
+            reshapes = course.reshapes * hard_price / course.hard_price
             dials = Dials(
-                course.temperature(cooled), hard_price, hope, course.exchanges, course.reshapes, wanted, account
+                course.temperature(cooled, hard_price), hard_price, hope, course.exchanges, reshapes, wanted, account
             )
             valid = anneal(self._facts, state, ledger, dials, driver.allowed(self._slice), self._losses)
             if self._books.debug and not course.is_shaping:
@@ -147,7 +145,7 @@ class Annealer:
             driver.count(self._slice)
             if valid < 0 or self._is_reached(aim, place):
                 return True
-            hard_price = _adjusted(hard_price, valid < self._slice / 10, course.hard_price)
+            hard_price = _adjusted(hard_price, valid < self._slice / 10, course.hard_price, course.most_rise)
             if ledger is not None:
                 self._books.fade(FADING)
                 accounts.grow(ledger, GROWTH)
@@ -181,11 +179,11 @@ class Annealer:
 
     def _restart(self) -> None:
         """Go on from the best valid plan, or at times the repaired one; until there is one, from where it stands."""
-        if self._repairing and self._rng.random() < 0.5:
+        if self._tables.is_repair and self._rng.random() < 0.5:
             self._go_to(cells_near(self._tables, self._driver.run.task.baseline, self._rng))
         elif self._state.best_rank[0] == 0:
             self._go_to(self._state.best)
 
 
-def _adjusted(price: float, broken: bool, lowest: float) -> float:
-    return min(MOST_RISE * lowest, price * RISE) if broken else max(lowest, price / RISE)
+def _adjusted(price: float, broken: bool, lowest: float, most_rise: float = USUAL_RISE) -> float:
+    return min(most_rise * lowest, price * RISE) if broken else max(lowest, price / RISE)

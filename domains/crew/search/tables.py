@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from planloom.core import Plan, Task
+from planloom.core import CHANGES, Plan, Task
 from planloom.core.kernels import Array, new_random
 from planloom.core.ledger import Books
 from planloom.domains.crew.depot import DAY, EVERY_DAY, WEEK, Duty
@@ -36,6 +36,7 @@ class Tables:
         self._places = [(group.name, day + 1) for group in depot.groups.values() for day in range(group.days)]
         self._cell_of = {place: cell for cell, place in enumerate(self._places)}
         self.hard = {name for name, weight in task.rule_weights.items() if weight is None}
+        self.is_repair = [each.name for each in task.objectives[:1]] == [CHANGES]
         self._layers = [*depot.running, depot.duties] if depot.varies else [depot.duties]
         weekdays = [depot.running[(depot.week_starts + day) % WEEK] for day in range(WEEK)]
         counted = weekdays if depot.has_links else [depot.duties]
