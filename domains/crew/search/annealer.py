@@ -31,6 +31,8 @@ LATER_PRICE = 0.05
 HOPE = 1.0
 # Breaches in the ledger that outlast a slice weigh this much more, and keep this share of that over the next.
 GROWTH, FADING = 0.1, 0.97
+# A plan that breaks more is not worth the time of a check while the search goes on.
+FAR_FROM_VALID = 50
 STILL = Dials(1.0, 1.0, 0.0, 1.0, 1.0, 0, accounts.PENALTY)
 
 
@@ -142,7 +144,7 @@ class Annealer:
             valid = anneal(self._facts, state, ledger, dials, driver.allowed(self._slice), self._losses)
             if self._books.debug and not course.is_shaping:
                 self._books.verify(self._tables.plan(state.cells))
-            driver.count(self._slice)
+            driver.count(self._slice, offer=bool(state.best_rank[0] < FAR_FROM_VALID))
             if valid < 0 or self._is_reached(aim, place):
                 return True
             hard_price = _adjusted(hard_price, valid < self._slice / 10, course.hard_price, course.most_rise)

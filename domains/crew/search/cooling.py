@@ -26,8 +26,8 @@ LINK_HOT, LINK_HELD_PRICE, LINK_RISE, EXCHANGES = 0.6, 8.0, 24.0, 0.3
 # In a link of up to so many days the best days off depend on the duties, and rare kinds of move matter.
 SMALL_LINK, SMALL_RESHAPES = 200, 10.0
 # Days off are shaped first, then duties alone are exchanged, and then all is polished, too cool to undo the shape.
-SHAPE_PART, EXCHANGE_PART = 0.45, 0.08
-SHAPE_HOT, SHAPE_COLD, POLISH_HOT = 0.3, 0.1, 0.12
+SHAPE_PART, EXCHANGE_PART = 0.55, 0.07
+SHAPE_HOT, SHAPE_COLD, POLISH_HOT = 0.25, 0.1, 0.12
 # The last part of a cooling goes on down to where the smallest weights count.
 FREEZING = 0.2
 # The price of hard rules rises so many times while they are broken. If it may rise further, the heat does too.

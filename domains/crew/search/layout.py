@@ -92,8 +92,8 @@ class State(Bundle):
 
 class Dials(NamedTuple):
     """`wanted` has a bit for each term whose cells are to be tried more often, and `account` is the ledger's that is.
-    `hope` is the most that a move is expected to gain in the ledger's soft accounts. In a link, `exchanges` and `reshapes`
-    scale how often moves are tried that leave its days off as they are, and that do not."""
+    `hope` is the most that a move is expected to gain in the ledger's soft accounts. In a link, `exchanges` and
+    `reshapes` scale how often moves are tried that leave its days off as they are, and that do not."""
 
     temperature: float
     hard_price: float

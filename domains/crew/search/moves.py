@@ -157,10 +157,11 @@ def anneal(facts: Facts, state: State, ledger: Ledger | None, dials: Dials, move
         if hard_price * harm > allowance + dials.hope * (1.0 if kind else 0.2):
             continue
         apart = one.group != two.group
-        if apart and offs and _upsets_days_off(facts, state, one, two, offs):
+        in_link = facts.groups[one.group].step > 1
+        if apart and offs and not (in_link and focused and hard) and _upsets_days_off(facts, state, one, two, offs):
             continue
         odds = dials.reshapes * (LEAST_ODDS + ODDS_FACTOR * state.odds[kind]) if kind else dials.exchanges
-        if facts.groups[one.group].step > 1 and random_fraction(random) > odds:
+        if in_link and random_fraction(random) > odds:
             continue
 
         stretches.trade(facts, cells, state.accepted, one, two)

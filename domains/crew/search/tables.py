@@ -17,7 +17,9 @@ from planloom.domains.crew.search.layout import Facts, State
 
 # A hard shortfall of this many minutes counts as two violations, a tiny one as one.
 MINUTES_PER_VIOLATION = 512
-CLAIM_HARDNESS = 3
+# A duty that has slipped to the bench is slow to find its way back. In a link, an unlicensed duty has to outweigh the
+# days off that two groups may miss on the way to mending it.
+CLAIM_HARDNESS, COVER_HARDNESS, LINK_LICENCE_HARDNESS = 3, 20, 3
 SPARE_DAYS = 16
 # A count may look back for a duty through seven laps, and then for nights through seven more.
 LAPS_BEFORE, LAPS_AFTER = 17, 7
@@ -194,6 +196,8 @@ class Tables:
         # A rule that is off is counted all the same, and should then find nothing to heat.
         for term in (at.WORK_RUN, at.OFF_RUN):
             rules[at.SETTING, term] = rules[at.SETTING, term] if at.TERMS[term] in self.task.rule_weights else NEVER
+        rules[at.HARDNESS, at.COVER] *= COVER_HARDNESS
+        rules[at.HARDNESS, at.LICENCE] *= LINK_LICENCE_HARDNESS if self.depot.has_links else 1
         rules[at.HARDNESS, at.CLAIM] = CLAIM_HARDNESS
         rules[at.SETTING, at.REST_SHORTFALL] = settings["preferred_rest"]
         rules[at.SETTING, at.EARLY_AFTER_OFF] = settings["preferred_after_off"]

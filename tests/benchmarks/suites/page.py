@@ -80,7 +80,14 @@ def plan_row(desk, domain, source):
 
 
 def report(data, seeds):
-    steps = ["Set up in the background", "Open", "First marks", "All marks in view", "Words for a place", "Drop and redraw"]
+    steps = [
+        "Set up in the background",
+        "Open",
+        "First marks",
+        "All marks in view",
+        "Words for a place",
+        "Drop and redraw",
+    ]
     yield table_line(["Plan", "Cells", *(f"{step}, ms" for step in steps)])
     yield table_line(["---"] * 8)
     with tempfile.TemporaryDirectory() as folder:

@@ -164,7 +164,7 @@ def test_a_depot_beyond_the_limits_is_refused():
     ],
 )
 def test_a_link_that_cannot_be_staffed_says_how_many_more_weeks_it_needs(more, message):
-    result = explain(link(**more), time_limit=0.1, backend="anneal")
+    result = explain(link(**more), time_limit=0)
     assert (result.status, result.explanation.conflict[0].message) == ("infeasible", message)
 
 
