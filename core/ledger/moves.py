@@ -168,7 +168,7 @@ def breaches(ledger: Ledger | None, account: int) -> int:
     """How many of the account's requirements are missed, with the moves kept so far."""
     if ledger is None:
         return 0
-    return max(ledger.accounts[account].broken, int(ledger.accounts[account].value > 0))  # type: ignore[no-any-return]
+    return max(ledger.accounts[account].broken, int(ledger.accounts[account].value > 0))
 
 
 @inline_routine

@@ -158,7 +158,12 @@ def anneal(facts: Facts, state: State, ledger: Ledger | None, dials: Dials, move
             continue
         apart = one.group != two.group
         in_link = facts.groups[one.group].step > 1
-        if apart and offs and not (in_link and focused and hard) and _upsets_days_off(facts, state, one, two, offs):
+        if (
+            apart
+            and offs
+            and not (in_link and focused and sums[at.LICENCE] and hard)
+            and _upsets_days_off(facts, state, one, two, offs)
+        ):
             continue
         odds = dials.reshapes * (LEAST_ODDS + ODDS_FACTOR * state.odds[kind]) if kind else dials.exchanges
         if in_link and random_fraction(random) > odds:

@@ -11,6 +11,7 @@ from planloom.domains.crew.search import layout as at
 from planloom.domains.crew.search.tables import Tables
 
 EMPTY = -1
+USUAL_SHARE_OFF = 2 / 7
 
 
 def cells_near(tables: Tables, plan: Plan | None, rng: random.Random) -> Array:
@@ -77,7 +78,7 @@ class _Start:
         """Place the duties that are still needed."""
         missing = np.repeat(np.arange(needs.shape[1]), needs.min(axis=0)).tolist()
         self._rng.shuffle(missing)
-        free = sorted((cell for cell in self._rng.sample(cells, len(cells)) if self._is_free(cell)), key=self._worth)
+        free = self._in_order_of_use([cell for cell in self._rng.sample(cells, len(cells)) if self._is_free(cell)])
         if len(needs) == len(self._needs):
             free = [cell for cell in free if self._cells[cell] != at.OFF_TOKEN or self._has_any_days_off(cell)]
         if len(needs) > 1:  # beside links, a daily cycle takes its share of the duties, and links take the rest
@@ -86,6 +87,17 @@ class _Start:
         for cell, token in zip([*free, *bench], missing, strict=False):
             self._cells[cell] = token
             needs[:, token] -= 1
+
+    def _in_order_of_use(self, free: list[int]) -> list[int]:
+        """Links take duties in turn, the least busy first, so that each is left with its days off."""
+        worked = [sum(not self._is_free(cell) for cell in span) for span in self._spans]
+        order = {}
+        for cell in free:
+            group = self._groups[index := self._facts.group_of[cell]]
+            worked[index] += 1
+            days_off = group.days * USUAL_SHARE_OFF if group.days_off is None else group.days_off
+            order[cell] = self._worth(cell), group.weekly * worked[index] / max(1, group.days - days_off)
+        return sorted(free, key=order.__getitem__)
 
     def _has_any_days_off(self, cell: int) -> bool:
         return self._groups[self._facts.group_of[cell]].days_off is None
