@@ -68,7 +68,8 @@ class Pricer:
         terms, night, prices, table = rules.all_kinds[kind], kind == len(rules.kinds), market.prices, network.timetable
         pay = least_pay(rules, terms)
         time_price, busy_price = prices.span + prices.paid * pay.span, prices.paid * pay.busy
-        home, origins, travel_price = table.homes[market.base], table.origin[network.trips], float(prices.travel + busy_price)
+        home, origins = table.homes[market.base], table.origin[network.trips]
+        travel_price = float(prices.travel + busy_price)
         lead = home.lead[origins]
         start = table.departs[network.trips] - lead
         start_toll = (
