@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+from ortools.graph.python.min_cost_flow import SimpleMinCostFlow  # type: ignore[import-untyped]
 
 from planloom.domains.stock.fleet import NEVER, Fleet, Unit, Working
 from planloom.domains.stock.links import link
@@ -189,8 +189,8 @@ class Flow:
         onward, waiting = defaultdict[int, list[int]](list), defaultdict[int, list[tuple[int, int]]](list)
         for arc in np.flatnonzero(routing.loads):
             onward[int(self._tails[arc])] += [int(self._heads[arc])] * int(routing.loads[arc])
-        for unit in fleet.units:
-            waiting[onward[trains + unit.index][0]].append((unit.index, -1))
+        for unit in range(len(fleet.units)):
+            waiting[onward[trains + unit][0]].append((unit, -1))
         holders = [-1] * len(fleet.jobs)
         for at, train in enumerate(self._trains):
             here, taker = waiting.pop(self._chain + at, []), self._taker + at

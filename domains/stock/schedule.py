@@ -172,7 +172,7 @@ class Schedule:
         """In a cyclic plan, whose diagram each unit takes over: as many as can be, with the least empty running."""
         if not self.fleet.cyclic:
             return {}
-        from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+        from ortools.graph.python.min_cost_flow import SimpleMinCostFlow  # type: ignore[import-untyped]
 
         flow, units, pairs = SimpleMinCostFlow(), self.fleet.units, []
         for path in self.paths:

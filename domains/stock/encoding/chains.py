@@ -85,7 +85,7 @@ class Chains:
             if len(running) > 1:
                 yield total(cells.runs(unit, each) for each in running) <= 1
 
-    def counts(self, inspection: Inspection) -> Iterator[tuple[Working | Unit, Expression]]:
+    def counts(self, inspection: Inspection) -> Iterator[tuple[Working | Unit, Sum]]:
         """The count of distance on reaching each slot for the inspection, and at each unit's end."""
         after: list[Var | int] = [0, *inspection.counted]
         for job in self.jobs:
@@ -160,7 +160,9 @@ class Chains:
 
     def _handover(self, unit: Unit, heir: Unit, amount: Callable[[int, int | None], int]) -> Sum:
         ways = {n: handover(self._fleet, self._nodes[n - 1], heir.start) for n in self.last[unit].domain}
-        return self.last[unit].lookup({n: amount(ready, run and run.distance) for n, (ready, run) in ways.items()})
+        return self.last[unit].lookup(
+            {n: amount(ready, run.distance if run else None) for n, (ready, run) in ways.items()}
+        )
 
     @cached_property
     def _is_used(self) -> dict[Unit, Sum]:

@@ -115,7 +115,7 @@ def rules_of(problem: Circulation, task: Task, accounts: Sequence[str]) -> tuple
         layers.append(np.zeros(barred.shape, np.int32))
         needed.append(-len(claims))
         for claim in claims:
-            layers[-1][np.ix_([unit.index for unit in fleet.members(claim.units)], np.array(claim.arcs, int))] = -1
+            layers[-1][_block(fleet, claim.units, claim.arcs)] = -1
     columns = TALLY_OF | {name: at for at, name in enumerate(pairs, arrays.PAIRED)}
     booked = [name for name in accounts if name not in ("", problem.penalty_metric)]
     columns |= {name: at for at, name in enumerate(booked, arrays.PAIRED + len(layers))}
@@ -146,6 +146,11 @@ def rules_of(problem: Circulation, task: Task, accounts: Sequence[str]) -> tuple
     return rules, columns
 
 
+def _block(fleet: Fleet, units: int, columns: Sequence[int]) -> Any:
+    """The index of these units' cells in these columns."""
+    return np.ix_(np.array([unit.index for unit in fleet.members(units)], int), np.array(columns, int))
+
+
 def _grouped(choices: Sequence[Demand], fleet: Fleet) -> list[list[Demand]]:
     """Claims for one unit in one slot are met once at most, so one tally serves them all."""
     exact, others = {}, []
@@ -162,14 +167,11 @@ def _penalties(options: Options, task: Task, shape: tuple[int, ...]) -> NDArray[
     column_of = {arc: column for column, arc in enumerate(column_arcs(options))}
     for demand in rule_demands(fleet, options.end_arcs):
         if weight := weights.get(demand.clause.rule):
-            units, columns = (
-                [unit.index for unit in fleet.members(demand.units)],
-                [column_of[arc] for arc in demand.arcs],
-            )
+            columns = [column_of[arc] for arc in demand.arcs]
             if demand.fixed:
                 penalties[:, columns] += weight
                 columns, weight = [seat for column in columns for seat in fleet.jobs[column].train], -weight
-            penalties[np.ix_(np.array(units, int), np.array(columns, int))] += weight
+            penalties[_block(fleet, demand.units, columns)] += weight
     return penalties
 
 

@@ -54,7 +54,7 @@ def assign_greedily(nodes: Nodes, rules: Rules, state: State, wished: Array, lim
         measure(nodes, rules, state, None, unit)
 
 
-@bare_kernel
+@inline_routine
 def can_exchange(nodes: Nodes, following: Array, first: int, second: int) -> bool:
     """Whether the units at two nodes stand at one place in time for each other's next working."""
     return bool(

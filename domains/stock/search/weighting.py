@@ -27,7 +27,7 @@ class Weights(Bundle):
     period: int
 
 
-@bare_kernel
+@inline_routine
 def has_fault(amounts: Array, soft: Array, unit: int) -> bool:
     found = False
     for fault in range(FAULTS):
@@ -84,7 +84,7 @@ def cost_of_pair(rules: Rules, weights: Weights, unit: int, column: int) -> floa
     return cost
 
 
-@bare_kernel
+@inline_routine
 def cost_of_moving(bars: Array, pairs: Array, tallies: Array, column: int, giver: int, taker: int) -> float:
     cost = float(bars[taker, column] - bars[giver, column])
     for tally in range(pairs.shape[2]):
