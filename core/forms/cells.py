@@ -29,7 +29,7 @@ class Reading:
     def places(self, line: Line) -> dict[int, list[int]]:
         """The positions inside the line at which each number stands."""
         if line not in self._places:
-            self._places[line] = places = defaultdict(list)
+            self._places[line] = places = defaultdict[int, list[int]](list)
             for position, number in enumerate(self.numbers(line)[: line.size]):
                 places[number].append(position)
         return self._places[line]

@@ -55,10 +55,16 @@ def _scale(task: Task, intake: Intake) -> Scale:
         step = max([weekend, *(max(map(abs, term.amounts)) for term in terms)])
         costs.update((bounds.under or 0) * step for _ in range(bounds.lower is not None))
         costs.update((bounds.over or 0) * step for _ in range(bounds.upper is not None))
-    costs.update(each.weight or 0 for own in (*intake.runs, *intake.patterns, *intake.quotas) for each in own)
+    for runs, patterns, quotas in zip(intake.runs, intake.patterns, intake.quotas, strict=True):
+        costs.update([each.weight or 0 for each in runs], [each.weight or 0 for each in patterns])
+        costs.update(each.weight or 0 for each in quotas)
     fine, coarse = min(costs - {0}, default=1), max(costs - {0}, default=1)
     # Each objective before the cost outweighs the next, and each after it is outweighed.
-    names, rates, penalty = [objective.name for objective in task.objectives], {}, task.problem.penalty_metric
+    names, rates, penalty = (
+        [objective.name for objective in task.objectives],
+        dict[str, float](),
+        task.problem.penalty_metric,
+    )
     place = names.index(penalty) if penalty in names else len(names)
     for name in reversed(names[:place]):
         rates[name] = coarse = coarse * LEVEL

@@ -93,7 +93,7 @@ class CounterList:
         if upper <= 0 == least and not under and not weekend:
             for members, days, amounts in terms:
                 shifts, weight = np.flatnonzero(amounts), self._scale.hard if bounds.over is None else over
-                self.cell_cost[np.ix_(members, days, shifts)] += weight * np.array(amounts)[shifts]
+                self.cell_cost[np.ix_(np.array(members), np.array(days), shifts)] += weight * np.array(amounts)[shifts]
             return
         # Whole units keep a counter's range short. A hard bound is rounded, so that missing it costs in full.
         unit = math.gcd(weekend, *(math.gcd(*term.amounts) for term in terms))
@@ -146,7 +146,7 @@ class CounterList:
                 term[number, list(each.days)] = amounts.number(each.amounts)
         amount = np.array(amounts.items, np.int32)
         peaks = amount.max(axis=1)[term]
-        most_left = np.c_[peaks[:, ::-1].cumsum(axis=1)[:, ::-1], np.zeros(len(term))].astype(np.int32)
+        most_left = np.c_[peaks[:, ::-1].cumsum(axis=1)[:, ::-1], np.zeros(len(term))].astype(np.int32, order="C")
         span_days = [np.flatnonzero(each) for each in term]
         cells = [span_days[at] + each.owner * days for at, each in zip(span[len(shared) :], own, strict=True)]
         numbers = [np.full(len(each), number) for number, each in enumerate(cells, len(shared))]

@@ -39,7 +39,7 @@ class _Quotas:
                 begun.setdefault(first, []).append(steps)
         self._last = [max(first + len(steps) - 1 for first, steps in each.occurrences) for each, _ in self._quotas]
         kinds = {step for quota, _ in self._quotas for _, steps in quota.occurrences for step in steps}
-        classes, arcs = Numbering[tuple[bool, ...]](), []
+        classes, arcs = Numbering[tuple[bool, ...]](), list[list[tuple[int, float]]]()
         class_of = [classes.number(tuple(shift in kind for kind in kinds)) for shift in range(shifts)]
         samples = list(map(class_of.index, range(len(classes.items))))
         for state in self._states.items:

@@ -18,7 +18,7 @@ from planloom.domains.nurse.search.searcher import Keeper
 # For each phase its steps, and the most of the budget that it may take.
 WARM, ROOT, DIVE, POLISH = (15, 0.05), (70, 0.35), (70, 0.45), (10, 0.1)
 PART_SWEEPS, PART_DIVE, FIRST_SIZE = 12, 25, 0.35
-PARTS_IN_A_ROUND = 12
+PARTS_IN_A_ROUND, RESIZING, MOST_SLICES = 12, 1.1, 200
 # With time for fewer sweeps than this, `rows` does better.
 FEWEST_SWEEPS = 100
 
@@ -39,14 +39,17 @@ def search(keeper: Keeper) -> None:
     keeper.consider(whole.heaviest)
     polish(keeper, whole.heaviest, driver.cooling(*POLISH))
     sizes = dict.fromkeys((_some_people, _some_days), FIRST_SIZE)
+    slices = float(POLISH[0])
     while not driver.should_stop():
         _prove(keeper, root)
-        for _ in range(PARTS_IN_A_ROUND // len(sizes)):
-            for choose, size in sizes.items():
-                # Parts grow while they come back the same, and shrink while they come back worse.
-                rise = _dive_into(planner, root, choose(keeper.rng, keeper.rows, size))
-                sizes[choose] = max(0.05, size / 1.1) if rise > 0 else min(1.0, size * 1.1) if rise == 0 else size
-        polish(keeper, keeper.rows, driver.cooling(*POLISH))
+        before = keeper.cost
+        for choose in list(sizes) * (PARTS_IN_A_ROUND // len(sizes)):
+            # Parts grow while they come back the same, and shrink while they come back worse.
+            rise = _dive_into(planner, root, choose(keeper.rng, keeper.rows, sizes[choose]))
+            sizes[choose] = float(np.clip(sizes[choose] * RESIZING ** (1 if rise == 0 else -int(rise > 0)), 0.05, 1))
+        # Annealing gets longer while the parts bring nothing.
+        slices = min(3 * slices, MOST_SLICES) if keeper.cost == before else slices
+        polish(keeper, keeper.rows, driver.cooling(slices, POLISH[1]))
 
 
 def _has_time(planner: Replanner) -> bool:

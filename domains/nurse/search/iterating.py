@@ -5,6 +5,7 @@ the constraints' own weights is found by dynamic programming. At a local optimum
 run's length or by an exchange between two people, and the constraints that are still violated gain weight.
 """
 
+import attrs
 import numpy as np
 
 from planloom.domains.nurse.search.layout import Array
@@ -20,7 +21,7 @@ def search(keeper: Keeper) -> None:
     planner, counters, shared, scale = Replanner(keeper), keeper.tables.counters, keeper.layout.shared, keeper.scale
     true_weights = np.array([counters.under, counters.over])
     weights = true_weights.copy()
-    planner.tables = keeper.tables._replace(counters=counters._replace(under=weights[0], over=weights[1]))
+    planner.tables = keeper.tables._replace(counters=attrs.evolve(counters, under=weights[0], over=weights[1]))
     kicked: list[int] = []
     while not keeper.driver.should_stop():
         # At this stiffness a row answers to the true change in cost.
@@ -38,7 +39,7 @@ def search(keeper: Keeper) -> None:
 
 def _fill(planner: Replanner, short: Array) -> list[int]:
     """Make a pattern change that lessens some shortage, even at a loss. Return whom it has moved."""
-    keeper, counters, extra = planner.keeper, planner.tables.counters, planner.spaces[0].extra
+    keeper, counters, extra = planner.keeper, planner.tables.counters, planner.spaces[0].desk.extra
     entries = np.flatnonzero(short[counters.shared] & (counters.shared_amount > 0))
     if not len(entries):
         return []
@@ -68,7 +69,7 @@ def _kick(planner: Replanner) -> list[int]:
 
 def _approach(planner: Replanner, person: int, wanted: Array) -> None:
     """Give the person the legal row that is nearest to the wanted one."""
-    extra, scale = planner.spaces[0].extra, planner.keeper.scale
+    extra, scale = planner.spaces[0].desk.extra, planner.keeper.scale
     extra[:] = scale.coarse * (np.arange(extra.shape[1]) != wanted[:, None])
     planner.respond(np.array([person]), 0.0, 0.0, planner.usual_effort())
     extra[:] = 0

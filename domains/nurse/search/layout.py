@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planloom.core import CHANGES
+from planloom.core.bundles import Bundle
 
 Array: TypeAlias = NDArray[Any]
 NO_BOUND = 1e15
@@ -20,7 +21,8 @@ NO_BOUND = 1e15
 LEVEL = 32
 
 
-class Automata(NamedTuple):
+@attrs.frozen(eq=False)
+class Automata(Bundle):
     """All people's automata, with their states numbered together. Arcs are indexed by state and class."""
 
     start: Array
@@ -31,7 +33,8 @@ class Automata(NamedTuple):
     final_cost: Array
 
 
-class Counters(NamedTuple):
+@attrs.frozen(eq=False)
+class Counters(Bundle):
     """The shared counters come first; then each person's own, the most worth following exactly first."""
 
     lower: Array
@@ -112,7 +115,7 @@ class Layout:
     def copy(self) -> "Layout":
         """The same, with bounds that a search may move."""
         counters = self.tables.counters
-        counters = counters._replace(lower=counters.lower.copy(), upper=counters.upper.copy())
+        counters = attrs.evolve(counters, lower=counters.lower.copy(), upper=counters.upper.copy())
         return attrs.evolve(self, tables=self.tables._replace(counters=counters))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+import attrs
 import numpy as np
 
 from planloom.core.ledger import grow
@@ -22,7 +23,7 @@ def polish(keeper: Keeper, rows: Array, stages: Iterable[float]) -> float:
     counters, shared, scale = keeper.tables.counters, keeper.layout.shared, keeper.scale
     true_weights = np.array([counters.under, counters.over])
     weights = true_weights.copy()
-    tables = keeper.tables._replace(counters=counters._replace(under=weights[0], over=weights[1]))
+    tables = keeper.tables._replace(counters=attrs.evolve(counters, under=weights[0], over=weights[1]))
     # It must be hot enough at first to trade the lighter side of a typical cover's bounds.
     lighter = np.median(np.where(true_weights, true_weights, np.inf)[:, :shared].min(axis=0)) if shared else 0
     hottest = HOTTEST * np.clip(lighter / 2 / scale.fine, 1, 5)

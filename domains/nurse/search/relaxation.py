@@ -4,6 +4,7 @@ import copy
 import itertools
 from collections.abc import Iterable
 
+import attrs
 import numpy as np
 
 from planloom.core import Stopped
@@ -46,7 +47,7 @@ class Relaxation:
 
     def copy(self) -> "Relaxation":
         twin = copy.copy(self)
-        twin.pool = Pool(*(each.copy() for each in self.pool))
+        twin.pool = Pool(*(each.copy() for each in attrs.astuple(self.pool, recurse=False)))
         return twin
 
     def add(self, people: Array, rows: Array) -> None:
@@ -104,7 +105,7 @@ class Relaxation:
             raise Stopped
         space, bound = self.planner.spaces[thread], np.zeros(1)
         market = Market(np.zeros(len(prices), np.int64), -prices, prices)
-        np.multiply(self.pool.held[one[0]], -self._pull, out=space.extra)
+        np.multiply(self.pool.held[one[0]], -self._pull, out=space.desk.extra)
         respond(self.tables, one, self.rows, market, 0.0, 0.0, effort, self.planner.tolls, space, bound)
-        space.extra[:] = 0
+        space.desk.extra[:] = 0
         return float(bound[0])

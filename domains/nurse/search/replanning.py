@@ -7,6 +7,7 @@ stiffness grows, each row answers more and more to the true cost.
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from planloom.domains.nurse.search.moves.walk import new_walk
 from planloom.domains.nurse.search.polishing import polish
 from planloom.domains.nurse.search.rows.mixing import admit, mix, new_pool
 from planloom.domains.nurse.search.rows.planning import Effort
-from planloom.domains.nurse.search.rows.pricing import Market, describe, respond
+from planloom.domains.nurse.search.rows.pricing import Market, respond
 from planloom.domains.nurse.search.rows.workspace import BEAM, new_tolls, new_workspace
 from planloom.domains.nurse.search.searcher import Keeper, rehearse
 
@@ -36,14 +37,17 @@ STEP, GROWTH, MOST_GROWTH = 0.15, 0.5, 0.15
 def load_kernels(with_ledger: bool) -> None:
     (layout, rows, rates), ledger = rehearse(), Books.blank() if with_ledger else None
     none, market = np.zeros(0, np.int64), Market(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
-    effort, tolls, space = Effort(0.0, 0, 0, 0, 0.0, False), new_tolls(layout), new_workspace(layout, 0)
-    annealing = layout.tables, new_walk(layout, rows, 0), ledger, rates, 0, 0.0, 0.0
-    with compiled_aside((anneal, *annealing)):
-        respond(layout.tables, none, rows, market, 0.0, 0.0, effort, tolls, space, np.zeros(0))
-    anneal(*annealing)
-    describe(layout.tables, none, rows, space, np.zeros(0), np.zeros((0, 0), np.int64))
-    admit(layout.tables, pool := new_pool(layout, 1), none, rows, 0.0, space.beam.values[0, 0])
-    mix(layout.tables.counters, pool, none, 0, 0.0, 0.0, 0.0)
+    effort, tolls, space = Effort(1.0, 1, 1, 1, 1.0, False), new_tolls(layout), new_workspace(layout, 0)
+    tables, pool = layout.tables, new_pool(layout, 1)
+    others: list[tuple[Any, ...]] = [
+        (anneal, tables, new_walk(layout, rows, 0), ledger, rates, 0, 0.0, 0.0),
+        (admit, tables, pool, none, rows, 0.0, space.beam.values[0, 0]),
+        (mix, tables.counters, pool, none, 0, 0.0, 0.0, 0.0),
+    ]
+    with compiled_aside(*others):
+        respond(tables, np.zeros(1, np.int64), rows, market, 1.0, 0.0, effort, tolls, space, np.zeros(1))
+    for kernel, *arguments in others:
+        kernel(*arguments)
     if ledger is not None:
         quote(ledger, rates, 0, np.zeros(0, bool), np.zeros((0, 0)))
         enter(ledger, rates, 0, rows[0, :0], 0.0)
@@ -156,7 +160,7 @@ class Replanner:
     def _sweep_with_ledger(self, order: Array, stiffness: float, noise: float, effort: Effort) -> None:
         """The ledger quotes a price for each cell. If the new row as a whole costs more than the quotes add up to, the
         row is planned again with ever fewer days free."""
-        keeper, extra, days = self.keeper, self.spaces[0].extra, np.arange(self.rows.shape[1])
+        keeper, extra, days = self.keeper, self.spaces[0].desk.extra, np.arange(self.rows.shape[1])
         books, watched, rates = keeper.books, keeper.books.watched, Rates(keeper.rates.rate.copy(), keeper.rates.floor)
         assert books.ledger is not None
         rates.rate[HARD] = stiffness

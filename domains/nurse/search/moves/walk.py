@@ -1,9 +1,9 @@
 """A roster under local search, and the cost of changing stretches of one or two rows."""
 
-from typing import NamedTuple
-
+import attrs
 import numpy as np
 
+from planloom.core.bundles import Bundle
 from planloom.core.kernels import Array, bare_kernel, inline_routine, new_random, routine
 from planloom.core.ledger import Ledger, change, keep, undo
 from planloom.domains.nurse.search.layout import Counters, Layout, Tables
@@ -14,7 +14,8 @@ COST, BEST_COST, AT_STAKE = range(3)
 PERSON, FIRST, LAST, SETTLED = range(4)
 
 
-class Walk(NamedTuple):
+@attrs.frozen(eq=False)
+class Walk(Bundle):
     """A move has one or two sides. Each rewrites a person's days from FIRST up to LAST with those of `trial`; the
     automaton's states differ up to SETTLED."""
 
@@ -34,8 +35,18 @@ def new_walk(layout: Layout, rows: Array, seed: int) -> Walk:
     counters, (people, days) = layout.tables.counters, rows.shape
     touched = 2 * np.diff(counters.own_from).max() + 2 * np.diff(counters.shared_from).max()
     walk = Walk(
-        *(rows.copy(), np.zeros((people, days + 1), np.int32), np.zeros(len(counters.lower), np.int64), np.zeros(3)),
-        *(rows.copy(), np.zeros((2, 4), np.int64), np.zeros((2, days), np.uint8), np.zeros((2, days + 1), np.int32)),
+        *(
+            np.array(rows, order="C"),
+            np.zeros((people, days + 1), np.int32),
+            np.zeros(len(counters.lower), np.int64),
+            np.zeros(3),
+        ),
+        *(
+            np.array(rows, order="C"),
+            np.zeros((2, 4), np.int64),
+            np.zeros((2, days), np.uint8),
+            np.zeros((2, days + 1), np.int32),
+        ),
         *(np.zeros((2 * days * int(touched) + 1, 2), np.int64), new_random(seed)),
     )
     walk.costs[BEST_COST] = recount(layout.tables, walk)

@@ -1,9 +1,16 @@
 """The forward pass: a beam search that the table guides, and that also heeds the counters which are no axes."""
 
+from typing import Any
+
+import numpy as np
+
 from planloom.core.kernels import Array, inline_routine, routine
 from planloom.domains.nurse.search.layout import Counters, Tables
 from planloom.domains.nurse.search.rows.table import address
 from planloom.domains.nurse.search.rows.workspace import Beam, Workspace
+
+# A plain 0 is a type of its own, for which a routine would be compiled a second time.
+ZERO: Any = np.int64(0)
 
 
 @inline_routine
@@ -22,20 +29,20 @@ def outlook(counters: Counters, counter: int, toll: float, value: int, day: int)
 def trace(
     tables: Tables, person: int, size: int, severe: float, tolls: Array, width: int, ceiling: float, space: Workspace
 ) -> bool:
-    """Put the best row that is found below `ceiling` in `space.row`; return whether there is one.
+    """Put the best row that is found below `ceiling` in `space.desk.row`; return whether there is one.
 
     A `width` of 0 follows the table blindly. Either way `beam.values` ends with the row's counters.
     """
     counters, automata, graph, band, beam = tables.counters, tables.automata, space.graph, space.band, space.beam
-    days, shifts = space.price.shape
+    days, shifts = space.desk.price.shape
     first, own = counters.first_own[person], counters.first_own[person + 1] - counters.first_own[person]
-    beam.cost[0, 0], beam.node[0, 0], beam.place[0, 0], beam.key[0, 0], labels = 0, 0, 0, 0, 1
+    beam.cost[0, 0], beam.node[0, 0], beam.place[0, 0], beam.key[0, 0], labels = 0, 0, 0, 0, ZERO + 1
     for index in range(own):
         beam.values[0, 0, index] = 0
         if width and not band.is_axis[index]:
-            beam.cost[0, 0] += outlook(counters, first + index, tolls[first + index], 0, 0)
+            beam.cost[0, 0] += outlook(counters, first + index, tolls[first + index], ZERO, ZERO)
     for day in range(days):
-        side, count, worst = day & 1, 0, ceiling
+        side, count, worst = day & 1, ZERO, ceiling
         listed, unlisted = counters.own_from[person * days + day], counters.own_from[person * days + day + 1]
         for label in range(labels):
             node = beam.node[side, label]
@@ -47,17 +54,17 @@ def trace(
                     continue
                 spoils = automata.spoils_weekend[state, kind]
                 place = beam.place[side, label] + band.offset[day, shift, spoils]
-                ahead = space.table[address(target, day + 1, size) + place]
+                ahead = space.desk.table[address(target, day + 1, size) + place]
                 cost = beam.cost[side, label] + automata.cost[state, kind]
-                tolled = cost + space.tolled[day, shift] + spoils * space.weekend_toll[day]
+                tolled = cost + space.desk.tolled[day, shift] + spoils * space.desk.weekend_toll[day]
                 if tolled + ahead >= worst:
                     continue
-                cost, key = cost + space.price[day, shift] if width else tolled, beam.key[side, label]
+                cost, key = cost + space.desk.price[day, shift] if width else tolled, beam.key[side, label]
                 for at in range(listed, unlisted if width else listed):
                     counter, term = counters.own[at], counters.own_term[at]
                     gain = counters.amount[term, shift] + spoils * counters.amount[term, -1]
                     if (gain or tolls[counter] or counters.lower[counter] > 0) and not band.is_axis[counter - first]:
-                        value = beam.values[side, label, counter - first]
+                        value = ZERO + beam.values[side, label, counter - first]
                         cost += outlook(counters, counter, tolls[counter], value + gain, day + 1)
                         cost -= outlook(counters, counter, tolls[counter], value, day)
                         key += gain * beam.counter_key[counter - first]
@@ -83,7 +90,7 @@ def trace(
                 beam.values[1 - side, label, counter - first] += gain
     label = _extreme(beam.promise, labels, -1.0)
     for day in range(days - 1, -1, -1):
-        space.row[day], label = beam.shift[day, label], beam.parent[day, label]
+        space.desk.row[day], label = beam.shift[day, label], beam.parent[day, label]
     return True
 
 

@@ -5,16 +5,17 @@ Lagrangian whose multipliers follow the misses. A `pull` makes each cell the che
 holds, which draws the mixtures towards single rows.
 """
 
-from typing import NamedTuple
-
+import attrs
 import numpy as np
 
+from planloom.core.bundles import Bundle
 from planloom.core.kernels import Array, bare_kernel, inline_routine, routine
 from planloom.domains.nurse.search.layout import Counters, Layout, Tables
 from planloom.domains.nurse.search.rows.planning import row_cost
 
 
-class Pool(NamedTuple):
+@attrs.frozen(eq=False)
+class Pool(Bundle):
     """The first arrays are by person and slot. An empty slot costs infinitely much."""
 
     rows: Array

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planloom.core.kernels import Array, routine
+from planloom.core.kernels import Array, bare_kernel, routine
 from planloom.domains.nurse.search.layout import Counters, Tables
 from planloom.domains.nurse.search.rows.band import choose_axes, unroll
-from planloom.domains.nurse.search.rows.beam import outlook, trace
+from planloom.domains.nurse.search.rows.beam import ZERO, outlook, trace
 from planloom.domains.nurse.search.rows.table import VECTOR, address, fill_table, padded, penalty
 from planloom.domains.nurse.search.rows.workspace import Tolls, Workspace
 
@@ -25,13 +25,13 @@ class Effort(NamedTuple):
     fresh: bool  # there is no present row
 
 
-@routine
+@bare_kernel
 def plan_row(tables: Tables, person: int, row: Array, effort: Effort, tolls: Tolls, space: Workspace) -> float:
     """Replace `row` by the cheapest that is found, if that is no dearer.
 
     Return a lower bound on the cost, which holds for all rows if the axes span their whole ranges.
     """
-    cost = np.inf if effort.fresh else row_cost(tables, person, row, space.price, space.beam.values[0, 0])
+    cost = np.inf if effort.fresh else row_cost(tables, person, row, space.desk.price, space.beam.values[0, 0])
     bound, fresh = -np.inf, effort.fresh
     for attempt in range(ATTEMPTS):
         # A row that cannot be made to keep its limits gets ever wider bands, and at last may break them.
@@ -39,27 +39,29 @@ def plan_row(tables: Tables, person: int, row: Array, effort: Effort, tolls: Tol
         nodes = unroll(tables.automata, person, tables.cell_cost[person], severe, space.graph)
         if not nodes:
             continue
-        room = min(effort.room << 2 * attempt, len(space.table) // (nodes + len(row) + 3) - VECTOR)
+        room = min(effort.room << 2 * attempt, len(space.desk.table) // (nodes + len(row) + 3) - VECTOR)
         axes, size = choose_axes(tables, person, row, fresh, severe, effort.reach << attempt, room, space.band)
         size = padded(size)
         floor = _charge_tolls(tables.counters, person, tolls.toll, space)
         fill_table(tables, person, axes, size, severe, space)
-        floor += space.table[address(0, 0, size)]
+        floor += space.desk.table[address(0, 0, size)]
         bound = bound if attempt else floor
         for width in range(0, effort.beam + 1, effort.beam):
             if not trace(tables, person, size, severe, tolls.toll, width, cost if width else np.inf, space):
                 break
             values = space.beam.values[0, 0]
-            found = row_cost(tables, person, space.row, space.price, values)
+            found = row_cost(tables, person, space.desk.row, space.desk.price, values)
             if not width:
                 _adjust_tolls(tables.counters, person, values, effort.fine, tolls, space.band.is_axis)
             if found <= cost:
                 cost, fresh = found, False
                 for day in range(len(row)):
-                    row[day] = space.row[day]
+                    row[day] = space.desk.row[day]
             if cost <= floor + effort.fine / 20:
                 break
-        if not fresh and row_cost(tables, person, row, tables.cell_cost[person], space.beam.values[0, 0]) < severe:
+        for day in range(len(row)):
+            space.desk.tolled[day, row[day]] = tables.cell_cost[person, day, row[day]]
+        if not fresh and row_cost(tables, person, row, space.desk.tolled, space.beam.values[0, 0]) < severe:
             break
     return bound
 
@@ -89,23 +91,23 @@ def row_cost(tables: Tables, person: int, row: Array, price: Array, values: Arra
 @routine
 def _charge_tolls(counters: Counters, person: int, tolls: Array, space: Workspace) -> float:
     """Add the tolls to the prices. Return what must be added to the table's costs for a lower bound."""
-    days, shifts = space.price.shape
+    days, shifts = space.desk.price.shape
     first, refund = counters.first_own[person], 0.0
     for counter in range(first, counters.first_own[person + 1]):
         if space.band.is_axis[counter - first]:
             tolls[counter] = 0
         else:
-            refund += outlook(counters, counter, tolls[counter], 0, 0)
+            refund += outlook(counters, counter, tolls[counter], ZERO, ZERO)
     for day in range(days):
-        space.weekend_toll[day] = 0
+        space.desk.weekend_toll[day] = 0
         for shift in range(shifts):
-            space.tolled[day, shift] = space.price[day, shift]
+            space.desk.tolled[day, shift] = space.desk.price[day, shift]
         for at in range(counters.own_from[person * days + day], counters.own_from[person * days + day + 1]):
             counter, term = counters.own[at], counters.own_term[at]
             if tolls[counter]:
-                space.weekend_toll[day] += tolls[counter] * counters.amount[term, -1]
+                space.desk.weekend_toll[day] += tolls[counter] * counters.amount[term, -1]
                 for shift in range(shifts):
-                    space.tolled[day, shift] += tolls[counter] * counters.amount[term, shift]
+                    space.desk.tolled[day, shift] += tolls[counter] * counters.amount[term, shift]
     return refund
 
 

@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
-from planloom.core.kernels import Array, bare_kernel, random_fraction, routine
+import numpy as np
+
+from planloom.core.kernels import Array, bare_kernel, random_fraction
 from planloom.domains.nurse.search.layout import Counters, Tables
-from planloom.domains.nurse.search.rows.planning import Effort, plan_row, row_cost
-from planloom.domains.nurse.search.rows.workspace import Tolls, Workspace
+from planloom.domains.nurse.search.rows.planning import Effort, plan_row
+from planloom.domains.nurse.search.rows.workspace import Desk, Tolls, Workspace
 
 
 class Market(NamedTuple):
@@ -16,7 +18,6 @@ class Market(NamedTuple):
     charge: Array
 
 
-@bare_kernel
 def respond(
     tables: Tables,
     people: Array,
@@ -31,31 +32,21 @@ def respond(
 ) -> None:
     """Re-plan each of the people against an augmented Lagrangian: a counter's price is its multiplier, plus `stiffness`
     for each unit by which the others miss the bound. Great stiffness gives the true change in cost, and none gives
-    fixed prices. `bounds` gets a lower bound on each one's priced cost."""
-    counters = tables.counters
-    for at in range(len(people)):
-        person = people[at]
+    fixed prices and leaves the market's values alone. `bounds` gets a lower bound on each one's priced cost."""
+    # This loop stays in Python because each further level of kernels has all below it compiled once more.
+    former = space.desk.former
+    for at, person in enumerate(people.tolist()):
         # The row stays counted while it is re-planned, or other threads would rush to fill its shifts.
-        for day in range(len(space.former)):
-            space.former[day] = rows[person, day]
-        add_row(counters, person, space.former, 1, space.own_share)
-        _set_prices(tables, person, market, stiffness, noise, space)
-        add_row(counters, person, space.former, -1, space.own_share)
-        bounds[at] = plan_row(tables, person, rows[person], effort, tolls, space)
-        add_row(counters, person, space.former, -1, market.values)
-        add_row(counters, person, rows[person], 1, market.values)
+        former[:] = row = rows[person]
+        set_prices(tables, person, market, stiffness, noise, space.desk)
+        bounds[at] = plan_row(tables, person, row, effort, tolls, space)
+        if stiffness:
+            add_row(tables.counters, person, former, -1, market.values)
+            add_row(tables.counters, person, row, 1, market.values)
 
 
 @bare_kernel
-def describe(tables: Tables, people: Array, rows: Array, space: Workspace, costs: Array, shares: Array) -> None:
-    """For a row of each of the people: its own cost, and what it adds to each shared counter."""
-    for at, person in enumerate(people):
-        costs[at] = row_cost(tables, person, rows[at], tables.cell_cost[person], space.beam.values[0, 0])
-        add_row(tables.counters, person, rows[at], 1, shares[at])
-
-
-@routine
-def add_row(counters: Counters, person: int, row: Array, times: int, values: Array) -> None:
+def add_row(counters: Counters, person: int, row: Array, times: int | np.int64, values: Array) -> None:
     shifts = counters.amount.shape[1] - 1
     for day in range(len(row)):
         cell = day * shifts + row[day]
@@ -64,19 +55,21 @@ def add_row(counters: Counters, person: int, row: Array, times: int, values: Arr
                 values[counters.shared[at]] += times * counters.shared_amount[at]
 
 
-@routine
-def _set_prices(tables: Tables, person: int, market: Market, stiffness: float, noise: float, space: Workspace) -> None:
+@bare_kernel
+def set_prices(tables: Tables, person: int, market: Market, stiffness: float, noise: float, desk: Desk) -> None:
     counters = tables.counters
-    days, shifts = space.price.shape
+    add_row(counters, person, desk.former, np.int64(1), desk.own_share)
+    days, shifts = desk.price.shape
     for day in range(days):
         for shift in range(shifts):
-            price = tables.cell_cost[person, day, shift] + space.extra[day, shift]
+            price = tables.cell_cost[person, day, shift] + desk.extra[day, shift]
             for at in range(counters.shared_from[day * shifts + shift], counters.shared_from[day * shifts + shift + 1]):
                 if counters.members[counters.shared_group[at], person]:
                     counter, amount = counters.shared[at], counters.shared_amount[at]
-                    level = market.values[counter] - space.own_share[counter] + 0.5 * amount
+                    level = market.values[counter] - desk.own_share[counter] + 0.5 * amount
                     reward = market.reward[counter] + stiffness * (counters.lower[counter] - level)
                     charge = market.charge[counter] + stiffness * (level - counters.upper[counter])
                     price += amount * min(max(charge, 0.0), counters.over[counter])
                     price -= amount * min(max(reward, 0.0), counters.under[counter])
-            space.price[day, shift] = price + noise * random_fraction(space.random)
+            desk.price[day, shift] = price + noise * random_fraction(desk.random)
+    add_row(counters, person, desk.former, np.int64(-1), desk.own_share)

@@ -31,7 +31,7 @@ def padded(size: int) -> int:
 
 @routine
 def fill_table(tables: Tables, person: int, axes: int, size: int, severe: float, space: Workspace) -> None:
-    automata, graph, table, days = tables.automata, space.graph, space.table, len(space.row)
+    automata, graph, table, days = tables.automata, space.graph, space.desk.table, len(space.desk.row)
     _fill_last_day(tables, axes, size, space)
     used = padded(space.band.width[axes - 1] * space.band.stride[axes - 1]) if axes else 1
     for day in range(days - 1, -1, -1):
@@ -41,32 +41,36 @@ def fill_table(tables: Tables, person: int, axes: int, size: int, severe: float,
             state, here = graph.state[node], address(node, day, size)
             _block(table, here, size)
             for at in range(kept):
-                shift = space.kept[at]
+                shift = space.desk.kept[at]
                 kind = automata.class_of[person, shift]
                 target = graph.target[node, kind]
                 if target >= 0:
                     spoils = automata.spoils_weekend[state, kind]
-                    cost = space.tolled[day, shift] + automata.cost[state, kind] + spoils * space.weekend_toll[day]
+                    cost = (
+                        space.desk.tolled[day, shift]
+                        + automata.cost[state, kind]
+                        + spoils * space.desk.weekend_toll[day]
+                    )
                     there = address(target, day + 1, size) + space.band.offset[day, shift, spoils]
                     _relax(table[here:], table[there:], np.float32(cost), used)
-            _fence(table[here:], space.barrier, used)
+            _fence(table[here:], space.desk.barrier, used)
 
 
 @routine
 def _fill_last_day(tables: Tables, axes: int, size: int, space: Workspace) -> None:
-    band, graph, days = space.band, space.graph, len(space.row)
+    band, graph, days = space.band, space.graph, len(space.desk.row)
     first, last = graph.first_node[days], graph.first_node[days + 1]
-    _block(space.table, address(first, days, size) - size, size)
-    _block(space.table, address(last, days, size), size)
+    _block(space.desk.table, address(first, days, size) - size, size)
+    _block(space.desk.table, address(last, days, size), size)
     for place in range(size):
         cost, rest = 0.0, place
         for axis in range(axes - 1, -1, -1):
             digit, rest = divmod(rest, band.stride[axis])
             value = band.floor[axis, days] + digit
             cost += penalty(tables.counters, band.counter[axis], value) if digit < band.width[axis] else np.inf
-        space.barrier[place] = np.inf if cost == np.inf else 0
+        space.desk.barrier[place] = np.inf if cost == np.inf else 0
         for node in range(first, last):
-            space.table[address(node, days, size) + place] = cost + tables.automata.final_cost[graph.state[node]]
+            space.desk.table[address(node, days, size) + place] = cost + tables.automata.final_cost[graph.state[node]]
 
 
 @routine
@@ -76,14 +80,14 @@ def _keep_cheapest(automata: Automata, person: int, day: int, cell_cost: Array, 
     for shift in range(len(cell_cost)):
         if cell_cost[shift] < severe:
             for at in range(count):
-                rival = space.kept[at]
+                rival = space.desk.kept[at]
                 alike = automata.class_of[person, rival] == automata.class_of[person, shift]
                 if alike and offset[day, rival, 0] == offset[day, shift, 0]:
-                    if space.tolled[day, shift] < space.tolled[day, rival]:
-                        space.kept[at] = shift
+                    if space.desk.tolled[day, shift] < space.desk.tolled[day, rival]:
+                        space.desk.kept[at] = shift
                     break
             else:
-                space.kept[count] = shift
+                space.desk.kept[count] = shift
                 count += 1
     return count
 

@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 
+from planloom.core.bundles import Bundle
 from planloom.core.kernels import Array, new_random
 from planloom.domains.nurse.search.layout import Layout
 
@@ -11,7 +13,8 @@ MOST_AXES, BEAM = 6, 24
 TABLE_SIZE = 6_000_000
 
 
-class Graph(NamedTuple):
+@attrs.frozen(eq=False)
+class Graph(Bundle):
     """A person's automaton unrolled over the days. A node is a state that some row reaches on some day."""
 
     first_node: Array  # by day
@@ -21,7 +24,8 @@ class Graph(NamedTuple):
     is_open: Array  # by class, on the day in hand
 
 
-class Band(NamedTuple):
+@attrs.frozen(eq=False)
+class Band(Bundle):
     """The counters that the table follows exactly are its axes. Each keeps to a band around the present row."""
 
     counter: Array  # by axis
@@ -32,7 +36,8 @@ class Band(NamedTuple):
     is_axis: Array  # by the person's counter
 
 
-class Beam(NamedTuple):
+@attrs.frozen(eq=False)
+class Beam(Bundle):
     """Partial rows. Arrays that begin with a side alternate between today and tomorrow."""
 
     cost: Array  # by side and label
@@ -46,10 +51,10 @@ class Beam(NamedTuple):
     counter_key: Array
 
 
-class Workspace(NamedTuple):
-    graph: Graph
-    band: Band
-    beam: Beam
+@attrs.frozen(eq=False)
+class Desk(Bundle):
+    """The row in hand, its prices and its table."""
+
     price: Array  # by day and shift
     extra: Array  # what a search adds to the prices of the next row
     tolled: Array  # the same, with the tolls on counters that are no axes
@@ -61,6 +66,13 @@ class Workspace(NamedTuple):
     former: Array  # the row before it was re-planned
     own_share: Array  # by shared counter: what that row adds
     random: Array
+
+
+class Workspace(NamedTuple):
+    graph: Graph
+    band: Band
+    beam: Beam
+    desk: Desk
 
 
 class Tolls(NamedTuple):
@@ -91,8 +103,10 @@ def new_workspace(layout: Layout, seed: int) -> Workspace:
         *(np.zeros(BEAM), whole(days, BEAM), whole(days, BEAM), keys),
     )
     size = max(TABLE_SIZE, nodes + days + 4)
-    return Workspace(
-        *(graph, band, beam, *np.zeros((3, days, shifts)), np.zeros(days)),
-        *(np.zeros(size, np.float32), np.zeros(size // days, np.float32), whole(shifts), np.zeros(days, np.uint8)),
-        *(np.zeros(days, np.uint8), np.zeros(layout.shared, np.int64), new_random(seed)),
+    price, extra, tolled = np.zeros((3, days, shifts))
+    desk = Desk(
+        *(price, extra, tolled, np.zeros(days), np.zeros(size, np.float32), np.zeros(size // days, np.float32)),
+        *(whole(shifts), np.zeros(days, np.uint8), np.zeros(days, np.uint8), np.zeros(layout.shared, np.int64)),
+        new_random(seed),
     )
+    return Workspace(graph, band, beam, desk)

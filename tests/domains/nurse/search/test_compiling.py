@@ -11,8 +11,8 @@ from planloom.domains.nurse.search.compiling import compile_task
 from planloom.domains.nurse.search.moves.annealing import anneal
 from planloom.domains.nurse.search.moves.extras import Rates
 from planloom.domains.nurse.search.moves.walk import COST, new_walk, recount
-from planloom.domains.nurse.search.rows.planning import Effort
-from planloom.domains.nurse.search.rows.pricing import Market, describe, respond
+from planloom.domains.nurse.search.rows.planning import Effort, row_cost
+from planloom.domains.nurse.search.rows.pricing import Market, add_row, respond
 from planloom.domains.nurse.search.rows.workspace import BEAM, new_tolls, new_workspace
 from tests.domains.nurse.helpers import EVERYTHING, EVERYTHING_ELSE, ward
 
@@ -69,8 +69,10 @@ def test_a_planned_row_is_the_cheapest_of_all_and_the_bound_holds(tmp_path, room
         respond(layout.tables, people, planned, market, 0.0, 0.0, effort, tolls, space, bounds)
 
     def priced(person, rows):
-        costs, shares = np.zeros(len(rows)), np.zeros((len(rows), layout.shared), np.int64)
-        describe(layout.tables, np.full(len(rows), person), rows, space, costs, shares)
+        tables, shares = layout.tables, np.zeros((len(rows), layout.shared), np.int64)
+        for row, share in zip(rows, shares, strict=True):
+            add_row(tables.counters, person, row, 1, share)
+        costs = [row_cost(tables, person, row, tables.cell_cost[person], space.beam.values[0, 0]) for row in rows]
         return (costs + shares @ prices).min()
 
     for person in people:

@@ -61,7 +61,7 @@ def task_with(tmp_path, *rules):
 def test_a_rule_is_priced(tmp_path, monkeypatch, backend, rule):
     monkeypatch.setenv("PLANLOOM_DEBUG", "1")
     task = task_with(tmp_path, rule)
-    result = solve(task, backend=backend, workers=1, iterations=1500)
+    result = solve(task, backend=backend, workers=1, iterations=900)
     assert (result.valid, result.metrics) == (True, solve(task, backend="cpsat").metrics)
 
 
