@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from planloom.core import InputError, Plan, integer
-from planloom.core.rules.acts import Act, ActField, Effect
+from planloom.core import Act, ActField, Effect, InputError, Plan, integer
 from planloom.domains.timetable.school.frame import DURATION, Frame
 from planloom.domains.timetable.school.week import Resource
 

@@ -1,11 +1,12 @@
 """Conflicts that counting shows. Exact search is slow to find them, as they are of the pigeonhole kind."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from planloom.core import Clause, Task
 from planloom.domains.timetable.common import count
+from planloom.domains.timetable.school.choices import Choices
 from planloom.domains.timetable.school.frame import Frame
 from planloom.domains.timetable.school.limits import Limit, limits_in_force
 from planloom.domains.timetable.school.measures import Bookings, matching
@@ -51,8 +52,25 @@ def impossibilities(school: Frame, task: Task) -> Iterator[Sequence[Clause]]:
             if (reasons := _short_of_time(len(school.periods), -(-load // resource.capacity), own)) is not None:
                 yield [demand, Clause(clause.rule, f"{clause.message}, in a week of {len(school.periods)}"), *reasons]
     for clause, limit in hard:
-        if conflict := _too_many_bookings(school, limit, needed):
-            yield [conflict, clause]
+        events, fewest, excess = _overflow(limit, needed.__contains__, lambda event: range(len(school.periods)))
+        if excess:
+            rule, names = (
+                next(needed[each] for each in events if each in needed),
+                ", ".join(each.title for each in events),
+            )
+            yield [Clause(rule, f"{names}: {fewest} bookings to place"), clause]
+
+
+def sure_cost(task: Task, choices: Choices) -> int:
+    """What every valid plan pays for lessons that are wished on different days, and outnumber those open to them."""
+
+    def starts(event: Event) -> list[int]:
+        return [start for length in event.lengths for start in choices.starts(event, length)]
+
+    wishes = ((limit, weight) for _, limit, weight in limits_in_force(task) if weight and limit.is_plain)
+    return sum(
+        weight * _overflow(limit, lambda event: not choices.is_optional(event), starts)[-1] for limit, weight in wishes
+    )
 
 
 def _claimed_free(school: Frame, task: Task, events: Sequence[Event]) -> Iterator[_Cap]:
@@ -85,17 +103,21 @@ def _short_of_time(periods: int, load: int, caps: Sequence[_Cap]) -> list[Clause
     return list(dict.fromkeys(reasons)) if usable < load else None
 
 
-def _too_many_bookings(school: Frame, limit: Limit, needed: dict[Event, str]) -> Clause | None:
-    """More bookings than a limit that spreads them over the whole week has room for, even at their longest."""
-    measures = [part.measure for part in limit.parts if isinstance(part.measure, Bookings)]
-    if not measures or len(measures) < len(limit.parts):
-        return None
-    events = measures[0].events
-    if not all(each.events is events and each.lengths is None and not each.among for each in measures):
-        return None
-    covered = {start for each in measures for start in each.starts or () if start != UNPLACED}
-    fewest = sum(-(-event.duration // max(event.lengths)) for event in events if event in needed)
-    if len(covered) < len(school.periods) or fewest <= sum(part.most for part in limit.parts):
-        return None
-    names = ", ".join(event.title for event in events)
-    return Clause(next(needed[each] for each in events if each in needed), f"{names}: {fewest} bookings to place")
+def _overflow(
+    limit: Limit, is_needed: Callable[[Event], bool], starts: Callable[[Event], Iterable[int]]
+) -> tuple[Sequence[Event], int, int]:
+    """For a limit that spreads some events over the week: those, their fewest bookings, and how many do not fit."""
+    spreads = [
+        (part.most, part.measure) for part in limit.parts if isinstance(part.measure, Bookings) and not part.once
+    ]
+    if len(spreads) < max(len(limit.parts), 1):
+        return (), 0, 0
+    events = spreads[0][1].events
+    if not all(each.events is events and each.lengths is None and not each.among for _, each in spreads):
+        return (), 0, 0
+    fewest = sum(-(-event.duration // max(event.lengths)) for event in events if is_needed(event))
+    open_to = {start for event in events for start in starts(event)} if fewest > 1 else set()
+    if not open_to or open_to.difference(*(each.starts or () for _, each in spreads)):
+        return (), 0, 0
+    room = sum(most for most, each in spreads if each.starts is None or not open_to.isdisjoint(each.starts))
+    return events, fewest, max(0, fewest - room)

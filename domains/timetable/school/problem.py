@@ -5,8 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from planloom.core import Clause, Model, Pattern, Plan, Requirement, Row, Rule, Task, View, Violation
-from planloom.core.rules.acts import Act
+from planloom.core import Act, Clause, Model, Pattern, Plan, Requirement, Row, Rule, Task, Turn, View, Violation
 from planloom.domains.timetable.school.acts import Away
 from planloom.domains.timetable.school.choices import Choices
 from planloom.domains.timetable.school.counting import impossibilities
@@ -17,6 +16,9 @@ from planloom.domains.timetable.school.lines import Diary
 from planloom.domains.timetable.school.measures import Bookings, matching
 from planloom.domains.timetable.school.views import attendees, caption, weekly_grids
 from planloom.domains.timetable.school.week import Event, Period, Resource, Week
+
+# Places beyond which exact search seldom finds a plan that annealing does not.
+DOUBTFUL = 5_000
 
 
 class Shape(Rule):
@@ -66,6 +68,11 @@ class School(Frame):
 
     def encode_near(self, model: Model, task: Task, candidate: Plan | None) -> SchoolModel:
         return SchoolModel(model, self, Choices(self, task), task.baseline or ())
+
+    def lanes(self, task: Task) -> Sequence[Sequence[Turn]]:
+        """In a school of some size, exact search waits until annealing has a plan, or has all but given up."""
+        first, *others = super().lanes(task)
+        return [[Turn("anneal", 0.8, until_valid=True), *first] if self.places > DOUBTFUL else first, *others]
 
     def claim_terms(self) -> Mapping[str, tuple[str, Mapping[str, Collection[Any]]]]:
         groups: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))

@@ -38,10 +38,6 @@ class Relations:
     def _follows(self, end: Any, start: Any) -> Any:
         return (self._days(end, start) == 0) & (start > end) & (self._rank[start] == self._rank[end + 1])
 
-    def _touch(self, first: Event, second: Event, end: Any, start: Any) -> Any:
-        other_end = (start + second.duration - 1).clip(max=len(self._day) - 1)
-        return self._follows(end, start) | self._follows(other_end, (end - first.duration + 1).clip(0))
-
     def ordered(self, first: Event, second: Event, least: int = 0, most: int | None = None) -> Pair:
         """By how many periods those between the two are fewer than `least` or more than `most`."""
 
@@ -83,14 +79,14 @@ class Relations:
 
         return self._pair(first, second, ("next", first.duration), wrong, offset=first.duration, close=True)
 
-    def adjacent(self, first: Event, second: Event, same_day_only: bool = False) -> Pair:
+    def adjacent(self, first: Event, second: Event) -> Pair:
         """1 unless one comes straight after the other, in either order."""
 
         def wrong(end: Any, start: Any) -> Any:
-            return ~self._touch(first, second, end, start) & ((self._days(end, start) == 0) | (not same_day_only))
+            other_end = (start + second.duration - 1).clip(max=len(self._day) - 1)
+            return ~(self._follows(end, start) | self._follows(other_end, (end - first.duration + 1).clip(0)))
 
-        key = ("adjacent", first.duration, second.duration, same_day_only)
-        return self._pair(first, second, key, wrong, close=True)
+        return self._pair(first, second, ("adjacent", first.duration, second.duration), wrong, close=True)
 
     def periods_apart(self, first: Event, second: Event, least: int) -> Pair:
         """On one day, by how many the periods between them are too few."""
@@ -108,7 +104,3 @@ class Relations:
             return (self._days(end, start) == 0) & (start > end) & (start - end <= least)
 
         return self._pair(first, second, ("soon", least), wrong)
-
-    def near(self, first: Event, second: Event) -> Pair:
-        """1 unless they are on one day. Unlike `days_apart`, it has the search move them as one."""
-        return self._pair(first, second, ("near",), lambda end, start: self._days(end, start) > 0, close=True)

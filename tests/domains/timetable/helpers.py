@@ -92,7 +92,7 @@ def assert_totals_agree(task, start=None, rounds=30):
     layout = Layout(task, remainder(task))
     walk = Walk(layout, 1)
     walk.start(start or task.problem.plan(()))
-    for name, value in {"round": 50, "kempe": 0.3, "focus": 0.3, "eject": 0.02, "slack": 99}.items():
+    for name, value in {"round": 50, "kempe": 0.3, "focus": 0.3, "slack": 99}.items():
         walk.control[name] = value
     for turn in range(rounds):
         walk.control["hard_scale"] = (1, 9, 9)[turn % 3]

@@ -71,7 +71,7 @@ def test_the_ledger_agrees_with_the_check(tmp_path, monkeypatch, tables):
         (["cost"], []),
         (["lateness"], []),
         (["cost", "lateness"], []),
-        (["lateness"], ["limit cost=9"]),
+        (["lateness"], ["limit cost=24"]),
         (["cost"], ["limit lateness=38"]),
     ],
 )

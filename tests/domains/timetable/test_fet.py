@@ -76,12 +76,16 @@ def test_weights_below_100_make_the_cost(tmp_path):
     assert solve(task, **QUICK).metrics == solve(task, backend="cpsat", workers=1).metrics == {"cost": 1.9}
 
 
-def test_what_fet_never_gives_up_stays_hard_at_any_weight(tmp_path):
+@pytest.mark.parametrize(("moved", "rule"), [(2, "two_per_day"), (1, "consecutive_if_same_day")])
+def test_what_fet_never_gives_up_stays_hard_at_any_weight(tmp_path, moved, rule):
     task = school(tmp_path, fet(*ROOMS, SPREAD.replace("95", "0")))
-    assert found(task, [*ROWS[:2], ("3", "Mo", "3", "R1"), *ROWS[3:]]) == [
-        ("consecutive_if_same_day", 1),
-        ("two_per_day", 1),
-    ]
+    assert found(task, [*ROWS[:moved], (ROWS[moved][0], "Mo", "3", "R1"), *ROWS[moved + 1 :]]) == [(rule, 1)]
+
+
+def test_a_cost_that_counting_shows_is_proven(tmp_path):
+    away = constraint("TeacherNotAvailableTimes", Teacher="Ann", Not_Available_Time=times("We1 We2 We3 We4 We5"))
+    result = solve(school(tmp_path, fet(away, SPREAD.replace("<MinDays>2", "<MinDays>1"))), **QUICK)
+    assert (result.status, result.metrics, result.bounds) == ("optimal", {"cost": 0.95}, {"cost": 0.95})
 
 
 def test_breaks_and_closed_hours_are_no_gaps(tmp_path):

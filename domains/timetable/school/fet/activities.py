@@ -85,19 +85,29 @@ class Activities:
             yield Limit(f"{_names(pair)} {self._must} {says}", [Part(relate(*pair), once=once)])
 
     def min_days(self) -> Limits:
-        least, days = self._entry.number("MinDays"), len(self._context.days)
+        least, days, events = self._entry.number("MinDays"), self._context.days, self._context.listed(self._entry)
+        if least == 1:  # no more than two can share a day, so this counts the pairs too
+            parts = [Part(Bookings(events, day), most=1) for day in days]
+            return iter([Limit(f"{_names(events)} {self._must} be on different days", parts)])
         return self._pairs(
-            f"be {count(least, 'day')} apart", lambda *pair: self._relations.days_apart(*pair, min(least, days), days)
+            f"be {least} days apart", lambda *pair: self._relations.days_apart(*pair, min(least, len(days)), len(days))
         )
+
+    def _unbroken(self, events: Sequence[Event]) -> list[Part]:
+        """On each day, those that are held follow one another."""
+        track = Track("", events)
+        return [*(Part(Idle(track, day)) for day in self._context.days_without_breaks), Part(Clashes(track))]
 
     def beside_min_days(self) -> Iterator[tuple[str, Limit]]:
         """What FET never gives up, however low the weight of the days between some activities."""
         adjacent, events = self._entry.flag("Consecutive_If_Same_Day"), self._context.listed(self._entry)
         if self._entry.weight is None:
             return
-        for pair in combinations(events, 2) if adjacent else ():
-            says = f"{_names(pair)} must be next to each other if on one day"
-            yield "ConsecutiveIfSameDay", Limit(says, [Part(self._relations.adjacent(*pair, same_day_only=True))])
+        if adjacent:
+            yield (
+                "ConsecutiveIfSameDay",
+                Limit(f"{_names(events)} must be next to each other on a day that they share", self._unbroken(events)),
+            )
         if len(events) > 2:
             days = [Part(Bookings(events, day), most=2) for day in self._context.days]
             yield "TwoPerDay", Limit(f"At most two of {_names(events)} can share a day", days)
@@ -139,10 +149,8 @@ class Activities:
 
     def three_grouped(self) -> Limits:
         if len(events := self._context.listed(self._entry, *FIRST_SECOND, "Third_Activity_Id")) == 3:
-            track, breaks = Track("", events), self._context.breaks
-            parts = [Part(self._relations.near(*pair), once=True) for pair in combinations(events, 2)]
-            parts += [Part(Idle(track, [each for each in day if each not in breaks])) for day in self._context.days]
-            yield Limit(f"{_names(events)} {self._must} follow one another", [*parts, Part(Clashes(track))])
+            parts = [Part(self._relations.days_apart(*pair, 0, 0), once=True) for pair in combinations(events, 2)]
+            yield Limit(f"{_names(events)} {self._must} follow one another", parts + self._unbroken(events))
 
     def not_overlapping(self) -> Limits:
         events = self._context.listed(self._entry)

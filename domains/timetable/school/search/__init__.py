@@ -1,6 +1,7 @@
 """The school's side of the `anneal` backend. Numba is loaded only when a search is prepared."""
 
 from planloom.core import CHANGES, Remainder, Run, Task, drive
+from planloom.domains.timetable.school.frame import Frame
 from planloom.domains.timetable.school.limits import LimitRule, limits_in_force
 from planloom.domains.timetable.school.shapes import Idle, Late, Overruns, Span
 
@@ -25,7 +26,8 @@ def declines(task: Task) -> str | None:
 def prepare(task: Task) -> None:
     from planloom.domains.timetable.school.search.walk import load_kernels
 
-    load_kernels(with_ledger=bool(remainder(task)))
+    assert isinstance(task.problem, Frame)
+    load_kernels(task.problem, with_ledger=bool(remainder(task)))
 
 
 def search(run: Run) -> None:

@@ -4,6 +4,8 @@ from planloom.core.kernels import inline_routine, random_below, random_fraction
 from planloom.domains.timetable.school.search.network import HARD, NONE, PLENTY, Network
 
 MOST_BOOST = 1e6
+# Weights grow less often the more is broken, up to so many breaches.
+MOST_AWAITED = 20
 # The share of a cell's boost that its whole row gets.
 ROW_SHARE = 0.1
 
@@ -37,10 +39,14 @@ def member_piece(net: Network, first: int, end: int, low: int, high: int) -> int
 
 @inline_routine
 def blamed_piece(net: Network) -> int:
-    """Now and then a piece that has a part in something broken, has left its old place or spoils a wish; else NONE."""
+    """Now and then a piece that has a part in something broken, has left its old place or spoils a wish; else NONE.
+
+    `relief` is then about what mending that would gain.
+    """
     control, draw = net.control[0], random_fraction(net.random)
-    level = HARD if draw < control.focus else control.cost_level
-    if control.change_level != NONE and (draw > 0.5 or not net.totals[level].broken):
+    control.relief = 0
+    level = HARD if draw < control.focus and net.totals[HARD].broken else control.cost_level
+    if control.change_level != NONE and level != HARD and (draw < 0.9 or not net.totals[level].broken):
         level = control.change_level
     total = net.totals[level]
     if not total.broken or random_fraction(net.random) > (1.0 if level == HARD else control.wish_focus):
@@ -52,6 +58,7 @@ def blamed_piece(net: Network) -> int:
         high = low
     else:
         limit = net.limits[item]
+        control.relief = (limit.weight * (level == HARD) + limit.boost) * min(limit.amount, 2)
         size = limit.end_part - limit.first_part
         if not size:
             return NONE
@@ -64,24 +71,29 @@ def blamed_piece(net: Network) -> int:
         first, end, low, high = part.first_member, part.end_member, part.low, part.high
         if random_below(net.random, 3) == 0:  # what is lacking there has to come from elsewhere
             low, high = -PLENTY, PLENTY
-    return member_piece(net, first, end, low, high)
+    return member_piece(net, first + 0, end + 0, low, high)
 
 
 @inline_routine
 def raise_boosts(net: Network) -> None:
-    """What is hard and broken grows dearer.
+    """What is hard and broken grows dearer, once most ways out have been tried.
 
-    So do the last few wishes: what is left then is often a large meeting, which no single move can shift cheaply.
+    When nothing is, so do the unmet wishes, if there are no more than `insist`.
     """
-    control = net.control[0]
-    for turn in range(1 + (net.totals[control.cost_level].broken <= control.insist)):
-        total = net.totals[control.cost_level if turn else HARD]
-        for at in range(total.first_broken, total.first_broken + total.broken):
-            item = net.broken[at]
-            if item < 0:
-                cell = net.cells[~item]
-                cell.boost = min(cell.boost * (1 + control.growth) + control.boost, MOST_BOOST)
-                net.rows[cell.row].boost += ROW_SHARE * control.boost
-            else:
-                limit = net.limits[item]
-                limit.boost = min(limit.boost * (1 + control.growth) + control.boost, MOST_BOOST)
+    control, mending = net.control[0], net.totals[HARD].total > 0
+    total = net.totals[HARD if mending else control.cost_level]
+    control.waited += 1
+    if control.waited < control.round * (1 + min(total.broken, MOST_AWAITED)):
+        return
+    control.waited = 0
+    for at in range(
+        total.first_broken, total.first_broken + total.broken * (mending or total.broken <= control.insist)
+    ):
+        item = net.broken[at]
+        if item < 0:
+            cell = net.cells[~item]
+            cell.boost = min(cell.boost * (1 + control.growth) + control.boost, MOST_BOOST)
+            net.rows[cell.row].boost += ROW_SHARE * control.boost
+        else:
+            limit = net.limits[item]
+            limit.boost = min(limit.boost * (1 + control.growth) + control.boost, MOST_BOOST)

@@ -15,13 +15,15 @@ from planloom.domains.timetable.common import COST
 from planloom.domains.timetable.school.choices import Choices
 from planloom.domains.timetable.school.frame import Frame
 from planloom.domains.timetable.school.limits import Limit, Part, limits_in_force
-from planloom.domains.timetable.school.measures import Bookings, matching
+from planloom.domains.timetable.school.measures import Apart, Bookings, Measure, Pair, matching
 from planloom.domains.timetable.school.search.network import HARD, IGNORED, NONE, PLENTY, records
 from planloom.domains.timetable.school.shapes import Busy, Clashes
 from planloom.domains.timetable.school.week import UNPLACED, Subject, Track
 
 
 class Demand(NamedTuple):
+    """A hard limit's `weight` only steers the search, and a clash has 1."""
+
     limit: Limit
     level: int
     weight: int = 1
@@ -73,7 +75,9 @@ class Demands:
         for part in demand.limit.parts:
             if part.most or part.least or not self._sees_to(part):
                 yield Demand(
-                    attrs.evolve(demand.limit, parts=[part]) if len(demand.limit.parts) > 1 else demand.limit, HARD
+                    attrs.evolve(demand.limit, parts=[part]) if len(demand.limit.parts) > 1 else demand.limit,
+                    HARD,
+                    _urgency(part.measure),
                 )
 
     def _sees_to(self, part: Part) -> bool:
@@ -98,6 +102,13 @@ class Demands:
                     starts is not None and UNPLACED not in starts and all(self._whole[each] for each in measure.events)
                 )
         return False
+
+
+def _urgency(measure: Measure) -> int:
+    """Lessons are placed before their days are tidied, and linked ones do not part to make room."""
+    if isinstance(measure, Apart) or (isinstance(measure, Pair) and measure.relation.offset == 0):
+        return 5
+    return 2 if isinstance(measure, Bookings) and measure.starts == {UNPLACED} else 1
 
 
 def _demands(task: Task, school: Frame) -> Iterator[Demand]:

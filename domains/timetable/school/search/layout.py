@@ -15,6 +15,7 @@ from planloom.domains.timetable.school.problem import School
 from planloom.domains.timetable.school.search.demands import Demands, levels, new_totals
 from planloom.domains.timetable.school.search.network import (
     CELL_SIGNALS,
+    CLOSE,
     HARD,
     IGNORED,
     NONE,
@@ -26,7 +27,7 @@ from planloom.domains.timetable.school.search.numbering import Numbering
 from planloom.domains.timetable.school.search.wiring import Wiring
 from planloom.domains.timetable.school.week import UNPLACED
 
-LONGEST_CHAIN = 30
+LONGEST_CHAIN = 10
 
 
 class Layout:
@@ -67,6 +68,7 @@ class Layout:
         heard = np.diff(arrays["first_listener"][wiring.first_cell_signal :: CELL_SIGNALS]) > 0
         arrays["cells"]["heard"] = heard | (arrays["cells"]["watch"] != NONE)
         events["first_kin"], events["end_kin"] = np.array(kin, int).reshape(-1, 2).T
+        events["lack"] = [wiring.lacks.get(event, NONE) for event in numbers.events]
         events["paired"] = [event in wiring.paired for event in numbers.events]
         events["sited"] &= bool(wiring.site_kinds)
         events["first"] = events["last"] = events["kept_first"] = events["kept_last"] = UNPLACED
@@ -87,6 +89,7 @@ class Layout:
 
     def _control(self) -> Array:
         wiring = self._wiring
+        bonds = (sum(kind != CLOSE for kind, _ in mates.values()) for mates in wiring.mates.values())
         return records(
             "control",
             1,
@@ -96,7 +99,7 @@ class Layout:
             first_cell_signal=wiring.first_cell_signal,
             cost_level=self.levels[COST],
             change_level=NONE if self.task.baseline is None else self.levels[CHANGES],
-            longest=LONGEST_CHAIN + 2 * max(map(len, wiring.mates.values()), default=0),
+            longest=LONGEST_CHAIN + 4 * max(bonds, default=0),
             best_excess=IGNORED,
             round=1,
         )

@@ -12,15 +12,16 @@ from planloom.core.kernels import bare_kernel, inline_routine, random_below, ran
 from planloom.core.ledger import Ledger
 from planloom.domains.timetable.school.search.blame import blamed_piece, raise_boosts
 from planloom.domains.timetable.school.search.keeping import end_move
-from planloom.domains.timetable.school.search.network import FIXED, HARD, LINKED, NONE, Network
+from planloom.domains.timetable.school.search.network import FIXED, LINKED, NONE, Network
 from planloom.domains.timetable.school.search.placing import option_of, place_staged, stage
-from planloom.domains.timetable.school.search.pricing import price, price_clashes
+from planloom.domains.timetable.school.search.pricing import price, price_clashes, price_lacks
 from planloom.domains.timetable.school.search.trades import trade
 from planloom.domains.timetable.school.week import UNPLACED
 
 EVERY_KIND = -1
 # The shift that takes a piece out of the week.
 DROP = 2**20
+LONG_EXTRA = 25
 
 
 class _Chain(NamedTuple):
@@ -63,8 +64,8 @@ def _bring_along(net: Network, chain: _Chain, piece: int) -> bool:
     shift = DROP if tried.start == UNPLACED else tried.start - now.start
     for other in range(event.first_piece, event.end_piece if event.divisible and chain.whole else 0):
         if net.now[other].block == now.block and not net.pieces[other].staged:
-            # Periods without a time come back one behind the other, in a run of random length.
-            if now.start == UNPLACED and random_below(net.random, 4) == 0:
+            # Periods without a time often come back in twos.
+            if now.start == UNPLACED and (piece != net.lists[0].piece or random_below(net.random, 4) == 0):
                 break
             went = _enlist(net, other, forward, net.now[other].start + shift + (now.start == UNPLACED))
             if now.start == UNPLACED:
@@ -127,7 +128,7 @@ def _make_way(net: Network, chain: _Chain, number: int) -> bool:
         for use in range(first, end):
             row = net.uses[use]
             for index in range(row + start, row + start + piece.length * (net.cells[row].kind & kinds != 0)):
-                other = net.cells[index].occupant
+                other = net.cells[index].occupant + 0
                 if net.cells[index].load == 1 and not _enlist(
                     net, other, not piece.forward, net.now[other].start + shift
                 ):
@@ -163,7 +164,7 @@ def _choose_chain(net: Network, piece: int) -> _Chain:
         kinds = back_kinds = net.cells[row].kind
     elif draw > 0.8:
         kinds, back_kinds = EVERY_KIND, 0
-    if now.start == UNPLACED or random_fraction(net.random) < control.eject:
+    if now.start == UNPLACED:
         kinds, back = EVERY_KIND if draw <= 0.97 else 0, DROP
     elif event.optional and bits & 0xF8 == 0:
         forward = DROP
@@ -171,12 +172,12 @@ def _choose_chain(net: Network, piece: int) -> _Chain:
 
 
 @inline_routine
-def _propose(net: Network) -> bool:
+def _propose(net: Network, choosing: bool | None) -> bool:
     control, piece = net.control[0], blamed_piece(net)
     if piece == NONE:
         piece = random_below(net.random, len(net.pieces))
     event, now = net.events[net.pieces[piece].event], net.now[piece]
-    if event.first_role < event.end_role and now.start != UNPLACED and random_below(net.random, 3) == 0:
+    if choosing is not None and event.chooses and now.start != UNPLACED and random_below(net.random, 3) == 0:
         return trade(net, piece)
     chain = _choose_chain(net, piece)
     if chain.forward == 0:
@@ -186,30 +187,34 @@ def _propose(net: Network) -> bool:
         return bool(event.divisible and net.tried[piece].joins != now.joins)
     # All that belong together are enlisted before any is followed, or one might be sent the other way.
     brought, done, possible = 0, 0, _enlist(net, piece, chain.forward != 0, now.start + chain.forward)
+    # Long chains take long to price and seldom pay, so most are given up early.
+    longest = control.longest + LONG_EXTRA * (random_below(net.random, 6) == 0)
     while possible and done < control.staged:
         if brought < control.staged:
             possible = _bring_along(net, chain, net.lists[brought].piece)
             brought += 1
         else:
-            possible = control.staged <= control.longest and _make_way(net, chain, net.lists[done].piece)
+            possible = control.staged <= longest and _make_way(net, chain, net.lists[done].piece)
             done += 1
     return possible
 
 
 @bare_kernel
-def advance(net: Network, ledger: Ledger | None, steps: int) -> None:
-    """Try so many moves. After a plan has been loaded, the first is to take on what is staged."""
+def advance(net: Network, ledger: Ledger | None, choosing: bool | None, steps: int) -> None:
+    """Try so many moves. After a plan has been loaded, the first is to take on what is staged.
+
+    `choosing` is None for a school with no choice of rooms or teachers, so that those moves are not even compiled.
+    """
     control = net.control[0]
-    for step in range(1, steps + 1):
+    for _ in range(steps):
         loaded, kept = control.staged > 0, False
-        if step % control.round == 0:
-            raise_boosts(net)
-        if loaded or _propose(net):
+        raise_boosts(net)
+        if loaded or _propose(net, choosing):
             affordable = math.inf if loaded else -math.log(random_fraction(net.random))
-            place_staged(net)
+            place_staged(net, choosing)
             pressure = price_clashes(net)
-            # While nothing is broken, most moves can be turned down for their clashes alone.
-            if net.totals[HARD].total or pressure * control.hard_scale < affordable + control.slack:
+            # Most moves can be turned down for their clashes and for what they leave without a time.
+            if (pressure + price_lacks(net)) * control.hard_scale < affordable + control.slack:
                 kept = price(net, ledger, pressure) < affordable
                 if kept:
                     books.keep(ledger)

@@ -7,10 +7,12 @@ each role, which holds a *candidate*. A resource or track is a *row* of *cells*,
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
+import attrs
 import numpy as np
 
+from planloom.core.bundles import Bundle
 from planloom.core.kernels import Array, new_random
 
 # One row of an array of records.
@@ -44,18 +46,19 @@ RECORDS = {
     # From `staged` to `moved`, how many of each are in `lists`. The real numbers steer the search.
     "control": _record(
         "periods first_pick_signal first_event_signal first_cell_signal cost_level change_level round insist longest "
-        "staged cells parts limits moved",
+        "staged cells parts limits moved waited",
         "best_excess",
-        "hard_scale boost growth kempe focus wish_focus eject slack",
+        "hard_scale boost growth kempe focus wish_focus slack relief",
     ),
     # Totals at or under `floor` are equally good, and none may pass `ceiling`. `scale` is the energy of one unit, in
     # temperatures, and `strain` that of one beyond the ceiling. `swing` adds up the sizes of so many `swings`.
     "totals": _record("account first_broken broken", "total change best floor ceiling swings", "scale strain swing"),
-    # `first` and `last` are its first and last period, with the move on trial.
+    # `first` and `last` are its first and last period, with the move on trial. `lack` is the hard limit that
+    # wants it placed.
     "events": _record(
         "first_piece end_piece first_use end_use first_role end_role first_mate end_mate first_kin end_kin "
-        "first_slot end_slot first_option tightest first last kept_first kept_last",
-        flag="divisible optional sited paired visited",
+        "first_slot end_slot first_option tightest lack first last kept_first kept_last",
+        flag="divisible optional chooses sited paired visited",
     ),
     "roles": _record("first_candidate end_candidate"),
     # `resource` and `building` are 0 for none. `code` is its share in the value of a ledger's cell.
@@ -99,7 +102,8 @@ PLAIN = {"uses": np.int32, "first_listener": np.int32, "allowed": np.bool_, "tab
 STATE = ("control", "totals", "events", "pieces", "now", "tried", "best", "seats", "rows", "cells", "parts", "limits")
 
 
-class Network(NamedTuple):
+@attrs.frozen(eq=False)
+class Network(Bundle):
     """`now`, `tried` and `best` are the places of the pieces. `uses` lists rows by their first cell. `broken` lists for
     each total the limits that are missed, and for HARD also the complements of the numbers of overfull cells."""
 
@@ -152,4 +156,4 @@ def new_network(**given: Any) -> Network:
 
 def copied(net: Network, seed: int) -> Network:
     own = {name: getattr(net, name).copy() for name in (*STATE, "lists", "broken")}
-    return net._replace(**own, random=new_random(seed))
+    return attrs.evolve(net, **own, random=new_random(seed))

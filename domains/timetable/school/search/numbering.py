@@ -83,6 +83,14 @@ class Numbering:
             self.members += [(self.events[event], NONE, NONE) for event in events]
         return self._listed[events]
 
+    def holders(self, events: Sequence[Event], role: str, resource: Resource | None) -> tuple[int, int]:
+        first = len(self.members)
+        for event in events:
+            if resource in (candidates := self.candidates[event].get(role, [])):
+                number = self.first_candidates[event, role] + candidates.index(resource)
+                self.members.append((self.events[event], list(self.candidates[event]).index(role), number))
+        return first, len(self.members)
+
     def options(self) -> Array:
         is_open, lands = list[int](), list[int]()
         for event, cut in self.cuts.items():
@@ -106,6 +114,8 @@ class Numbering:
         followed = {subject: FOLLOWED_AS.get(subject.kind, subject.kind) for subject in self.rows}
         kinds = list(dict.fromkeys(followed.values()))
         bits = [(each in self.choices.exclusive) << kinds.index(kind) % MOST_KINDS for each, kind in followed.items()]
+        for track in self._own_tracks.values():  # a linked event never lands on itself
+            bits[self.rows[track]] = 2**MOST_KINDS - 1
         cells = records("cells", len(self.rows) * self.periods, capacity=PLENTY, soft_capacity=PLENTY, watch=NONE)
         cells["kind"], cells["row"] = np.repeat(bits, self.periods), np.arange(len(cells)) // self.periods
         first_members, end_members = np.array(self._row_members, int).reshape(-1, 2).T
@@ -116,7 +126,7 @@ class Numbering:
         loads = Counter[int]()
         for event in self.events:
             for row in self._uses[event]:
-                loads[row] += event.duration * bool(bits[row])
+                loads[row] += event.duration * (bits[row].bit_count() == 1)
         uses, events, roles, candidates, pieces, seats = list[int](), [], [], [], [], list[int]()
         resources, buildings = dict[Resource | None, int]({None: 0}), {"": 0}
 
@@ -157,6 +167,7 @@ class Numbering:
                     "tightest": bits[max(self._uses[event], key=loads.__getitem__)] if self._uses[event] else 0,
                     "divisible": self.cuts[event] is None,
                     "optional": self.choices.is_optional(event),
+                    "chooses": any(len(each) > 1 for each in own.values()),
                     "sited": ROOM in own,
                 }
             )

@@ -70,7 +70,7 @@ def _reseat(net: Network, piece: Record, role: int, start: int) -> None:
 
 
 @inline_routine
-def _occupy(net: Network, number: int, arriving: int) -> None:
+def _occupy(net: Network, number: int, arriving: int, choosing: bool | None) -> None:
     """Take a piece out of its cells, or put it in those that it tries: its seats' first, and then its own."""
     control, piece = net.control[0], net.pieces[number]
     event, start = net.events[piece.event], net.tried[number].start if arriving else net.now[number].start
@@ -78,7 +78,7 @@ def _occupy(net: Network, number: int, arriving: int) -> None:
     for role in range(0 if start == UNPLACED else roles + 1):
         first, end = event.first_use, event.end_use
         if role < roles:
-            if arriving:
+            if choosing is not None and arriving:
                 _reseat(net, piece, role, start)
             seat = net.seats[piece.first_seat + role]
             candidate = net.candidates[seat.tried if arriving else seat.now]
@@ -101,12 +101,12 @@ def _occupy(net: Network, number: int, arriving: int) -> None:
 
 
 @inline_routine
-def place_staged(net: Network) -> None:
+def place_staged(net: Network, choosing: bool | None) -> None:
     """All leave before any arrives, so that they can take each other's rooms."""
     staged = net.control[0].staged
     for turn in range(2 * staged):
         arriving = int(turn >= staged)
-        _occupy(net, net.lists[turn - arriving * staged].piece, arriving)
+        _occupy(net, net.lists[turn - arriving * staged].piece, arriving, choosing)
 
 
 @inline_routine

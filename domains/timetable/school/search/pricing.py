@@ -166,6 +166,19 @@ def price_clashes(net: Network) -> float:
 
 
 @inline_routine
+def price_lacks(net: Network) -> float:
+    """About the weighted change in what has no time, less the relief that the move is hoped to bring otherwise."""
+    pressure = -net.control[0].relief * (net.now[net.lists[0].piece].start != UNPLACED)
+    for at in range(net.control[0].staged):
+        piece = net.lists[at].piece
+        more = (net.tried[piece].start == UNPLACED) - (net.now[piece].start == UNPLACED)
+        lack = net.events[net.pieces[piece].event].lack if more else NONE
+        if lack != NONE:
+            pressure += more * (net.limits[lack].weight + net.limits[lack].boost)
+    return float(pressure)
+
+
+@inline_routine
 def _send_signals(net: Network, ledger: Ledger | None) -> None:
     control = net.control[0]
     for at in range(control.staged):
@@ -227,7 +240,7 @@ def price(net: Network, ledger: Ledger | None, pressure: float) -> float:
             miss = (miss + limit.unit - 1) // limit.unit
         limit.tried = miss * miss if limit.growth == QUADRATIC else min(miss, 1) if limit.growth == STEP else miss
         net.totals[limit.level].change += limit.weight * (limit.tried - limit.amount)
-        pressure += ((limit.level == HARD) + limit.boost) * (limit.tried - limit.amount)
+        pressure += ((limit.level == HARD) * limit.weight + limit.boost) * (limit.tried - limit.amount)
     energy = pressure * control.hard_scale
     for level in range(HARD + 1, len(net.totals)):
         total = net.totals[level]

@@ -1,10 +1,12 @@
 """How the search for a school mends, cools and reheats."""
 
+import itertools
 import math
 
 from planloom.core import CHANGES, Aim, Driver, Found, Plan
 from planloom.core.ledger import grow
 from planloom.domains.timetable.common import COST
+from planloom.domains.timetable.school.counting import sure_cost
 from planloom.domains.timetable.school.search.layout import Layout
 from planloom.domains.timetable.school.search.network import HARD, IGNORED
 from planloom.domains.timetable.school.search.walk import Walk
@@ -22,10 +24,19 @@ FIRST_TO_LATER = 4
 # The price of a hard violation in temperatures, before what the objectives and its own history add.
 HARD_SCALE = 4.0
 LAST_WISHES = 3
-MENDING = {"round": 500, "boost": 0.1, "growth": 0.0, "kempe": 0.3, "focus": 0.5, "eject": 0.0, "hard_scale": 6.0}
-MENDING_FADE = 0.9
-IMPROVING = {"round": 2000, "boost": 0.02, "growth": 0.02, "kempe": 0.5, "focus": 0.25, "eject": 0.0}
+# What steers the search while it mends, and while it improves; and what a slice leaves of the weights' growth.
+MENDING = {"round": 50, "boost": 0.1, "growth": 0.0, "kempe": 0.3, "focus": 0.8, "insist": -1}
+MENDING_FADE = 0.98
+IMPROVING = {"round": 500, "boost": 0.02, "growth": 0.02, "kempe": 0.5, "focus": 0.25}
 IMPROVING_FADE, VALID_FADE = 0.99, 0.9
+INSISTING = {"round": 50, "boost": 0.13, "growth": 0.0, "focus": 0.9, "wish_focus": 0.6, "insist": 10**6, "slack": 0}
+INSISTING_FADE = 0.9
+# The slices and the share of the budget for a first try at insisting, and what is left to cooling if that went well.
+INSISTING_TRIAL, COOLING_SHARE = (200, 0.1), 0.4
+# While it mends, the price of a breach rises from the first to the second again and again, over so many slices.
+MENDING_SCALES, MENDING_CYCLE = (5.5, 9.0), 40
+# In a repair, a change has this price at first, and each slice without a valid plan leaves this share of it.
+FIRST_CHANGE_SCALE, PATIENCE = 3.0, 0.98
 
 
 def _temperature(temperatures: tuple[float, float, float], cooled: float) -> float:
@@ -53,6 +64,9 @@ class Annealer:
             old = (layout.school.booking(row) for row in task.baseline)
             lost = sum(isinstance(each, str) or not layout.numbers.choices.is_open(each) for each in old)
             self._run.prove_bound(CHANGES, lost)
+        if self._levels[COST] == 1 and task.objectives:
+            sure = driver.run.shared(sure_cost, lambda: sure_cost(task, layout.numbers.choices))
+            self._run.prove_bound(COST, sure / task.problem.penalty_scale)
 
     def best_mark(self) -> object:
         """A plan that breaks a rule is not offered once the run has one that does not."""
@@ -70,27 +84,52 @@ class Annealer:
     def pursue(self, aim: Aim) -> bool:
         if not self._size:
             return True
-        if self._run.task.baseline is not None or self._run.task.limits or len(self._run.task.objectives) > 1:
-            if aim.mending and self._run.task.baseline is None and self._walk.totals[HARD]["best"]:
-                self._mend()
-            else:
-                self._take_turn(aim)
-        elif aim.mending:
+        task = self._run.task
+        if aim.mending and self._walk.totals[HARD]["best"]:
             self._mend()
-            return not self._walk.control["best_excess"]
+        elif task.baseline is not None or task.limits or len(task.objectives) > 1:
+            self._take_turn(aim)
+        elif aim.mending:
+            return True
         else:
             self._restart()
-            for slices, share in TRIALS:
-                self._cool(aim.place, slices, share, cold_share=0.4)
-            self._cool(aim.place, math.inf, 1.0)
+            self._improve(aim.place)
         return False
 
+    def _improve(self, place: int) -> None:
+        """Insisting suits a school in which nearly all wishes can be met, and cooling one in which they compete."""
+        insisted = self._insist(place, *INSISTING_TRIAL)
+        for slices, share in TRIALS:
+            self._cool(place, slices, share, cold_share=0.4)
+        if insisted <= self._walk.totals[place + 1]["total"]:
+            self._cool(place, math.inf, COOLING_SHARE)
+            self._restarts = True
+            self._driver.offer()
+            self._restart()
+            self._insist(place, math.inf, 1.0)
+        else:
+            self._cool(place, math.inf, 1.0)
+
+    def _insist(self, place: int, slices: float, share: float) -> int:
+        """Stay cold, and have unmet wishes grow dearer until they push their way in. Returns the best total so far."""
+        for _ in self._driver.cooling(slices, share):
+            self._set_scales(place, 1.0)
+            self._steer(**INSISTING)
+            self._advance(INSISTING_FADE)
+        self._walk.fade(0)
+        return int(self._walk.totals[place + 1]["best"])
+
     def _mend(self) -> None:
-        """Any plan that breaks no hard rule, with the wishes ignored."""
-        walk = self._walk
-        walk.totals["scale"] = 0
-        self._steer(**MENDING, wish_focus=0, insist=-1, slack=0)
-        while walk.totals[HARD]["best"] and self._driver.goes_on():
+        """Any plan that breaks no hard rule, with the wishes ignored. In a repair, changes count less and less."""
+        walk, (low, high) = self._walk, MENDING_SCALES
+        walk.totals["scale"] = walk.totals["strain"] = 0
+        self._steer(**MENDING, wish_focus=0.3 * (self._run.task.baseline is not None))
+        for slices in itertools.count():
+            if not (walk.totals[HARD]["best"] and self._driver.goes_on()):
+                break
+            change = FIRST_CHANGE_SCALE * PATIENCE**slices * (self._run.task.baseline is not None)
+            walk.totals[self._levels[CHANGES]]["scale"] = change
+            self._steer(hard_scale=high - (high - low) * (-slices % MENDING_CYCLE) / MENDING_CYCLE, slack=change)
             self._advance(MENDING_FADE)
             if (best := self._run.best) and best.evaluation.valid:
                 break
@@ -162,7 +201,6 @@ class Annealer:
     def _advance(self, fade: float) -> None:
         run, walk = self._run, self._walk
         steps = PACE if run.iterations is None else min(PACE, 1 + run.iterations // 200)
-        walk.control["round"] = min(walk.control["round"], steps)
         walk.advance(steps)
         walk.fade(fade)
         if walk.books.ledger is not None:

@@ -2,9 +2,11 @@
 
 from planloom.core.kernels import inline_routine, random_below
 from planloom.domains.timetable.school.search.blame import member_piece
-from planloom.domains.timetable.school.search.network import NONE, PLENTY, Network
+from planloom.domains.timetable.school.search.network import NONE, Network
 from planloom.domains.timetable.school.search.placing import stage
 from planloom.domains.timetable.school.week import UNPLACED
+
+LONGEST_TRADE = 40
 
 
 @inline_routine
@@ -45,12 +47,12 @@ def trade(net: Network, piece: int) -> bool:
         return False
     stage(net, piece)
     if bits & 6 == 0 and wanted.row != NONE:  # a lesson at any time goes the other way, which keeps the loads even
-        row = net.rows[wanted.row]
-        partner = member_piece(net, row.first_member, row.end_member, 0, PLENTY)
-        if partner != NONE and _holds(net, partner, other):
+        row, period = net.rows[wanted.row], random_below(net.random, control.periods)
+        partner = member_piece(net, row.first_member + 0, row.end_member + 0, period, period + control.periods)
+        if partner != NONE and _holds(net, partner, other + 0):
             stage(net, partner)
     done = 0
-    while done < control.staged <= control.longest:
+    while done < control.staged <= LONGEST_TRADE:
         number = net.lists[done].piece
         done += 1
         taken = _hand_over(net, number, one, other)
@@ -68,4 +70,4 @@ def trade(net: Network, piece: int) -> bool:
                 cell = net.cells[index]
                 if cell.load == 1 and cell.kind and not net.pieces[cell.occupant].staged:
                     stage(net, cell.occupant)
-    return bool(control.staged <= control.longest)
+    return bool(control.staged <= LONGEST_TRADE)

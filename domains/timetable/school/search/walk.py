@@ -6,14 +6,19 @@ import numpy as np
 
 from planloom.core import Plan
 from planloom.core.ledger import Books
+from planloom.domains.timetable.school.frame import Frame
 from planloom.domains.timetable.school.search.layout import Layout
 from planloom.domains.timetable.school.search.moves import advance
 from planloom.domains.timetable.school.search.network import NONE, copied, new_network
 from planloom.domains.timetable.school.week import ROOM, UNPLACED, Booking, Event, unplaced
 
 
-def load_kernels(with_ledger: bool) -> None:
-    advance(new_network(), Books.blank() if with_ledger else None, 0)
+def _choosing(school: Frame) -> bool | None:
+    return any(event.variants > 1 for event in school.events.values()) or None
+
+
+def load_kernels(school: Frame, with_ledger: bool) -> None:
+    advance(new_network(), Books.blank() if with_ledger else None, _choosing(school), 0)
 
 
 class Walk:
@@ -21,6 +26,7 @@ class Walk:
 
     def __init__(self, layout: Layout, seed: int) -> None:
         self._school, self._numbers = layout.school, layout.numbers
+        self._choosing = _choosing(layout.school)
         self.net = net = copied(layout.network, seed)
         self.books, self.control, self.totals = layout.books.copy(), net.control[0], net.totals
         self.books.load(layout.blank)
@@ -75,7 +81,7 @@ class Walk:
 
     def advance(self, steps: int) -> None:
         """Try this many moves."""
-        advance(self.net, self.books.ledger, steps)
+        advance(self.net, self.books.ledger, self._choosing, steps)
 
     def fade(self, share: float) -> None:
         """Keep only this share of what the weights have grown."""

@@ -2,20 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import permutations
 from typing import Any
 
 import numpy as np
 
 from planloom.domains.timetable.school.limits import Limit, Part
-from planloom.domains.timetable.school.measures import Apart, Bookings, Pair, Relation
+from planloom.domains.timetable.school.measures import Apart, Bookings, Measure, Pair, Relation
 from planloom.domains.timetable.school.search import network as n
 from planloom.domains.timetable.school.search.demands import Demand
 from planloom.domains.timetable.school.search.network import NONE, PLENTY, listed, records
 from planloom.domains.timetable.school.search.numbering import Numbering
 from planloom.domains.timetable.school.shapes import Busy, Clashes, Idle, Late, Overruns, Span, Stretch, Trips
-from planloom.domains.timetable.school.week import UNPLACED, Event, Subject
+from planloom.domains.timetable.school.week import UNPLACED, Event, Subject, Track
 
 SHAPES = {Busy: n.SUM, Idle: n.IDLE, Span: n.SPAN, Late: n.LATE, Overruns: n.OVERRUNS}
+# So few events that must leave no gap between them are moved as one when they are next to each other.
+MOST_NEIGHBOURS = 12
 
 
 class Wiring:
@@ -31,6 +34,7 @@ class Wiring:
         # The part and filter of each run of signals, and where it ends.
         self._runs: list[tuple[int, int, int]] = []
         self._tables: dict[Relation, int] = {}
+        self.lacks: dict[Event, int] = {}
         self.paired: set[Event] = set()
         self.mates: dict[Event, dict[Event, tuple[int, int]]] = defaultdict(dict)
         self.kin: dict[Event, Sequence[Event]] = {}
@@ -40,6 +44,8 @@ class Wiring:
     def add(self, demand: Demand) -> None:
         limit, first = demand.limit, len(self._parts)
         for part in limit.parts:
+            if demand.level == n.HARD and not (limit.most or part.most):
+                self._note_musts(part.measure)
             for fields in self._wire(part):
                 bounds = {"least": part.least, "most": part.most, "or_none": part.or_none, "once": part.once}
                 shape = {"shape": n.SUM, "one": 0, "other": 0, "size": 0, "low": -PLENTY, "high": PLENTY}
@@ -49,6 +55,14 @@ class Wiring:
             | {"least": limit.least, "most": limit.most, "growth": limit.growth, "unit": limit.unit}
         )
         self._note_kin(limit)
+
+    def _note_musts(self, measure: Measure) -> None:
+        match measure:
+            case Bookings(events=[event], starts=starts) if starts == {UNPLACED}:
+                self.lacks.setdefault(event, len(self._limits))
+            case Idle(resource=Track(events=events, resource=None)) if len(events) <= MOST_NEIGHBOURS:
+                for one, other in permutations(events, 2):
+                    self.mates[one].setdefault(other, (n.CLOSE, 0))
 
     def _note_kin(self, limit: Limit) -> None:
         """A limit on how many different resources some events have makes them kin."""
@@ -151,7 +165,15 @@ class Wiring:
                     first = numbers.option(event, length)
                     signals = [first + start for start in starts if start != UNPLACED or not among]
                     self._listen(signals, measure.factor * (length if measure.by_length else 1), sieve)
-        return self._blaming(measure.events, measure.starts)
+        return self._blaming(measure.events, measure.starts) | self._holders(measure)
+
+    def _holders(self, measure: Bookings) -> dict[str, int]:
+        """A count of what one resource has taken blames only the lessons that it holds."""
+        if len(measure.events) < 2 or [len(wanted) for wanted in measure.among.values()] != [1]:
+            return {}
+        ((role, (resource,)),) = measure.among.items()
+        first, end = self._numbers.holders(measure.events, role, resource)
+        return {"first_member": first, "end_member": end}
 
     def arrays(self) -> dict[str, Any]:
         signals = np.array(self._signals, np.int64)
