@@ -32,6 +32,8 @@ def cases(data):
     own = {"domain": "timetable", "peer": False, "score": checked}
     for name, target in SCHOOLS.items():
         yield Case(name, source=data / f"school/{name}.xml", target=target, **own)
+    for name, best in (("ES-SS-08", 335), ("AU-SA-96", 0), ("NL-KP-09", 1620)):
+        yield Case(name, source=data / f"school/{name}.xml", target=f"valid; best {best}", seconds=60, **own)
     own["source"] = default_registry().domain("timetable").example
     yield Case("bundled school", target="0", **own)
     yield Case("bundled school, tabu", target="valid", arguments=["--backend", "tabu"], **own)
