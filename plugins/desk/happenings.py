@@ -37,8 +37,19 @@ def filled_in(act: Act, selection: Selection) -> list[FormField]:
         told = [each[name] for each in known if (name := field.column or field.name) in each]
         values = field.kind.choices or None if field.values is None else field.values
         choices = list(map(str, values)) if values is not None and len(values) <= MOST_SUGGESTED else None
+        if not (told or field.optional):
+            told = [name for name in _owners(selection) if name in (choices or ())][:1]
         fields.append(FormField(field, str(told[-field.ends]) if told else "", choices))
     return fields
+
+
+def _owners(selection: Selection) -> list[str]:
+    """Whose the first chosen cell may be: the one whom its grid is named after, and those whom its rows affect."""
+    if not selection.spots:
+        return []
+    spot = selection.spots[0]
+    affected = (who for row in spot.cell.rows for who, _when, _what in selection.problem.affected(row))
+    return [spot.view.title.partition(" ")[2], *affected]
 
 
 def act_text(act: Act, values: Mapping[str, Any]) -> str:

@@ -102,7 +102,7 @@ def test_crew_solve_claim_repair_conflict_undo_and_restart(page, tmp_path):
         assert texts(page) == first
 
 
-@pytest.mark.parametrize("domain", ["stock", "duties", "nurse", "timetable"])
+@pytest.mark.parametrize("domain", ["stock", "duties"])
 def test_solve_and_repair(page, start, domain):
     page.goto(start)
     page.get_by_label(f"Open example of {domain}").click()

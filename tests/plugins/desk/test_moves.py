@@ -12,6 +12,7 @@ import pytest
 from planloom.core import check, evaluate, load
 from planloom.plugins.desk import scales
 from planloom.plugins.desk.moves import trade
+from planloom.plugins.desk.showing import shown
 from planloom.plugins.desk.weighing import Weigher
 from planloom.plugins.report.drawing import Drawing
 from tests.plugins.report.samples import swapped
@@ -144,3 +145,11 @@ def test_cells_edited_in_a_workbook_are_held(planner, tmp_path):
     planner.search("repair")
     assert ("A", 1, "OFF") in planner.rows
     assert "Every hard rule holds" in planner.part("verdict")
+
+
+def test_a_lesson_s_cell_tells_whose_absence_is_meant(opened):
+    planner = opened("timetable")
+    spots = shown(planner.store, planner.work).drawing.spots
+    lesson = next(spot for spot in spots if "Literature 1A" in str(spot.cell.rows))
+    (act,) = (each.name for each in load("timetable").problem.acts() if "away" in each.label)
+    assert '<option value="LI1" selected>' in ask(planner, "act-form", lesson.number, act=act).json()["html"]

@@ -1,13 +1,17 @@
+import queue
 import shutil
 import socket
+import threading
 import time
 from pathlib import Path
 
 import httpx
 import pytest
 
+from planloom.core import default_registry
 from planloom.plugins.desk.inputs import guess_domain, open_path
 from planloom.plugins.desk.store import Store
+from planloom.plugins.desk.warming import Warmer
 from tests.plugins.desk.serving import serving
 from tests.plugins.report.samples import write_depot
 
@@ -72,3 +76,13 @@ def test_the_command_refuses_clearly(plan_command, tmp_path):
         ]:
             done = plan_command("serve", "--no-browser", *arguments, timeout=120)
             assert (done.returncode, message in done.stderr) == (2, True), done.stderr
+
+
+def test_opening_work_prepares_its_search_once_in_the_background(planner, monkeypatch):
+    prepared = queue.SimpleQueue()
+    auto = type(default_registry().backend("auto", "crew"))
+    monkeypatch.setattr(auto, "prepare", lambda self, task, registry: prepared.put(threading.current_thread().name))
+    planner.client.app.state.desk.warmer = Warmer()
+    for screen in ("", "/input"):
+        planner.client.get(f"/work/{planner.key}{screen}").raise_for_status()
+    assert (prepared.get(timeout=60), prepared.empty()) == ("planloom-warming", True)

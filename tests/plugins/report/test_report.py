@@ -53,6 +53,20 @@ def test_a_conflict_is_reported_without_a_plan(tmp_path):
     assert "<table" not in html
 
 
+def test_the_rules_that_were_off_are_listed(tmp_path):
+    rows = write_depot(tmp_path)
+    result = checked(load("crew", tmp_path, settings={"off": ["min_rest"], "soft.licence": 0}), rows)
+    assert list(Findings(result, Drawing(result)).rules_off) == ["min_rest", "licence"]
+    assert "Min rest" in render_report(result).partition("Rules that were off")[2].partition("</section>")[0]
+
+
+def test_a_repair_claims_only_the_fewest_changes(tmp_path):
+    rows, task = write_depot(tmp_path), load("crew", tmp_path)
+    result = checked(task.repairing(task.problem.plan(rows)), swapped(rows, 1, 2))
+    html = render_report(attrs.evolve(result, status="optimal", bounds={"changes": 2}))
+    assert ("No plan has fewer changes" in html, "no better plan" in html) == (True, False)
+
+
 def test_progress_shows_violations_and_then_the_objectives_that_moved():
     values = [(0, 3, 1), (1, 0, 90), (2, 0, 50), (3, 0, 50)]
     steps = [Step(seconds, "tabu", broken, {"cost": cost, "spread": 2}) for seconds, broken, cost in values]
