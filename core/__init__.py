@@ -1,5 +1,6 @@
 """Planloom's public API. Importing it loads no solver."""
 
+from planloom.core.cores import usable_cores
 from planloom.core.errors import Declined, Fault, InputError, ModelError, PlanloomError, Stopped, suggest
 from planloom.core.forms.lines import Line
 from planloom.core.model.arrays import VarArray, array
@@ -16,7 +17,7 @@ from planloom.core.pipelines.stages import Stage
 from planloom.core.planning.loading import declared_settings, load, read_claims, read_plan
 from planloom.core.planning.repairing import Repair, repair
 from planloom.core.planning.saving import save
-from planloom.core.planning.solving import Search, check, explain, solve, usable_cores
+from planloom.core.planning.solving import Search, check, explain, solve
 from planloom.core.planning.standalone import Solution, all_solutions, minimal_conflict, nearest_solution, solve_model
 from planloom.core.plans.plan import Plan, Row
 from planloom.core.plans.views import Bar, Cell, Grid, GridRow, Timeline, Track, View, cells_of, palette

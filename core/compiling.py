@@ -22,6 +22,8 @@ import numpy as np
 import platformdirs
 from numba.extending import typeof_impl
 
+from planloom.core.cores import usable_cores
+
 _placing = threading.Lock()
 
 
@@ -148,10 +150,9 @@ def compiled_aside(*calls: Sequence[Any]) -> Iterator[None]:
     On a first run that lets two cores share the work. The calls are not made, and failure only costs time.
     """
     wanted = [(kernel, _types(arguments)) for kernel, *arguments in calls if kernel._folder and not kernel.is_cached]
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     with contextlib.ExitStack() as stack:
         process = None
-        if wanted and cores > 1:
+        if wanted and usable_cores() > 1:
             with contextlib.suppress(OSError, pickle.PicklingError):
                 order = stack.enter_context(tempfile.TemporaryFile())
                 pickle.dump(wanted, order)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 import math
-import os
 import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
@@ -12,6 +11,7 @@ from typing import Any
 
 import attrs
 
+from planloom.core.cores import usable_cores
 from planloom.core.errors import Declined, PlanloomError, Stopped
 from planloom.core.planning.arguments import require_keywords, seconds, texts_of, whole
 from planloom.core.planning.loading import read_given, read_plan
@@ -32,10 +32,6 @@ OBVIOUS_SECONDS = 2.0
 # Interim results are so far apart, and further if saving them would take over one part in INTERIM_RATIO of the time.
 INTERIM_SECONDS, INTERIM_RATIO = 3.0, 30
 GIVEN, RELAXATION = "given", "relaxation"
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _seed(given: Any) -> int:

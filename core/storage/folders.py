@@ -6,8 +6,8 @@ import os
 import re
 import shutil
 import sys
-import tempfile
 import time
+import uuid
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -40,8 +40,8 @@ def changing(
     with refusing_failures(folder):
         folder.mkdir(parents=True, exist_ok=True)
         _sweep_up(folder)
-        with tempfile.TemporaryDirectory(prefix=_SCRATCH, dir=folder, ignore_cleanup_errors=True) as scratch:
-            new, spare = Path(scratch, "new"), Path(scratch, "spare")
+        with _scratch_in(folder) as scratch:
+            new, spare = scratch / "new", scratch / "spare"
             new.mkdir()
             yield new
             with _locked(folder), uninterrupted():
@@ -128,6 +128,17 @@ def _move_all(moves: Iterable[tuple[Path, Path]]) -> None:
                 source.rename(target)
             undoing.callback(target.rename, source)
         undoing.pop_all()
+
+
+@contextmanager
+def _scratch_in(folder: Path) -> Iterator[Path]:
+    """Not from `tempfile`: on Windows, files made in its folders stay hidden from colleagues after they are moved."""
+    scratch = folder / f"{_SCRATCH}{uuid.uuid4().hex[:8]}"
+    scratch.mkdir()
+    try:
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _sweep_up(folder: Path) -> None:
