@@ -3,8 +3,11 @@
 import math
 
 from planloom.core.kernels import Array, inline_routine, routine
-from planloom.domains.nurse.search.layout import Automata, Tables
+from planloom.domains.nurse.search.layout import Automata, Counters, Tables
 from planloom.domains.nurse.search.rows.workspace import MOST_AXES, Band, Graph
+
+# A band this wide seldom keeps a better row out of sight, and a narrow one can stall a whole search.
+AMPLE_REACH = 4
 
 
 @routine
@@ -42,18 +45,19 @@ def choose_axes(
     tables: Tables, person: int, row: Array, fresh: bool, severe: float, reach: int, room: int, band: Band
 ) -> tuple[int, int]:
     """Make axes of the counters that fit in `room` table entries for each node, each reaching `reach` shifts to either
-    side of `row`. Return the number of axes and the entries that they take.
+    side of `row`, or further if all fit even so. Return the number of axes and the entries that they take.
 
     Past each axis's width lie as many blocked entries as one day can move it, so that no move needs a range check.
     """
     counters = tables.counters
     first = counters.first_own[person]
-    axes, size = 0, 1
+    axes, size, ample = 0, 1, 1.0
     for counter in range(first, counters.first_own[person + 1]):
         step = counters.step[counter]
-        top = counters.most_left[counters.span[counter], 0]
-        if counters.over[counter] >= severe:
-            top = min(top, max(0, math.ceil(counters.upper[counter])))
+        ample *= min(_highest(counters, counter, severe), 2 * AMPLE_REACH * step) + 1 + step
+    reach = max(reach, AMPLE_REACH * (ample <= room))
+    for counter in range(first, counters.first_own[person + 1]):
+        step, top = counters.step[counter], _highest(counters, counter, severe)
         width = min(top, 2 * reach * step) + 1
         band.is_axis[counter - first] = fits = axes < MOST_AXES and size * (width + step) <= room
         if fits:
@@ -71,6 +75,12 @@ def choose_axes(
                 band.offset[day, shift, 0] += move * stride
                 band.offset[day, shift, 1] += (move + counters.amount[term, -1]) * stride
     return axes, size
+
+
+@inline_routine
+def _highest(counters: Counters, counter: int, severe: float) -> int:
+    top: int = counters.most_left[counters.span[counter], 0]
+    return min(top, max(0, math.ceil(counters.upper[counter]))) if counters.over[counter] >= severe else top
 
 
 @routine
