@@ -1,19 +1,22 @@
 """FET's example schools, solved by FET and by Planloom, each judging the other's timetable.
 
 FET_EVERY=N takes every Nth of the files (10 by default; 1 is all, which takes two hours), from number FET_FIRST.
-FET_SECONDS is the time limit for both (30).
+FET_SECONDS is the time limit for both (30). FET's own runs are made once, and kept in the folder FET_RESULTS.
 """
 
+import hashlib
 import importlib.util
+import json
 import os
+import resource
 import statistics
-import time
 from pathlib import Path
 
 from planloom.core import InputError, check, load, repair, solve
 from tests.benchmarks.runner import reference, table_line
 
 EXAMPLES = Path("/usr/share/doc/fet-data/examples/FET-5-official")
+RESULTS = Path(os.environ.get("FET_RESULTS", Path.home() / ".cache/planloom-benchmarks/fet"))
 REPAIRED, REPAIR_SECONDS = "Spain/2-secondary-school/secondary-school.fet", 5
 HEADINGS = ("School", "Activities", "FET, s", "FET's cost", "Checked", "First valid, s", "Cost", "By FET", "Bound")
 
@@ -31,11 +34,23 @@ def _opens(path):
         return False
 
 
+def _rival(judge, path, seconds):
+    """FET's rows, its total and its processor seconds. The first two are None if it needs more than so many seconds."""
+    kept = RESULTS / f"{path.stem}-{hashlib.sha256(path.read_bytes()).hexdigest()[:12]}.json"
+    rows, total, took = json.loads(kept.read_text()) if kept.exists() else (None, None, 0)
+    if rows is None and took < 0.9 * seconds:
+        began = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        rows, total = judge.run(path, seconds) or (None, None)
+        took = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - began
+        RESULTS.mkdir(parents=True, exist_ok=True)
+        kept.write_text(json.dumps([rows, total, took]))
+    return (rows, total, took) if took <= seconds else (None, None, took)
+
+
 def _compare(judge, path, seconds):
     """A row's figures. `theirs` and `ours` are FET's totals of soft conflicts, and None without an accepted plan."""
-    task, began = load("timetable", path), time.monotonic()
-    rows, theirs = judge.run(path, seconds) or (None, None)
-    found = {"took": time.monotonic() - began, "theirs": theirs, "size": len(task.problem.events), "ours": None}
+    task, (rows, theirs, took) = load("timetable", path), _rival(judge, path, seconds)
+    found = {"took": took, "theirs": theirs, "size": len(task.problem.events), "ours": None}
     columns = [column.name for column in task.problem.plan_columns]
     if rows:
         plan = task.problem.plan(tuple(row.get(name, "") for name in columns) for row in rows)
