@@ -82,6 +82,11 @@ def test_what_fet_never_gives_up_stays_hard_at_any_weight(tmp_path, moved, rule)
     assert found(task, [*ROWS[:moved], (ROWS[moved][0], "Mo", "3", "R1"), *ROWS[moved + 1 :]]) == [(rule, 1)]
 
 
+def test_a_break_parts_two_that_must_be_consecutive_on_one_day(tmp_path):
+    task = school(tmp_path, fet(*ROOMS, SPREAD.replace("95", "0"), constraint("BreakTimes", Break_Time=times("Mo2"))))
+    assert found(task, [ROWS[0], ("2", "Mo", "3", "R1"), *ROWS[2:]]) == [("consecutive_if_same_day", 1)]
+
+
 def test_a_cost_that_counting_shows_is_proven(tmp_path):
     away = constraint("TeacherNotAvailableTimes", Teacher="Ann", Not_Available_Time=times("We1 We2 We3 We4 We5"))
     result = solve(school(tmp_path, fet(away, SPREAD.replace("<MinDays>2", "<MinDays>1"))), **QUICK)

@@ -25,6 +25,12 @@ def _names(events: Sequence[Event]) -> str:
     return (" and " if len(events) == 2 else ", ").join(event.title for event in events[:MOST_NAMED]) + more
 
 
+def _unbroken(events: Sequence[Event], days: Iterable[Sequence[int]]) -> list[Part]:
+    """On each day, those that are held follow one another."""
+    track = Track("", events)
+    return [*(Part(Idle(track, day)) for day in days), Part(Clashes(track))]
+
+
 class Activities:
     """Each public method yields the limits of one kind of constraint."""
 
@@ -93,21 +99,14 @@ class Activities:
             f"be {least} days apart", lambda *pair: self._relations.days_apart(*pair, min(least, len(days)), len(days))
         )
 
-    def _unbroken(self, events: Sequence[Event]) -> list[Part]:
-        """On each day, those that are held follow one another."""
-        track = Track("", events)
-        return [*(Part(Idle(track, day)) for day in self._context.days_without_breaks), Part(Clashes(track))]
-
     def beside_min_days(self) -> Iterator[tuple[str, Limit]]:
         """What FET never gives up, however low the weight of the days between some activities."""
         adjacent, events = self._entry.flag("Consecutive_If_Same_Day"), self._context.listed(self._entry)
         if self._entry.weight is None:
             return
-        if adjacent:
-            yield (
-                "ConsecutiveIfSameDay",
-                Limit(f"{_names(events)} must be next to each other on a day that they share", self._unbroken(events)),
-            )
+        if adjacent:  # unlike grouped activities, these cannot have a break between them
+            says = f"{_names(events)} must be next to each other on a day that they share"
+            yield "ConsecutiveIfSameDay", Limit(says, _unbroken(events, self._context.days))
         if len(events) > 2:
             days = [Part(Bookings(events, day), most=2) for day in self._context.days]
             yield "TwoPerDay", Limit(f"At most two of {_names(events)} can share a day", days)
@@ -150,7 +149,8 @@ class Activities:
     def three_grouped(self) -> Limits:
         if len(events := self._context.listed(self._entry, *FIRST_SECOND, "Third_Activity_Id")) == 3:
             parts = [Part(self._relations.days_apart(*pair, 0, 0), once=True) for pair in combinations(events, 2)]
-            yield Limit(f"{_names(events)} {self._must} follow one another", parts + self._unbroken(events))
+            days = ([each for each in day if each not in self._context.breaks] for day in self._context.days)
+            yield Limit(f"{_names(events)} {self._must} follow one another", parts + _unbroken(events, days))
 
     def not_overlapping(self) -> Limits:
         events = self._context.listed(self._entry)

@@ -35,7 +35,6 @@ class Context:
                 watched.update([name] * (kind != "StudentsSetNotAvailableTimes"))
             elif kind.startswith("Students"):
                 watched.update(institution.classes)
-        self.days_without_breaks = [[period for period in day if period not in self.breaks] for day in self.days]
         self.students, self.relations = (
             Students(institution, named, watched),
             Relations(institution.periods, self.breaks),
