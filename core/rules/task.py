@@ -86,6 +86,10 @@ class Problem(ABC):
         """All values that a plan column can hold, so that a misspelt claim is refused; None when any will do."""
         return None
 
+    def gloss(self, column: str, value: Any) -> str:
+        """Words to show beside a value that says little by itself, such as "Thu of week 4" for day 25."""
+        return ""
+
     def claim_terms(self) -> Mapping[str, tuple[str, Mapping[str, Collection[Any]]]]:
         """Further names that claims may use. Each gives a plan column, and that column's values for each of its own."""
         return {}

@@ -45,7 +45,9 @@ def obvious_conflict(task: Task, should_stop: Callable[[], bool] = lambda: False
     hard = {CLAIM, *(name for name, weight in task.rule_weights.items() if weight is None)}
     for conflict in task.problem.impossibilities(task):
         if all(clause.rule in hard for clause in conflict):
-            return Explanation(tuple(conflict), minimal=False)
+            gives_no_reason = len(conflict) == 1 and conflict[0].rule == CLAIM
+            reasoned = refuted_wish(task, task.baseline, should_stop) if gives_no_reason else None
+            return reasoned or Explanation(tuple(conflict), minimal=False)
     return None if task.objectives else refuted_wish(task, task.baseline, should_stop)
 
 

@@ -120,6 +120,11 @@ class Depot(DepotData, Problem):
     def handouts(self, plan: Plan) -> Sequence[View]:
         return views.handouts(self, self.arrange(plan))
 
+    def gloss(self, column: str, value: Any) -> str:
+        longest = max(self.groups.values(), key=lambda group: group.days)
+        is_weekday = column == "day" and all(group.weekly for group in self.groups.values())
+        return longest.when(value - 1, self.week_starts) if is_weekday and 1 <= value <= longest.days else ""
+
     def affected(self, row: Row) -> Iterable[tuple[str, str, str]]:
         return affected(self, row)
 

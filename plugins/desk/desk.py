@@ -53,9 +53,13 @@ class Desk:
             job.finish()
 
     def warm_up(self, work: Work) -> None:
+        """A repair may need other kernels than a new plan."""
         bench, source = Bench.of(self.store, work), work.version.draft.input
         if self.warmer and not work.is_unread:
             self.warmer.add((work.key, source), lambda: bench.given(source), alone=True)
+            if outcome := work.version.outcome:
+                draft = work.version.draft
+                self.warmer.add((work.key, source, "repair"), lambda: bench.task(draft, outcome))
 
     def drawn(self, work: Work, asked: Asked) -> Shown:
         """The plan that the request is about."""

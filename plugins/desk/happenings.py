@@ -8,15 +8,16 @@ import attrs
 from planloom.core import Act, ActField, InputError, Problem, claim_text
 from planloom.plugins.desk.offers import MOST_SUGGESTED, Selection
 from planloom.plugins.report.language import _
+from planloom.plugins.report.wording import glossed
 
 
 @attrs.frozen
 class FormField:
-    """`choices` is None where any text will do, or where they are too many to list."""
+    """`choices` has the words for each value. It is None where any text will do, or where they are too many to list."""
 
     field: ActField
     value: str
-    choices: list[str] | None
+    choices: dict[str, str] | None
 
 
 def act_named(problem: Problem, name: str) -> Act:
@@ -32,11 +33,18 @@ def filled_in(act: Act, selection: Selection) -> list[FormField]:
         dict(zip(columns, next(iter(spot.cell.rows), ()), strict=False)) | dict(spot.cell.place)
         for spot in sorted(selection.spots, key=lambda spot: spot.number)
     ]
+    for name, (column, members) in selection.problem.claim_terms().items():
+        for cell in known:
+            # Such as the day of a period. A lesson with two teachers tells neither.
+            if len(owners := [each for each, values in members.items() if cell.get(column) in values]) == 1:
+                cell.setdefault(name, owners[0])
     fields = []
     for field in (each.bound_to(selection.problem) for each in act.fields):
         told = [each[name] for each in known if (name := field.column or field.name) in each]
         values = field.kind.choices or None if field.values is None else field.values
-        choices = list(map(str, values)) if values is not None and len(values) <= MOST_SUGGESTED else None
+        choices = None
+        if values is not None and len(values) <= MOST_SUGGESTED:
+            choices = {str(value): glossed(selection.problem, field.column, value) for value in values}
         if not (told or field.optional):
             told = [name for name in _owners(selection) if name in (choices or ())][:1]
         fields.append(FormField(field, str(told[-field.ends]) if told else "", choices))

@@ -3,7 +3,7 @@
 A cell's place fixes some plan columns, such as the day. Its subject is the column that says what is there.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Any
 
@@ -13,9 +13,9 @@ from planloom.core import Grid, InputError, Problem, Row, claim_text
 from planloom.plugins.desk.work import Objection
 from planloom.plugins.report.drawing import Drawing, Spot
 from planloom.plugins.report.language import _, built_in, noun
+from planloom.plugins.report.wording import glossed, terms_in_words
 
 MOST_SUGGESTED = 2_000
-Terms = Mapping[str, Any]
 
 
 @attrs.frozen
@@ -64,7 +64,7 @@ class Selection:
             # What the key columns name has to be somewhere, so it cannot be forbidden everywhere.
             keys = set(self.problem.key_columns)
             for name in (name for name in self.spots[0].cell.place if {name, self.subject} != keys):
-                scope = _words({name: terms[name]})
+                scope = terms_in_words(self.problem, [(name, terms[name])])
                 text = claim_text("forbid", [(name, terms[name]), (self.subject, terms[self.subject])])
                 words = _("Forbid {what} for all of {scope}", what=self._content(self.spots[0]), scope=scope)
                 offers[f"forbid {name}"] = Offer(_("Forbid for all of {scope}", scope=scope), _objection(words, [text]))
@@ -84,7 +84,8 @@ class Selection:
             raise InputError(_("Choose a cell of the plan, and say what should be there."))
         wanted = {self.subject: value.strip()}
         texts = [claim_text("require", {**spot.cell.place, **wanted}.items()) for spot in self.spots]
-        return _objection(_("Require {what} at {place}", what=_words(wanted), place=self._where()), texts)
+        what = f"{noun(self.subject)} {value.strip()}"
+        return _objection(_("Require {what} at {place}", what=what, place=self._where()), texts)
 
     def swap(self) -> Objection:
         """What is in each of two cells goes to the other."""
@@ -94,11 +95,12 @@ class Selection:
         texts = (*self._move(first, second), *self._move(second, first))
         if not texts or first.cell.place == second.cell.place:
             raise InputError(_("Swapping these two would change nothing."))
-        sides = [f"{self._content(spot)} ({_words(spot.cell.place)})" for spot in self.spots if spot.cell.rows]
+        filled = [spot for spot in self.spots if spot.cell.rows]
+        sides = [_("{what} at {place}", what=self._content(spot), place=self._place(spot)) for spot in filled]
         if len(sides) == 2:
             return Objection(_("Swap {one} with {other}", one=sides[0], other=sides[1]), texts)
         empty = second if first.cell.rows else first
-        return Objection(_("Move {what} to {place}", what=sides[0], place=_words(empty.cell.place)), texts)
+        return Objection(_("Move {what} to {place}", what=sides[0], place=self._place(empty)), texts)
 
     def _where(self) -> str:
         first = self.spots[0]
@@ -106,7 +108,7 @@ class Selection:
         ranges = {name: list(dict.fromkeys(place[name] for place in places if name in place)) for name in places[0]}
         # Where a place is only a time, the view's title tells whose time it is.
         within = f" ({built_in(first.view.title)})" if first.cell.place and not self._is_exact(first) else ""
-        return _words({name: _span(values) for name, values in ranges.items()}) + within
+        return ", ".join(self._span(name, values) for name, values in ranges.items()) + within
 
     def _subject(self, spot: Spot) -> str | None:
         fills = [spot.view.fills] if isinstance(spot.view, Grid) and spot.view.fills else []
@@ -122,7 +124,14 @@ class Selection:
         return [row[self._columns.index(self.subject)] for row in spot.cell.rows] if self.subject else []
 
     def _content(self, spot: Spot) -> str:
-        return f"{noun(self.subject or '')} {_span(self._held(spot))}"
+        return self._span(self.subject or "", self._held(spot))
+
+    def _span(self, column: str, values: Sequence[Any]) -> str:
+        named = [glossed(self.problem, column, value) for value in values]
+        return f"{noun(column)} " + (_(" and ").join(named) if len(named) <= 3 else f"{named[0]} … {named[-1]}")
+
+    def _place(self, spot: Spot) -> str:
+        return terms_in_words(self.problem, spot.cell.place.items())
 
     def _is_exact(self, spot: Spot) -> bool:
         """Whether the cell shows every row that has its place."""
@@ -160,11 +169,3 @@ class Selection:
 
 def _objection(words: str, texts: Iterable[str]) -> Objection:
     return Objection(words, tuple(dict.fromkeys(texts)))
-
-
-def _words(terms: Terms) -> str:
-    return ", ".join(f"{noun(name)} {value}" for name, value in terms.items())
-
-
-def _span(values: Sequence[Any]) -> str:
-    return _(" and ").join(map(str, values)) if len(values) <= 3 else f"{values[0]} … {values[-1]}"

@@ -66,6 +66,7 @@ def parts(desk: Desk, key: str, drawn: str, near: Collection[str] = ()) -> dict[
     }
     if seen and desk.warmer and not job:
         weigher(seen, work)
+        desk.warm_up(work)
     return {
         "stamp": stamp,
         "running": job is not None,

@@ -20,6 +20,7 @@ log = logging.getLogger("planloom")
 LABELS = {"solve": "New plan", "repair": "Repair", "improve": "Improvement", "choose": "Repair"}
 STOPPED = N_("The search was stopped before it found a plan.")
 TOO_SHORT = N_("No plan was found in time. Allow more seconds.")
+NEAREST = N_("This is the nearest plan that was found. Allow more seconds, withdraw a claim, or give a rule a weight.")
 
 
 class Job:
@@ -103,6 +104,8 @@ class Job:
         else:
             outcomes = [(self._store.add_outcome(self.key, each), summary(each)) for each in self.results]
             work.add(LABELS[self.kind], *outcomes[0], is_repair=self.is_repair)
-            if self.kind == "choose" and self._start is not None:
+            if not first.valid:
+                work.version.notice = NEAREST
+            elif self.kind == "choose" and self._start is not None:
                 affected = [personal_changes(self.task.problem, self._start, each.plan) for each in self.results]
                 work.add_choices(outcomes, affected)

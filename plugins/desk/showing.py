@@ -71,4 +71,4 @@ def summary(result: Result) -> str:
     """A few words for the list of versions."""
     if not result.valid:
         return f"hard violations {sum(violation.hard for violation in result.violations)}"
-    return ", ".join(f"{each.name} {result.metrics[each.name]}" for each in result.task.objectives[:2])
+    return ", ".join(f"{each.name} {result.metrics[each.name]}" for each in result.task.objectives[:3])

@@ -16,7 +16,7 @@ MOST_IN_TOOLTIP = 4
 
 @attrs.define(eq=False)
 class Spot:
-    """A cell where it is drawn: in `line` (a row or track) of `view`. `was` is its text before a repair changed it."""
+    """A cell where it is drawn: in `line` (a row or track) of `view`. `was` is the text that a repair took from it."""
 
     number: int
     cell: Cell
@@ -39,7 +39,7 @@ class Spot:
 
     @property
     def tooltip(self) -> str:
-        lines = [self.cell.note, self.was and _("Was {text}", text=self.was)]
+        lines = [self.cell.note, self.was and _("Was {text}", text=self.was.replace("|", ", "))]
         return "\n".join(filter(None, lines + [each.message for each in self.violations[:MOST_IN_TOOLTIP]]))
 
 
@@ -143,7 +143,9 @@ class Drawing:
             ):
                 for spot, cell in _counterparts(figure, old_view):
                     if not removed.isdisjoint(cell.rows):
-                        spot.changed, spot.was = True, cell.text if cell.text != spot.cell.text else ""
+                        stayed = spot.cell.text.split("|")
+                        spot.changed = True
+                        spot.was = "|".join(text for text in cell.text.split("|") if text not in stayed)
 
 
 def _meaning(tone: str, spots: Sequence[Spot], given: Mapping[str, str]) -> str:

@@ -1,6 +1,5 @@
 """What there is to say about a result besides the plan itself: metrics, changes, and each rule's violations."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -11,6 +10,7 @@ from planloom.plugins.report.charts import progress_charts
 from planloom.plugins.report.drawing import Drawing
 from planloom.plugins.report.language import N_, _, noun
 from planloom.plugins.report.notes import personal_changes
+from planloom.plugins.report.wording import glossed, plain, terms_in_words
 
 MOST_LISTED = 200
 VERDICTS = {
@@ -100,15 +100,18 @@ class Findings:
         return [line(name) for name in dict.fromkeys([*chosen, *values]) if name != CHANGES and name in values]
 
     def _change(self, old: Row | None, new: Row | None) -> Entry:
-        plan = self.result.plan
-        columns = list(map(noun, plan.columns))
+        problem, columns = self.result.task.problem, self.result.plan.columns
         if old is None or new is None:
-            row = ", ".join(f"{column} {value}" for column, value in zip(columns, new or old or (), strict=True))
+            row = terms_in_words(problem, zip(columns, new or old or (), strict=True))
             text = _("Added: {row}", row=row) if new else _("Removed: {row}", row=row)
         else:
             pairs = list(zip(columns, old, new, strict=True))
-            same = ", ".join(f"{column} {was}" for column, was, now in pairs if was == now)
-            moved = ", ".join(f"{column} {was} → {now}" for column, was, now in pairs if was != now)
+            same = terms_in_words(problem, ((column, was) for column, was, now in pairs if was == now))
+            moved = ", ".join(
+                f"{noun(column)} {glossed(problem, column, was)} → {glossed(problem, column, now)}"
+                for column, was, now in pairs
+                if was != now
+            )
             text = f"{same}: {moved}" if same else moved
         return Entry(text, self._numbers([new] if new else []))
 
@@ -132,16 +135,6 @@ class Findings:
 
     def _numbers(self, rows: Iterable[Row]) -> list[int]:
         return [spot.number for spot in self._drawing.showing(rows)[:MOST_LISTED]]
-
-
-def plain(message: str, task: Task) -> str:
-    """The message with the names of the task's rules, metrics and settings as words. Other names stay as typed."""
-
-    def spelt(match: re.Match[str]) -> str:
-        known = {*task.settings, *task.rule_weights, *(metric.name for metric in task.metrics)}
-        return match[0].replace("_", " ") if match[0] in known else match[0]
-
-    return re.sub(r"\b[a-z]+(?:_[a-z]+)+\b", spelt, message) if "_" in message else message
 
 
 def _rules_off(task: Task) -> dict[str, str]:

@@ -12,9 +12,10 @@ import jinja2
 
 from planloom.core import Result, View, conflict_lines, conflict_sentence
 from planloom.plugins.report.drawing import Drawing, Section
-from planloom.plugins.report.findings import Findings, plain
+from planloom.plugins.report.findings import Findings
 from planloom.plugins.report.language import _, built_in, domain_label, label, language, ngettext, noun
 from planloom.plugins.report.panels import GridPanel, panels
+from planloom.plugins.report.wording import described, plain
 
 STATIC = Path(__file__).with_name("static")
 
@@ -28,7 +29,13 @@ def environment(*folders: Path) -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"panels": panels, "figure": _figure, "seconds": _seconds, "plain": plain}
+    templates.filters |= {
+        "panels": panels,
+        "figure": _figure,
+        "seconds": _seconds,
+        "plain": plain,
+        "described": described,
+    }
     templates.filters |= {
         each.__name__: each for each in (built_in, domain_label, label, noun, conflict_lines, conflict_sentence)
     }

@@ -16,7 +16,8 @@ MOST_BARS = 5_000
 def views(schedule: Schedule) -> list[View]:
     fleet, steps = schedule.fleet, steps_of(schedule)
     headings, shades = list(map(heading, fleet.dates)), list(map(shade, fleet.dates))
-    period, legend = f"{fleet.dates[0]} to {fleet.dates[-1]}", {each.name: "Inspection" for each in fleet.inspections}
+    period = f"{fleet.dates[0]} to {fleet.dates[-1]}"
+    legend = {each.name: f"Inspection: {each.name}" for each in fleet.inspections}
 
     def grid(section: str, cells: list[list[Cell]], fills: str = "") -> Grid:
         rows = [GridRow(unit.name, row) for unit, row in zip(fleet.units, cells, strict=True)]

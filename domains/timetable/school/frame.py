@@ -55,6 +55,7 @@ class Frame(Timetable):
         self.plan_columns = self.columns()
         self.key_columns = (self.plan_columns[0].name,)
         self._names = [column.name for column in self.plan_columns]
+        self._last_read: dict[Row, Booking | str] = {}
 
     def columns(self) -> Sequence[Column]:
         note = f"The choice that was made; {NO_ROOM} for none"
@@ -110,7 +111,8 @@ class Frame(Timetable):
         return Booking(event, start, length, chosen[ROOM], tuple(chosen[role] for role in event.roles))
 
     def arrange(self, plan: Plan) -> Week:
-        found = [(row, self.booking(row)) for row in plan]
+        found = [(row, self._last_read.get(row) or self.booking(row)) for row in plan]
+        self._last_read = dict(found)  # plans that follow each other share most rows
         faults = [Violation(each, rows=[row]) for row, each in found if isinstance(each, str)]
         return Week(self.events.values(), (each for _, each in found if isinstance(each, Booking)), faults)
 

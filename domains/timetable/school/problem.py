@@ -98,6 +98,9 @@ class School(Frame):
     def handouts(self, plan: Plan) -> Sequence[View]:
         return weekly_grids(self, self.arrange(plan))
 
+    def gloss(self, column: str, value: Any) -> str:
+        return self.events[value].label if column in self.key_columns and value in self.events else ""
+
     def affected(self, row: Row) -> Iterable[tuple[str, str, str]]:
         if isinstance(booking := self.booking(row), str):
             return ()

@@ -4,6 +4,7 @@ import io
 import itertools
 import math
 import random
+import re
 import time
 
 import openpyxl
@@ -152,4 +153,16 @@ def test_a_lesson_s_cell_tells_whose_absence_is_meant(opened):
     spots = shown(planner.store, planner.work).drawing.spots
     lesson = next(spot for spot in spots if "Literature 1A" in str(spot.cell.rows))
     (act,) = (each.name for each in load("timetable").problem.acts() if "away" in each.label)
-    assert '<option value="LI1" selected>' in ask(planner, "act-form", lesson.number, act=act).json()["html"]
+    form = ask(planner, "act-form", lesson.number, act=act).json()["html"]
+    assert re.findall(r'value="(\w+)" selected', form) == ["LI1", lesson.cell.place["time"][:3]]
+
+
+def test_a_drop_that_no_plan_can_keep_is_refused_with_its_reason(opened):
+    """A weekday's operation goes to a Sunday."""
+    planner = opened("stock")
+    line = next(
+        line for line in shown(planner.store, planner.work).drawing.sections[0].figures[0].lines if line[0].cell.rows
+    )
+    ask(planner, "drop", line[0].number, line[6].number).raise_for_status()
+    planner.search("repair")
+    assert re.search("cannot be met: .* has no operation", planner.part("verdict"))

@@ -19,6 +19,7 @@ def chosen(*numbers):
     problem = SimpleNamespace(
         plan_columns=[Column(name) for name in ("event", "time", "duration")],
         key_columns=["event"],
+        gloss=lambda column, value: "",
         views=lambda plan: [Grid("Ito", "", "123", day(ROWS[:2])), Grid("Sato", "", "123", day(ROWS[2:]))],
     )
     task = SimpleNamespace(problem=problem, baseline=None)
@@ -37,7 +38,7 @@ def test_keeping_a_free_time_does_not_empty_it_for_everyone():
 
 def test_a_swap_with_an_empty_cell_is_a_move():
     objection = chosen(2, 1).swap()
-    assert objection.words == "Move event Art (time Mon2) to time Mon3"
+    assert objection.words == "Move event Art at time Mon2 to time Mon3"
     assert objection.texts == ("require time=Mon3 event=Art", "forbid event=Art time=Mon2")
 
 

@@ -115,4 +115,5 @@ def test_a_catalogue_has_all_the_page_s_words_and_no_others(path):
     assert {each.id for each in catalogue if each.id and not each.context} == set(found)
     for message in filter(lambda each: each.id, catalogue):
         places = [set(re.findall(r"\{\w+\}", str(each))) for each in (message.id, message.string)]
-        assert message.string and places[0] == places[1], message.id
+        # A built-in text may be known by its beginning alone.
+        assert message.string and (places[0] >= places[1] if message.context else places[0] == places[1]), message.id

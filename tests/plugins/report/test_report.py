@@ -4,11 +4,12 @@ import attrs
 import pytest
 from playwright.sync_api import expect
 
-from planloom.core import Clause, Explanation, Step, check, load, save
+from planloom.core import Clause, Explanation, Step, check, default_registry, load, save
 from planloom.plugins.report.charts import progress_charts
 from planloom.plugins.report.drawing import Drawing
 from planloom.plugins.report.findings import Findings
 from planloom.plugins.report.rendering import render_report
+from planloom.plugins.report.wording import terms_in_words
 from tests.plugins.report.browsing import browsing
 from tests.plugins.report.samples import MARKUP, swapped, write_depot
 
@@ -98,3 +99,17 @@ def test_in_a_browser_names_stay_text_and_violations_lead_to_their_cells(tmp_pat
             expect(page.locator(".lit")).to_have_text([re.compile("alert"), re.compile("D3")])
         else:
             assert page.url.endswith("#c1")
+
+
+def test_a_day_of_a_weekly_link_is_named_by_its_weekday_and_week():
+    problem = load("crew", default_registry().domain("crew").examples["weekly"]).problem
+    terms = [("group", "Main"), ("day", 25), ("duty", "")]
+    assert terms_in_words(problem, terms) == "group Main, day 25 (Thu of week 4)"
+
+
+def test_added_rows_are_listed_apart_from_the_changes(tmp_path):
+    rows, task = write_depot(tmp_path), load("crew", tmp_path)
+    html = render_report(checked(task.repairing(task.problem.plan(rows[:-1])), swapped(rows, 1, 2)))
+    changes, added = html.partition('class="card changes"')[2].partition("</ul>")[0].split("Added rows")
+    assert (changes.count("→"), added.count("Added:"), "→" in added) == (2, 1, False)
+    assert re.search(r"2 changes</span>\s*<span>and 1 added row", html)
