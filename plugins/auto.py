@@ -89,7 +89,7 @@ class Auto(Backend):
 
 def _defers_kernels(lanes: Sequence[Sequence[_Step]]) -> bool:
     """Where exact search leads, it is often done before any kernel could have been loaded."""
-    return all(step.backend.name == "cpsat" for step in lanes[0][:1])
+    return not any(step.backend.compiled for step in lanes[0][:1])
 
 
 def _load(step: _Step, run: Run) -> None:

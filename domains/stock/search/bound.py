@@ -10,7 +10,7 @@ import math
 import attrs
 import numpy as np
 
-from planloom.core import CHANGES, Objective, Run, Task
+from planloom.core import CHANGES, Backend, Objective, Run, Task
 from planloom.domains.stock.fleet import Fleet, Unit
 from planloom.domains.stock.label import Labelling
 from planloom.domains.stock.narrowing import Narrowing
@@ -20,11 +20,14 @@ from planloom.domains.stock.problem import LARGE, Circulation
 from planloom.domains.stock.search import trade
 from planloom.domains.stock.search.layout import changed_pairs
 from planloom.domains.stock.search.prices import Prices
+from planloom.domains.stock.sieve import Possibilities
 
 # The pace is halved when so many steps have gained less than this.
 ROUND, LEAST_GAIN, LAST_PACE = 50, 0.02, 0.02
 # Labelling is tried on up to this many open pairs, for this many failures.
 FEW_PAIRS, PATIENCE = 200, 60
+# Local search has this share of the time for a first plan, before CP-SAT is asked whether there is one.
+FIRST_PLAN = 0.1
 
 
 def load_kernels(task: Task) -> None:
@@ -37,10 +40,27 @@ def load_kernels(task: Task) -> None:
 
 
 def search(run: Run, problem: Circulation) -> None:
-    if not (run.best and run.best.evaluation.valid):
-        trade.search(run.branch(run.backend, until_valid=True), problem)
-    if run.best and run.best.evaluation.valid and problem.options(run.task).covered:
+    options = problem.options(run.task)
+    exact = _exact_backend(run, options.narrowing)
+    if not _has_plan(run):
+        seconds = FIRST_PLAN * run.remaining() if exact else math.inf
+        trade.search(run.branch(run.backend, seconds=seconds, until_valid=True), problem)
+    if exact and not (_has_plan(run) or run.should_stop()):
+        exact.prepare(run.task, run.registry)
+        exact.search(run.branch(exact.name, until_valid=True))
+    if _has_plan(run) and options.covered:
         _Proof(run, problem).pursue()
+
+
+def _has_plan(run: Run) -> bool:
+    return run.best is not None and run.best.evaluation.valid
+
+
+def _exact_backend(run: Run, narrowing: Possibilities | None) -> Backend | None:
+    """CP-SAT, if it can search this to the end. Under a limit on iterations it may stop early, which looks the same."""
+    if narrowing is None or narrowing.freedom > LARGE or run.iterations is not None:
+        return None
+    return next((each for each in run.registry.all("backend", run.task.domain) if each.name == "cpsat"), None)
 
 
 class _Proof:
@@ -116,9 +136,7 @@ class _Proof:
         run = self._run
         if narrowing is None:
             return True
-        exact = next((each for each in run.registry.all("backend", run.task.domain) if each.name == "cpsat"), None)
-        # Under a limit on iterations CP-SAT may stop early, which would look like an end from here.
-        if exact is None or narrowing.freedom > LARGE or run.iterations is not None:
+        if (exact := _exact_backend(run, narrowing)) is None:
             return False
         task = confined(attrs.evolve(run.task, objectives=self._objectives[: position + 1]), self._options, narrowing)
         exact.prepare(task, run.registry)

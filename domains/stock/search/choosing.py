@@ -79,6 +79,19 @@ def troubled_job(nodes: Nodes, rules: Rules, state: State, links: Links, unit: i
     return chosen
 
 
+@routine
+def train_mate(nodes: Nodes, state: State, links: Links, job: int, random: Array) -> tuple[int, int]:
+    """Another seat of a coupled train, and a unit that would keep the formation if it had that seat. It is by these
+    others that a unit comes to be coupled or split."""
+    unit = seat = job
+    for node in (job, state.next[job] if random_below(random, 2) else links.joints[job].previous):
+        joint = links.joints[node]
+        if joint.seats:
+            mate = joint.train + (node - joint.train + 1 + random_below(random, joint.seats - 1)) % joint.seats
+            unit, seat = state.owner[mate], mate if node == job else seat
+    return unit, seat
+
+
 @inline_routine
 def _partner(nodes: Nodes, rules: Rules, state: State, links: Links, unit: int, job: int, random: Array) -> int:
     other, units = unit, len(state.last)

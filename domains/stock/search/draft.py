@@ -24,6 +24,7 @@ from planloom.domains.stock.search.weighting import KEPT, Weights
 
 # Weights fade about once in so many additions for each unit.
 PERIOD = 10
+RETIRED = 1
 Holders = NDArray[np.int64]
 
 
@@ -195,7 +196,7 @@ class Draft:
             loads = (self._loads() + 0.01) * self._dice.lognormal(0, 0.5, len(barred)) * allowed.any(axis=1)
             retired[np.lexsort((loads, needed))[: len(barred) - max(0, most)]] = True
             barred = barred.copy()
-            barred[retired, :workings] = 1
+            barred[retired, :workings] = RETIRED
         if self.links is not None:
             self.links.members["retired"] = retired
         return barred

@@ -3,7 +3,14 @@
 from planloom.core.kernels import Array, bare_kernel, inline_routine, random_below, routine
 from planloom.core.ledger import Ledger, change, undo
 from planloom.domains.stock.search.arrays import BOOKINGS, EMPTY_KM, PAIRED, Links, Nodes, Rules, State
-from planloom.domains.stock.search.choosing import choose, choose_to_drop, crowded_job, troubled_job, wanted_pair
+from planloom.domains.stock.search.choosing import (
+    choose,
+    choose_to_drop,
+    crowded_job,
+    train_mate,
+    troubled_job,
+    wanted_pair,
+)
 from planloom.domains.stock.search.linking import occupy
 from planloom.domains.stock.search.paths import measure
 from planloom.domains.stock.search.sharing import BLOCKED, NEITHER, gather, share_out
@@ -55,7 +62,10 @@ def reroute(
         for turn in range(TRIES if unit >= 0 else nodes.jobs - nodes.workings):
             if unit >= 0:
                 job = focus if focus >= 0 else troubled_job(nodes, rules, state, links, unit, random)
-                choose(nodes, rules, state, links, unit, job, random)
+                mover = unit
+                if links.by_train and job >= 0 and links.joints[job].seats and turn % 4 == 1:
+                    mover, job = train_mate(nodes, state, links, job, random)
+                choose(nodes, rules, state, links, mover, job, random)
             elif not choose_to_drop(rules, state, links, nodes.workings + turn):
                 continue
             if _attempt(nodes, rules, state, weights, ledger, links, random) < -TOLERANCE and unit >= 0:

@@ -65,7 +65,7 @@ class _Searcher:
             run.prove_infeasible()
         for each in self._objectives if draft.options.covered and self._within_reach else ():
             if each.name in METRICS:
-                run.prove_bound(each.name, each.signed(self._floors[each.name] / draft.scale(each.name)))
+                run.prove_bound(each.name, each.signed(self._floor(each.name, {}) / draft.scale(each.name)))
 
     def best_mark(self) -> object:
         return self._plans_kept or None

@@ -38,11 +38,10 @@ def test_backends_agree_with_brute_force(tmp_path, backend, seed):
                 solve(task, **options)
             continue
         ranks = [evaluation for _, evaluation in valid_plans(task)]
-        if not ranks and backend in ("smb", "trade", "bound") and task.problem.options(task).narrowing:
-            continue
         result = solve(task, **options)
         if not ranks:
-            assert result.status == "infeasible"
+            # Local search proves no more than propagation does.
+            assert result.status in (("infeasible", "violated", "unknown") if local else ("infeasible",))
             continue
         best = min(ranks, key=lambda each: each.rank).metrics
         assert result.valid
@@ -97,6 +96,14 @@ def test_a_swap_claim(tmp_path):
     task = shuttle(tmp_path)
     result = repair(task, task.problem.plan(shuttle_rows("AAA")), [f"swap date={TUE} unit=A unit=B"])
     assert sorted(result.plan) == sorted(shuttle_rows("ABA"))
+
+
+def test_bound_proves_that_no_repair_exists_where_propagation_cannot(tmp_path):
+    """Three days of 100 or 300 km leave the two units at least 200 km apart."""
+    task = shuttle(tmp_path)
+    task = task.repairing(task.problem.plan(shuttle_rows("BBB"))).with_claims(["limit km_spread=100"])
+    assert task.problem.options(task).narrowing is not None
+    assert solve(task, backend="bound", workers=1, time_limit=5).status == "infeasible"
 
 
 def test_exact_search_closes_the_gap_that_prices_leave(tmp_path):
