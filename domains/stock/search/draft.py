@@ -24,7 +24,8 @@ from planloom.domains.stock.search.weighting import KEPT, Weights
 
 # Weights fade about once in so many additions for each unit.
 PERIOD = 10
-RETIRED = 1
+# What a working weighs on a unit that is to run none. Were it cheap, that unit would be the remedy for every fault.
+RETIRED = 50
 Holders = NDArray[np.int64]
 
 
