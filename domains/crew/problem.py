@@ -111,8 +111,10 @@ class Depot(DepotData, Problem):
         if (task.baseline is None or self.has_links) and size > SMALL:
             return [doubting, [Turn("anneal")]]
         exact = 0.3 if self.has_links else 0.8
-        head_start = Turn("anneal", 0.1, seconds=0.5 if task.baseline is None else 0.05)
-        return [[head_start, Turn("cpsat", exact), Turn("anneal")], [Turn("anneal")]]
+        # Exact search proves a repair far sooner than it finds one.
+        repairing = [Turn("anneal", 0.1, seconds=0.4, until_valid=True), Turn("anneal", 0.1, seconds=0.04)]
+        head_start = [Turn("anneal", 0.1, seconds=0.5)] if task.baseline is None else repairing
+        return [[*head_start, Turn("cpsat", exact), Turn("anneal")], [Turn("anneal")]]
 
     def views(self, plan: Plan) -> Sequence[View]:
         return views.views(self, self.arrange(plan))

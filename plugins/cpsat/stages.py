@@ -20,6 +20,7 @@ LEAN = {
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
     "use_sat_inprocessing": False,
+    "use_phase_saving": False,
 }
 
 

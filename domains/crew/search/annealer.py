@@ -22,7 +22,7 @@ from planloom.domains.crew.search.start import cells_near
 from planloom.domains.crew.search.tables import Tables
 from planloom.domains.crew.sheets import SETTINGS
 
-SHORTEST_SLICE, LONGEST_SLICE, SLICE_PER_CELL = 10_000, 100_000, 60
+SHORTEST_SLICE, LONGEST_SLICE, SLICE_PER_CELL, REPAIR_SLICE_PER_CELL = 10_000, 100_000, 60, 10
 TURNS = 3
 # Prices of hard rules and held objectives rise while they are broken, and fall back while they hold.
 RISE = 1.08
@@ -31,6 +31,8 @@ LATER_PRICE = 0.05
 HOPE = 1.0
 # Breaches in the ledger that outlast a slice weigh this much more, and keep this share of that over the next.
 GROWTH, FADING = 0.1, 0.97
+# The changes that a repair may try out before it is chilled: until it is valid, and afterwards.
+ROOM_TO_MEND, ROOM_TO_BETTER = 12, 6
 # A plan that breaks more is not worth the time of a check while the search goes on.
 FAR_FROM_VALID = 50
 STILL = Dials(1.0, 1.0, 0.0, 1.0, 1.0, 0, accounts.PENALTY)
@@ -70,7 +72,9 @@ class Annealer:
         self._facts = attrs.evolve(tables.facts, rules=tables.facts.rules.copy())
         self._order: list[int] = self._facts.metrics[: len(tables.task.objectives)].tolist()
         self._steps, self._losses = typical_steps(tables, self._state), np.zeros(self._state.aims.shape[1])
-        self._slice = min(max(SHORTEST_SLICE, SLICE_PER_CELL * len(self._state.cells)), LONGEST_SLICE)
+        per_cell = REPAIR_SLICE_PER_CELL if tables.is_repair else SLICE_PER_CELL
+        self._slice = min(max(SHORTEST_SLICE, per_cell * len(self._state.cells)), LONGEST_SLICE)
+        self._chill = 1.0
         self._set_goals(tables.task)
         self._go_to(self._state.cells)
 
@@ -138,9 +142,10 @@ class Annealer:
             hope = 0.0 if ledger is None else HOPE * float((state.aims[at.PRICE] * self._steps)[booked].sum())
             account = max(accounts.PENALTY, aimed - at.FIRST_ACCOUNT)
             reshapes = course.reshapes * hard_price / course.hard_price
-            dials = Dials(
-                course.temperature(cooled, hard_price), hard_price, hope, course.exchanges, reshapes, wanted, account
-            )
+            if aimed == at.CHANGES:
+                self._chill = _adjusted(self._chill, self._has_strayed(), 1.0)
+            heat = course.temperature(cooled, hard_price) / (self._chill if aimed == at.CHANGES else 1.0)
+            dials = Dials(heat, hard_price, hope, course.exchanges, reshapes, wanted, account)
             valid = anneal(self._facts, state, ledger, dials, driver.allowed(self._slice), self._losses)
             if self._books.debug and not course.is_shaping:
                 self._books.verify(self._tables.plan(state.cells))
@@ -156,6 +161,11 @@ class Annealer:
                 is_broken = self._losses[metric] > state.aims[at.LEVEL, metric]
                 state.aims[at.PRICE, metric] = _adjusted(price * step, is_broken, course.held_price) / step
         return False
+
+    def _has_strayed(self) -> bool:
+        """A long cycle has so many harmless changes that the heat which suits a short one would make them all."""
+        broken, fewest = self._state.best_rank[:2]
+        return bool(self._losses[at.CHANGES] > (fewest + ROOM_TO_MEND if broken else fewest / 2 + ROOM_TO_BETTER))
 
     def _aim_at(self, place: int, course: Course) -> list[int]:
         """Set levels and prices for an attempt, and return the metrics that are held."""

@@ -2,6 +2,7 @@
 times on each weekday. What does not fit goes to the bench."""
 
 import random
+from itertools import filterfalse
 
 import numpy as np
 
@@ -22,6 +23,7 @@ class _Start:
     def __init__(self, tables: Tables, plan: Plan | None, rng: random.Random) -> None:
         self._tables, self._facts, self._rng = tables, tables.facts, rng
         self._cells = tables.tokens_in(plan) + [EMPTY] * (len(tables.facts.offsets) - tables.depot.days)
+        self._claimed = self._grant_claims()
         self._needs = tables.needs.copy()
         self._groups = list(tables.depot.groups.values())
         self._spans = [range(first, first + days) for first, days in tables.facts.groups[["first", "days"]].tolist()]
@@ -44,6 +46,14 @@ class _Start:
             self._fill_with_spares(span, group.days_off)
         return np.array(self._cells, np.int64).clip(min=at.OFF_TOKEN)
 
+    def _grant_claims(self) -> set[int]:
+        """Fill the cells that claims leave only one token, which the search would have to hit on one by one."""
+        allowed = self._facts.barred == 0
+        cells = np.flatnonzero(allowed.sum(axis=1) == 1).tolist()
+        for cell in cells:
+            self._cells[cell] = int(allowed[cell].argmax())
+        return set(cells)
+
     def _is_free(self, cell: int) -> bool:
         return self._cells[cell] == EMPTY or self._is_spare[self._offsets[cell] + self._cells[cell]]
 
@@ -51,7 +61,7 @@ class _Start:
         """Empty the cells whose duty is not needed, or not needed again."""
         left = needs.min(axis=0)
         before = left.copy()
-        for cell in (cell for cell in cells if not self._is_free(cell)):
+        for cell in sorted(filterfalse(self._is_free, cells), key=lambda cell: cell not in self._claimed):
             if left[self._cells[cell]]:
                 left[self._cells[cell]] -= 1
             else:
@@ -72,6 +82,8 @@ class _Start:
     def _worth(self, cell: int) -> int:
         """The cells of least worth are overwritten first."""
         token = self._cells[cell]
+        if cell in self._claimed:
+            return 4
         return 0 if token == EMPTY else 3 if token == at.OFF_TOKEN else 1 if self._is_free(cell) else 2
 
     def _fill(self, cells: list[int], needs: Array, bench: range) -> None:
