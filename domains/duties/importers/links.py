@@ -16,9 +16,9 @@ DAY_ENDS, WORK_DAYS, MOST_WEEKS = 28 * 60, 5, 40
 SPARE = (0, 0.03, 0.08, 0.15, 0.3, 0.6)
 SECONDS_FOR_A_TRY = 3
 TABLES = ("duties.csv", "groups.csv", "hours.csv")
-# Each minute of a week beyond this is a point of penalty.
-LONG_WEEK = "45:00"
-STANDBY_HOURS = ("9:00", "17:00")
+# Each minute of a week beyond the most is a point of penalty. The least is for the user to fill in.
+HOURS = {"window": 7, "step": 7, "min": "", "max": "45:00", "under_weight": "", "over_weight": 1}
+STANDBY_FROM, STANDBY_MINUTES = 9 * 60, 8 * 60
 RULES = f"""\
 # Made-up rules for weekly links: put your own agreement in their place. Times are "H:MM".
 
@@ -64,9 +64,10 @@ def write_links(folder: Path, duties: Sequence[Handover], weeks: Mapping[str, in
         )
         for duty in duties
     ]
-    rows.append(("Standby", "", *STANDBY_HOURS, "", "", "", "", "", "standby", "any"))
+    standby = clock(STANDBY_FROM), clock(STANDBY_FROM + STANDBY_MINUTES), STANDBY_MINUTES
+    rows.append(("Standby", "", *standby, 0, 0, 0, "", "standby", "any"))
     write_csv(folder / "duties.csv", ["duty", "days", "start", "end", *amounts, "licence", "tags", "count"], rows)
-    write_csv(folder / "hours.csv", ["window", "step", "max", "over_weight"], [(7, 7, LONG_WEEK, 1)])
+    write_csv(folder / "hours.csv", list(HOURS), [list(HOURS.values())])
     groups = [(*group, licences[base]) for base, count in weeks.items() for group in _groups(base, count)]
     write_csv(folder / "groups.csv", ["group", "weeks", "days_off", "licences"], groups)
 
