@@ -115,6 +115,14 @@ class Chains(NamedTuple):
     def chain(self, number: int) -> Array:
         return self.trips[self.starts[number] : self.starts[number + 1]]
 
+    def only(self, numbers: Array) -> "Chains":
+        first, end = self.starts[numbers], self.starts[numbers + 1]
+        return Chains(self.values[numbers], np.append(0, np.cumsum(end - first)), self.trips[_ranges(first, end)[1]])
+
+    def totals(self, values: Array) -> Array:
+        """For each chain, the sum of its trips' values."""
+        return np.add.reduceat(values[self.trips], self.starts[:-1])
+
 
 class Network:
     """The connections between some `trips` of a timetable. One object serves one thread.

@@ -1,6 +1,7 @@
 """Pricing: the day and night duties of a base that are worth more than they cost."""
 
 import functools
+from collections import defaultdict
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from planloom.domains.duties.search.easing import is_plain, least_pay, relaxed
 from planloom.domains.duties.search.kernels import labelling, pairing
 from planloom.domains.duties.search.market import Draft, Effort, Market, Priced, alone, best_first, varied
 from planloom.domains.duties.search.network import Array, Chains, Network, Timetable
+from planloom.domains.duties.search.remembering import Memory
 from planloom.domains.duties.timetable import DAY
 
 
@@ -26,6 +28,7 @@ class Pricer:
     ) -> None:
         self.agreement, self.budget, self.beams = agreement, budget, not (relaxing or is_plain(agreement))
         self._timetable, self._trips, self._linked_by = timetable, trips, relaxed(agreement)
+        self._memories: dict[int, tuple[Memory, Memory]] = defaultdict(lambda: (Memory(), Memory()))
 
     @functools.cached_property
     def _forward(self) -> Network:
@@ -93,10 +96,12 @@ class Pricer:
 
     def _nights(self, market: Market, on_day: Array, effort: Effort, rules: Agreement) -> tuple[Chains, Array]:
         """First and second parts, and each of them paired with the best that fits it."""
-        firsts, seconds = (
-            self._chains(network, market, values, effort, len(rules.kinds), rules)
-            for network, values in zip((self._forward, self._backward), on_day, strict=True)
-        )
+        # What was found under other limits may not keep these.
+        memories, found = self._memories[market.base] if rules is self._linked_by else (Memory(), Memory()), []
+        for network, values, memory in zip((self._forward, self._backward), on_day, memories, strict=True):
+            new = self._chains(network, market, values, effort, len(rules.kinds), rules)
+            found.append(Chains.joined([new, memory.recall(values)]) if effort.blur else new)
+        firsts, seconds = found
         if not (len(firsts.values) and len(seconds.values)):
             return firsts, np.zeros((0, 2), np.int64)
         terms: Terms = rules.terms(night=True)
@@ -104,7 +109,12 @@ class Pricer:
         evenings = _parts(firsts, self._forward.timetable, market.base, self._timetable.next_group)
         mornings = _parts(seconds, self._backward.timetable, market.base, self._timetable.group)
         pairs = np.concatenate([_partners(*evenings, *mornings, fit), _partners(*mornings, *evenings, fit)[:, ::-1]])
-        return Chains.joined([firsts, seconds]), pairs + np.array([0, len(firsts.values)])
+        worth = firsts.values[pairs[:, 0]] + seconds.values[pairs[:, 1]]
+        for chains, values, memory, paired in zip(found, on_day, memories, pairs.T, strict=True):
+            merits = np.full(len(chains.values), -np.inf)
+            np.maximum.at(merits, paired, worth)
+            memory.keep(chains, values, merits)
+        return Chains.joined(found), pairs + np.array([0, len(firsts.values)])
 
 
 def _parts(chains: Chains, timetable: Timetable, base: int, morning_group: Array) -> tuple[pairing.Parts, Array]:

@@ -181,13 +181,15 @@ class Relaxation:
         gains = costs = np.zeros(len(ledger.agreement.all_kinds))
         for name, home in ledger.holders:
             account = ledger.account(name, home)
-            if not full[account.rows].any():
+            closed = account.per_kind[full[account.rows]].any(axis=0)
+            if not closed.all():
                 own = worth[account.rows]
                 values = own @ account.per_leg
                 values[:stints] += driving
                 values[account.banned] = -np.inf
                 prices = Amounts(0, *(-own @ account.per_amount))
-                market = Market(ledger.bases[home], values.reshape(2, 2, -1), -own @ account.per_kind, prices, nights)
+                kind_costs = np.where(closed, np.inf, -own @ account.per_kind)
+                market = Market(ledger.bases[home], values.reshape(2, 2, -1), kind_costs, prices, nights)
                 priced = price(market, effort, most if name == UNNAMED else USUAL_ROUND // 10)
                 new = [each for each in priced.drafts if key_of(name, home, each.legs, each.kind) not in known]
                 found += ledger.columns(name, home, new)

@@ -112,7 +112,7 @@ class Rows:
                 clause = Clause(KindCaps.name, f"Duties of the kind {terms.name}{on_days(day)} are at most {words}")
                 homes = [home for home, (days, _) in enumerate(self.homes) if days == day]
                 counts = np.array([each is terms for each in kinds]) - float(share)
-                yield homes, self._add_row(-math.inf, most, clause, weights[KindCaps.name]), counts
+                yield homes, self._add_row(-math.inf if share else 0, most, clause, weights[KindCaps.name]), counts
 
     def _strict_trips(self) -> Array:
         """The trips for which it matters who drives: only one column may, and the others ride by their own choice."""
