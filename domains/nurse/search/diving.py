@@ -19,8 +19,8 @@ from planloom.domains.nurse.search.searcher import Keeper
 WARM, ROOT, DIVE, POLISH = (15, 0.05), (70, 0.35), (70, 0.45), (10, 0.1)
 PART_SWEEPS, PART_DIVE, FIRST_SIZE = 12, 25, 0.35
 PARTS_IN_A_ROUND, RESIZING, MOST_SLICES = 12, 1.1, 200
-# With time for fewer sweeps than this, `rows` does better.
-FEWEST_SWEEPS = 100
+# With time for fewer sweeps than this, `rows` does better. Mixtures of longer rows settle ever more slowly.
+FEWEST_SWEEPS, LONG_ROW = 100, 120
 
 
 def search(keeper: Keeper) -> None:
@@ -54,10 +54,11 @@ def search(keeper: Keeper) -> None:
 
 def _has_time(planner: Replanner) -> bool:
     """The first sweep is the slowest, and one alone may have met a pause."""
+    needed = FEWEST_SWEEPS * max(1, planner.rows.shape[1] / LONG_ROW) ** 2
     for _ in range(3):
         began = planner.keeper.driver.progress()
         planner.settle([0.0])
-        if planner.keeper.driver.progress() - began < 1 / FEWEST_SWEEPS:
+        if planner.keeper.driver.progress() - began < 1 / needed:
             return True
     return False
 
