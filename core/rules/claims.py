@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shlex
-from collections import Counter
+from collections import Counter, OrderedDict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, Protocol
 
@@ -184,13 +184,14 @@ def _values(text: str, column: Column, known: Collection[Any] | None) -> frozens
             continue
         first, _, last = part.partition("..")
         span = Span(parse(first), parse(last))
-        if span.first > span.last:
+        order = list(known) if isinstance(known, OrderedDict) else []
+        if (order.index(existing(first)) > order.index(existing(last))) if order else span.first > span.last:
             raise InputError(f"the range '{part}' runs backwards; write {last}..{first}")
         if known is None:
             if part != text:
                 raise InputError(f"a range of {column.name} cannot be part of a choice; write one claim for each")
             return span
-        inside = [value for value in known if value in span]
+        inside = order[order.index(first) : order.index(last) + 1] if order else [x for x in known if x in span]
         if not inside:
             raise InputError(f"no {column.name} lies in '{part}'; {suggest(first, known)}")
         values.update(inside)

@@ -91,7 +91,8 @@ class Problem(ABC):
         return ""
 
     def claim_terms(self) -> Mapping[str, tuple[str, Mapping[str, Collection[Any]]]]:
-        """Further names that claims may use. Each gives a plan column, and that column's values for each of its own."""
+        """Further names that claims may use. Each gives a plan column, and that column's values for each of its own.
+        A range of its own values is alphabetical, unless they are in an `OrderedDict`."""
         return {}
 
     def acts(self) -> Sequence[Act]:

@@ -1,5 +1,6 @@
 """The crew problem: a depot whose duties and days off are to be arranged into one cycle for each group."""
 
+from collections import OrderedDict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -91,9 +92,8 @@ class Depot(DepotData, Problem):
         days = range(1, max(group.days for group in self.groups.values() if group.weekly or not self.has_links) + 1)
         weeks = {str(first // WEEK + 1): days[first : first + WEEK] for first in range(0, len(days), WEEK)}
         weekdays = {name: days[(day - self.week_starts) % WEEK :: WEEK] for day, name in enumerate(SHORT_WEEKDAYS)}
-        return {"tag": ("duty", tags)} | (
-            {"week": ("day", weeks), "weekday": ("day", weekdays)} if self.has_links else {}
-        )
+        dated = {"week": ("day", OrderedDict(weeks)), "weekday": ("day", OrderedDict(weekdays))}
+        return {"tag": ("duty", tags), **(dated if self.has_links else {})}
 
     def impossibilities(self, task: Task) -> Iterable[Sequence[Clause]]:
         return impossibilities(self, self.table_forms)

@@ -177,6 +177,21 @@ def test_check_names_the_settings_that_a_roster_meets():
     assert check(link(1, duties, rules=lines), plan).valid
 
 
+@pytest.mark.parametrize(
+    ("terms", "days"), [("week=9..10 weekday=Sun", {63, 70}), ("week=1 weekday=Wed..Fri|Sun", {3, 4, 5, 7})]
+)
+def test_a_claim_takes_ranges_of_weeks_and_weekdays(terms, days):
+    (claim,) = link(12).with_claims([f"forbid duty=A {terms}"]).claims
+    assert claim.forbidden[0].accepted[1] == days
+
+
+def test_a_repair_of_a_long_link_stays_near_it(reference):
+    links = reference / "data/links"
+    task, search = load("crew", links / "dublin1"), {"backend": "anneal", "workers": 1, "iterations": 3_000_000}
+    mended = repair(task, links / "dublin1.plan.csv", ["swap day=259 day=126"], **search)
+    assert mended.valid and mended.changes <= 15
+
+
 def test_a_withdrawn_and_a_retimed_duty():
     task = link()
     task = task.repairing(old := task.problem.plan(rows(L=TWO_WEEKS)))
