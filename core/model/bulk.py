@@ -4,6 +4,8 @@ import contextlib
 import gc
 from collections.abc import Iterator
 
+MANY = 50_000
+
 
 @contextlib.contextmanager
 def in_bulk() -> Iterator[None]:
@@ -14,4 +16,8 @@ def in_bulk() -> Iterator[None]:
         yield
     finally:
         if was_on:
+            if gc.get_count()[0] > MANY and not gc.get_freeze_count():
+                # This counts them as old at once; otherwise they are searched on entering each generation.
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()

@@ -8,6 +8,7 @@ from typing import Any
 
 import attrs
 
+from planloom.core.model.bulk import in_bulk
 from planloom.core.model.encoding import Encoding
 from planloom.core.model.expressions import Codes, Constraint, Expression, Literal, Var
 from planloom.core.model.faults import faults, in_words
@@ -104,6 +105,7 @@ class _ModelEncoding(Encoding):
         if not is_whole:
             self.model.constraints, self.model.sources = [], []
 
+    @in_bulk()
     def decode(self, codes: Codes) -> list[Row]:
         return [(variable.index, int(codes[variable.index])) for variable in self._decisions]
 

@@ -123,7 +123,8 @@ class _Stages:
     def solve(self, position: int, share: float) -> bool:
         """Improve one goal; return whether it is now proven best."""
         run, translation, goals = self._run, self._translation, self._formulation.model.goals
-        proto, best = translation.copy(), run.best
+        # Without goals this is the only question, and a large model is worth not copying.
+        proto, best = translation.copy() if goals else translation.proto, run.best
         values = best.evaluation.metrics if best and best.evaluation.valid else None
         prefix_is_final = run.settled() >= position
         if values is None and position > 0:
