@@ -10,7 +10,7 @@ from typing import Any
 
 import attrs
 
-from planloom.core import Backend, Declined, Registry, Run, Stopped, Task, Turn, hookimpl
+from planloom.core import Backend, Declined, Registry, Run, Stopped, Task, Turn, evaluate, hookimpl
 
 log = logging.getLogger("planloom")
 
@@ -61,6 +61,8 @@ class Auto(Backend):
 
     def search(self, run: Run) -> None:
         lanes = _lanes(run.task, run.registry.all("backend", run.task.domain))
+        if not any(step.backend.domain for lane in lanes for step in lane):
+            _offer_first_plan(run)
         lanes = lanes[(first := self._first_lane % len(lanes)) :] + lanes[:first]
         count = min(len(lanes), run.workers)
         # Workers beyond one for each lane are dealt out in turn.
@@ -88,8 +90,13 @@ class Auto(Backend):
 
 
 def _defers_kernels(lanes: Sequence[Sequence[_Step]]) -> bool:
-    """Where exact search leads, it is often done before any kernel could have been loaded."""
-    return not any(step.backend.compiled for step in lanes[0][:1])
+    """Unless a domain's kernels lead, exact search or a quick plan is there before any could have been loaded."""
+    return not any(step.backend.domain and step.backend.compiled for step in lanes[0][:1])
+
+
+def _offer_first_plan(run: Run) -> None:
+    if run.best is None and (plan := run.task.problem.first_plan()) and evaluate(run.task, plan).valid:
+        run.offer(plan)
 
 
 def _load(step: _Step, run: Run) -> None:

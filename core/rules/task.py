@@ -112,7 +112,8 @@ class Problem(ABC):
         return ()
 
     def first_plan(self) -> Plan | None:
-        """A quick plan, valid or not, to fall back on when no backend reports one in time."""
+        """A quick plan, valid or not, to fall back on when no backend reports one in time. Where the domain has no
+        search of its own, `auto` starts from it if it is valid."""
         return None
 
     def lanes(self, task: Task) -> Sequence[Sequence[Turn]]:

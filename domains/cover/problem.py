@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -54,6 +55,14 @@ class Cover(Matrix, Problem):
 
     def impossibilities(self, task: Task) -> Iterable[Sequence[Clause]]:
         return ([Clause(Covered.name, f"No column covers row {row}")] for row, by in self.covering.items() if not by)
+
+    def first_plan(self) -> Plan:
+        """For each row that is still bare, those with least choice first, the column that costs least for its size."""
+        sizes, chosen = Counter(chain.from_iterable(self.covering.values())), set[int]()
+        for columns in sorted(filter(None, self.covering.values()), key=len):
+            if chosen.isdisjoint(columns):
+                chosen.add(min(columns, key=lambda column: self.costs[column] / sizes[column]))
+        return self.plan((column,) for column in sorted(chosen))
 
     def lanes(self, task: Task) -> Sequence[Sequence[Turn]]:
         if sum(map(len, self.covering.values())) > MOST_FOR_EXACT_SEARCH:

@@ -67,6 +67,11 @@ def test_bad_input_is_named(matrix, text, message):
         matrix(text)
 
 
+def test_auto_has_a_plan_before_any_search(matrix):
+    first = solve(matrix(), workers=1).progress[0]
+    assert (first.backend, first.broken, first.metrics) == ("auto", 0, {"cost": 5})
+
+
 def test_the_view_lists_what_each_chosen_column_covers(matrix):
     problem = matrix().problem
     (grid,) = problem.views(problem.plan([(2,), (1,)]))
