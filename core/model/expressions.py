@@ -179,7 +179,7 @@ class Constraint(Arithmetic):
 
     def only_if(self, *conditions: Condition) -> Constraint:
         """The constraint, required only when every condition is true."""
-        return Conditional(self, tuple(map(as_condition, conditions)))
+        return Conditional(self, _all_conditions(conditions))
 
     def _conditioned(self, model: Builder, literals: Sequence[Literal]) -> Iterable[Constraint]:
         """How `only_if` decomposes."""
@@ -393,6 +393,10 @@ class Sum(Arithmetic):
         copy = Sum().gain(self).gain(other)
         return LongSum([copy]) if len(copy.factors) + len(copy.tables) + len(copy.operations) > MOST_COPIED else copy
 
+    def among(self, values: Iterable[int]) -> Constraint:
+        """True when the sum is one of the numbers."""
+        return Connective("|", tuple(self == value for value in members(values, "among")))
+
     @property
     def variables(self) -> Sequence[Var]:
         if not self.operations:
@@ -533,7 +537,7 @@ class Linear(Constraint):
     @overload
     def only_if(self, *conditions: Condition) -> Constraint: ...
     def only_if(self, *conditions: Condition) -> Constraint:
-        tests = tuple(map(as_condition, conditions))
+        tests = _all_conditions(conditions)
         if len(literals := [each for each in tests if isinstance(each, Literal)]) < len(tests):
             return Conditional(self, tests)
         return Linear(self.lower, self.sum, self.upper, (*self.conditions, *literals), self.written)
@@ -602,7 +606,7 @@ class Conditional(Constraint):
         return not all(condition.holds(codes) for condition in self.conditions) or self.constraint.holds(codes)
 
     def only_if(self, *conditions: Condition) -> Constraint:
-        return Conditional(self.constraint, (*self.conditions, *map(as_condition, conditions)))
+        return Conditional(self.constraint, (*self.conditions, *_all_conditions(conditions)))
 
     def decompose(self, model: Builder) -> Iterable[Constraint]:
         return self.constraint._conditioned(model, [model.truth_of(condition) for condition in self.conditions])
@@ -725,6 +729,11 @@ def connect(symbol: str, left: Any, right: Any) -> Constraint:
 
 def variables_of(expressions: Iterable[Constraint | Sum]) -> list[Var]:
     return list(dict.fromkeys(variable for each in expressions for variable in each.variables))
+
+
+def _all_conditions(given: Sequence[Any]) -> tuple[Constraint, ...]:
+    """They come one by one or, as in CP-SAT, in one list."""
+    return tuple(map(as_condition, given[0] if len(given) == 1 and isinstance(given[0], list | tuple) else given))
 
 
 def as_condition(condition: Any) -> Constraint:

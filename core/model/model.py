@@ -132,7 +132,10 @@ class Model(Deriving):
         if isinstance(constraint, Constraint):
             return self._require(constraint, rule) if weight is None else self._wish(constraint, rule, whole(weight))
         if isinstance(constraint, str) or not isinstance(constraint, Iterable):
-            raise ModelError(f"{constraint!r} is not a constraint: compare variables, as in model.add(x + y == z).")
+            hint = " For a sum that may be empty, use total(...)." * isinstance(constraint, bool)
+            raise ModelError(
+                f"{constraint!r} is not a constraint: compare variables, as in model.add(x + y == z).{hint}"
+            )
         with in_bulk():
             for each in members(constraint, "add"):
                 if weight is None and isinstance(each, Constraint):

@@ -91,6 +91,8 @@ def require_among(variables: Iterable[Var], known: Sequence[Var]) -> None:
 def _distinct(values: Any) -> list[Any]:
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise ModelError(f"choice takes a list of values, not {values!r}: put them in brackets.")
+    if getattr(values, "ndim", 1) > 1:
+        raise ModelError("choice takes a list of values, not a table: give one of its columns.")
     try:
         # NumPy's own strings and numbers would show their type wherever they are printed.
         return list(dict.fromkeys(values.tolist() if hasattr(values, "flat") and values.dtype.kind != "M" else values))  # type: ignore[attr-defined]

@@ -21,6 +21,7 @@ from planloom.core import (
     NoOverlap,
     Predicate,
     Table,
+    all_solutions,
     array,
     between,
     count,
@@ -160,6 +161,13 @@ def test_what_is_no_slip_passes():
     model.add([junior != "night", junior.among("late"), senior.lookup({"night": 2, "standby": 9}) >= 1])
     model.add(Automaton([senior], {("start", "night"): "done"}, "start", "done"))
     assert solve_model(model)[junior, senior] == ("late", "night")
+
+
+def test_conditions_come_in_a_list_too_and_a_sum_is_among_numbers():
+    model = Model()
+    x, y = model.int_vars(0, 3, 2)
+    model.add([(x + y).among([1.0, 6]), (x == 0).only_if([y >= 1, y <= 2])])
+    assert sorted(each[x, y] for each in all_solutions(model)) == [(0, 1), (1, 0), (3, 3)]
 
 
 def test_a_rule_may_name_what_an_input_lacks_but_a_likely_slip_is_told(caplog):
