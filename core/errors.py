@@ -1,6 +1,7 @@
 """The errors that Planloom raises on purpose."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable
 
 
@@ -46,10 +47,14 @@ class Stopped(Exception):
 def suggest(name: object, known: Iterable[object]) -> str:
     """The remedy for an unknown name: the nearest known one, and the choices when they are few."""
     choices = list(dict.fromkeys(map(str, known)))
-    by_folded = {choice.casefold(): choice for choice in choices}
-    nearest = difflib.get_close_matches(str(name).casefold(), by_folded, n=1, cutoff=0.4)
+    by_folded = {_folded(choice): choice for choice in choices}
+    nearest = difflib.get_close_matches(_folded(str(name)), by_folded, n=1, cutoff=0.4)
     hint = f"did you mean '{by_folded[nearest[0]]}'? " if nearest else ""
     if not choices:
         return "there are none to choose from"
     shown = ", ".join(choices[:16]) + (f" and {len(choices) - 16} more" if len(choices) > 16 else "")
     return f"{hint}Known: {shown}" if hint else f"use one of: {shown}"
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()

@@ -32,7 +32,7 @@ def _without_remarks(name: str) -> str:
     return folded(re.sub(r"\(.*\)|\[.*\]|^.* - ", "", plain))
 
 
-def _is_slip(found: str, name: str) -> bool:
+def is_slip(found: str, name: str) -> bool:
     """A plural, or one letter wrong, missing, extra or out of order."""
     if found + "s" == name or name + "s" == found:
         return True
@@ -73,7 +73,7 @@ def match_names(
         for name in wanted:
             serve(name, str.__eq__, name, form)
     for name in wanted:
-        serve(name, _is_slip, name, 1)
+        serve(name, is_slip, name, 1)
     for name, others in wanted.items():
         for word in others if name not in places else ():
             serve(name, str.__eq__, word, 1)

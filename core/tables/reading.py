@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping, Sequence
-from itertools import islice, pairwise, zip_longest
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice, pairwise, zip_longest
 
 from planloom.core.errors import Fault
 from planloom.core.tables.cells import Cells, trimmed
@@ -11,10 +11,15 @@ from planloom.core.tables.columns import Context, Parsed, parse_columns
 from planloom.core.tables.header import Header, find_header, one_column
 from planloom.core.tables.limits import require_rows, require_size
 from planloom.core.tables.margins import data_above, is_margin, is_totals, without_footnotes
+from planloom.core.tables.names import is_slip
 from planloom.core.tables.notices import warn
 from planloom.core.tables.records import Record, Records
 from planloom.core.tables.schema import Sheet
 from planloom.core.tables.spelling import listed, plain
+
+_MOST_VARIANTS, _MOST_COMPARED, _USUAL = 3, 200, 3
+# Codes, and names with a digit or a lone letter, come in series.
+_WORDS = re.compile(r"[a-z]{3,}([ -][a-z]{3,})*")
 
 
 def read_records(sheet: Sheet, cells: Cells, context: Context | None = None, earlier: Records | None = None) -> Records:
@@ -105,20 +110,36 @@ def warn_of_hidden_rows(sheet: Sheet, cells: Cells, records: Records) -> None:
         warn(message, table=sheet.name)
 
 
-def warn_of_variants(sheet: Sheet, records: Records) -> None:
-    """Names are kept as typed, so EMU and emu are two names. That is seldom meant."""
+def warn_of_variants(sheet: Sheet, records: Records, declared: Collection[object] = ()) -> None:
+    """Names are kept as typed, so EMU, emu and EMUs are three names. That is seldom meant, unless each is `declared`
+    by a row of its own."""
     for column in sheet.columns:
         if column.kind.form == "text" and not column.kind.choices and (column.name,) != sheet.key:
-            for first, second, *_ in _variants({record.values[column.name]: None for record in records}):
+            cells = (record.values[column.name] for record in records)
+            names = (name for cell in cells for name in (cell if isinstance(cell, tuple) else [cell]))
+            uses = Counter(name for name in names if isinstance(name, str))
+            for first, second, *_ in islice(chain(_respellings(uses), _slips(uses, declared)), _MOST_VARIANTS):
                 message = f"'{first}' and '{second}' count as different names; if they are one, spell them alike"
                 warn(f"{records.origin}, column {column.name}: {message}", table=sheet.name)
 
 
-def _variants(values: Collection[object]) -> list[list[str]]:
-    spellings = defaultdict[str, dict[str, None]](dict)
-    for value in values:
-        for name in value if isinstance(value, tuple) else [value]:
-            # Short codes such as d and D do differ on purpose.
-            if isinstance(name, str) and len(key := re.sub(r"\s|\.$", "", plain(name))) > 2:
-                spellings[key][name] = None
-    return [list(names) for names in spellings.values() if len(names) > 1][:3]
+def _respellings(names: Iterable[str]) -> Iterator[Sequence[str]]:
+    spellings = defaultdict[str, list[str]](list)
+    for name in names:
+        # Short codes such as d and D do differ on purpose.
+        if len(key := re.sub(r"\s|\.$", "", plain(name))) > 2:
+            spellings[key].append(name)
+    return (each for each in spellings.values() if len(each) > 1)
+
+
+def _slips(uses: Mapping[str, int], declared: Collection[object]) -> Iterator[Sequence[str]]:
+    """Words that stand once, each beside a usual one with a letter more, less or out of order. One with another
+    letter, as Maria has beside Marie, is more often a name of its own."""
+    words = {name: word for name in uses if _WORDS.fullmatch(word := plain(name))}
+    usual = [name for name in words if uses[name] >= _USUAL]
+    for name in islice((name for name in words if uses[name] == 1 and name not in declared), _MOST_COMPARED):
+        word = words[name]
+        for other in usual[:_MOST_COMPARED]:
+            known = words[other]
+            if word != known and is_slip(word, known) and (len(word) != len(known) or sorted(word) == sorted(known)):
+                yield other, name

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from planloom.core.errors import suggest
 from planloom.core.tables.kinds import TEXT, list_of
 from planloom.core.tables.records import Record
+from planloom.core.tables.spelling import plain
 
 __all__ = [
     "WEEKDAYS",
@@ -58,7 +59,7 @@ def negated(text: str) -> tuple[bool, str]:
 
 def weekday_named(text: str) -> int | None:
     """0 for Monday; None if the text is no weekday."""
-    word = text.strip().rstrip(".").casefold()
+    word = plain(text).rstrip(".")
     for number, (name, sign) in enumerate(zip(WEEKDAYS, JAPANESE_WEEKDAYS, strict=True)):
         if (len(word) >= 2 and name.casefold().startswith(word)) or word in (sign, f"{sign}曜", f"{sign}曜日"):
             return number

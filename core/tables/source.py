@@ -41,6 +41,7 @@ class Source:
         self.sheets = {RULES.name: RULES}
         self._settings: Mapping[str, Any] = {}
         self._asked, self._used = set[str](), set[str]()
+        self._declared = set[object]()
 
     def expect(self, sheets: Iterable[Sheet] = (), settings: Mapping[str, Any] | None = None) -> None:
         """Make tables known before any is looked for, and with them the user's own names for sheets and headings."""
@@ -86,12 +87,17 @@ class Source:
         own, records = with_headings(sheet, self._settings), None
         context = Context(self._dates, functools.cache(lambda: Mentions.of(self._tables_beside(sheet))))
         for cells in self.parts(sheet).values():
-            if not (sheet.optional and cells.is_blank):
+            if sheet.optional and cells.is_blank:
+                message = f"{cells.origin}: is empty, without even a header; if nothing was lost, delete it"
+                warn(message, table=sheet.name)
+            else:
                 report_unused_columns(own, cells)
                 records = read_records(own, cells, context, records)
                 warn_of_hidden_rows(sheet, cells, records)
         if records is not None:
-            warn_of_variants(sheet, records)
+            if len(sheet.key) == 1:
+                self._declared.update(record[sheet.key[0]] for record in records)
+            warn_of_variants(sheet, records, self._declared)
             count_rows(sheet.name, len(records))
             return records
         if sheet.optional:

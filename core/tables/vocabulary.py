@@ -151,7 +151,7 @@ HINTS = {
     "km": "distance, miles, mileage",
     "work_minutes": "hours, paid time, duration, length",
     "licence": "qualification, traction",
-    "skills": "grade, band, role, 役職",
+    "skills": "grade, band, role, licence, license, 役職",
     "team": "group, ward, unit",
     "who": "staff, team, skill, group, name",
 }

@@ -108,6 +108,34 @@ def test_names_that_differ_only_in_case_are_pointed_out(depot, caplog):
     assert "'EMU' and 'emu' count as different names" in caplog.text
 
 
+@pytest.mark.parametrize(
+    ("usual", "rare", "is_slip"),
+    [
+        ("EMU", "EMUs", True),
+        ("shuttle", "shutle", True),
+        ("diesel", "deisel", True),
+        ("Maria", "Marie", False),
+        ("Route 1", "Route 11", False),
+        ("Depot A", "Depot AB", False),
+    ],
+)
+def test_a_name_that_stands_once_beside_its_like_is_pointed_out(tmp_path, caplog, usual, rare, is_slip):
+    (tmp_path / "jobs.csv").write_text("\n".join(["kind", usual, usual, usual, rare]))
+    (tmp_path / "kinds.csv").write_text("\n".join(["kind", usual, rare]))
+    jobs, kinds = Sheet("jobs", (Column("kind"),)), Sheet("kinds", (Column("kind"),), key=("kind",))
+    source = open_source(tmp_path)
+    source.read(kinds), source.read(jobs)
+    assert not caplog.text
+    open_source(tmp_path).read(jobs)
+    assert (f"'{usual}' and '{rare}' count as different names" in caplog.text) == is_slip
+
+
+def test_an_export_that_came_out_empty_is_pointed_out(depot):
+    (depot / "hours.csv").touch()
+    (warning,) = load("crew", depot).reading.warnings
+    assert "hours.csv: is empty" in warning.message
+
+
 def test_dates_of_one_table_settle_the_next(tmp_path):
     (tmp_path / "calendar.csv").write_text("date\n13/04/2027")
     (tmp_path / "closures.csv").write_text("date\n03/04/2027")
