@@ -8,17 +8,13 @@ PLANLOOM_API = 1
 
 
 class EarlyStarts(LineRule):
-    name = "early_starts"
-    description = "No two early sign-ons on consecutive days"
+    name, description = "early_starts", "No two early sign-ons on consecutive days"
     settings = (Setting("early_before", TIME, note="A sign-on before this is early; the rule is off without it"),)
 
-    def applies_to(self, problem):
-        return super().applies_to(problem) and problem.settings["early_before"] is not None
-
     def line_forms(self, depot, line):
-        limit = depot.settings["early_before"]
-        early = line.of_duties(f"a sign-on before {clock(limit)}", lambda duty: duty.start < limit)
-        yield Pattern(line, [early, early], reason=f"both sign on before {clock(limit)}")
+        if (limit := depot.settings["early_before"]) is not None:
+            early = line.of_duties(f"a sign-on before {clock(limit)}", lambda duty: duty.start < limit)
+            yield Pattern(line, [early, early], reason=f"both sign on before {clock(limit)}")
 
 
 @hookimpl

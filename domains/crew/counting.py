@@ -12,21 +12,22 @@ from planloom.domains.crew.cycles import count
 from planloom.domains.crew.depot import WEEK, DepotData, Duty, Group
 from planloom.domains.crew.lines import CycleLine, lines_of
 
+Tables = Mapping[str, Sequence[Form]]
+
 
 class _Shortage(NamedTuple):
-    """The links are too short by so many `weeks`, for the reason that the clauses give."""
+    """Some links are too short by so many `weeks`: what is `wanted` does not fit, for the `reasons`."""
 
     weeks: int
-    clauses: list[Clause]
+    wanted: str
+    reasons: Sequence[Clause] = ()
 
 
-def impossibilities(depot: DepotData, tables: Mapping[str, Sequence[Form]]) -> Iterator[Sequence[Clause]]:
-    yield from _licences(depot)
+def impossibilities(depot: DepotData, tables: Tables) -> Iterator[Sequence[Clause]]:
     if all(group.weekly for group in depot.groups.values()):
-        shortages = [*_busy_weekdays(depot), *_full_weeks(depot, tables)]
-        for weeks, (first, *others) in sorted(shortages, key=lambda each: -each.weeks):
-            remedy = f"the links need {count(weeks, 'more week')}"
-            yield [Clause(first.rule, f"{first.message}: {remedy}"), *others]
+        yield from _short_links(depot, tables)
+        yield from _long_links(depot, tables)
+    yield from _licences(depot)
     yield from _days(depot)
     yield from _runs(depot)
     yield from _nights(depot)
@@ -65,22 +66,43 @@ def _licences(depot: DepotData) -> Iterator[Sequence[Clause]]:
             ]
 
 
-def _busy_weekdays(depot: DepotData) -> Iterator[_Shortage]:
-    people = depot.days // WEEK
-    for weekday, running in zip(WEEKDAYS, depot.running, strict=True):
-        if (needed := sum(duty.count or 0 for duty in running.values())) > people:
-            message = f"{weekday} has {count(needed, 'duty')}, and there are people for only {people}"
-            yield _Shortage(needed - people, [Clause("cover", message)])
+def _short_links(depot: DepotData, tables: Tables) -> Iterator[Sequence[Clause]]:
+    """For all duties, and then for those of each licence with the links that hold it. The worst shortage is first."""
+    for licence in dict.fromkeys([None, *(duty.licence for duty in depot.duty_rows)]):
+        duties = [duty for duty in depot.duty_rows if duty.count and licence in (None, duty.licence)]
+        lines = [line for line in lines_of(depot) if not licence or all(map(line.group.may_work, duties[:1]))]
+        if not lines or (licence and len(lines) == len(depot.groups)):
+            continue
+        names = ", ".join(line.group.name for line in lines)
+        held = [Clause("licence", f"The licence {licence} is held only by {names}")] if licence else []
+        whose, links = (f"For the licence {licence}: ", "its links") if licence else ("", "the links")
+        busiest = list(_busiest_weekday(duties, lines))
+        shortages = [*busiest, *_full_weeks(depot, duties, lines, tables)]
+        for shortage in sorted(shortages, key=lambda each: -each.weeks):
+            message = f"{whose}{shortage.wanted}: {links} need {count(shortage.weeks, 'more week')}"
+            besides = "".join(f". {each.wanted}" for each in busiest if each is not shortage)
+            yield [Clause("cover", message + besides), *held, *shortage.reasons]
 
 
-def _full_weeks(depot: DepotData, tables: Mapping[str, Sequence[Form]]) -> Iterator[_Shortage]:
+def _busiest_weekday(duties: Sequence[Duty], lines: Sequence[CycleLine]) -> Iterator[_Shortage]:
+    people = sum(line.group.people for line in lines)
+    needs = [sum(duty.count or 0 for duty in duties if weekday in duty.days) for weekday in range(WEEK)]
+    if (most := max(needs)) > people:
+        wanted = f"{WEEKDAYS[needs.index(most)]} has {count(most, 'duty')}, and there are people for only {people}"
+        yield _Shortage(most - people, wanted)
+
+
+def _full_weeks(
+    depot: DepotData, duties: Sequence[Duty], lines: Sequence[CycleLine], tables: Tables
+) -> Iterator[_Shortage]:
     """Each rule that leaves too few working days or hours. Further weeks are taken to be like the present ones."""
-    lines, turns, run = lines_of(depot), _places(depot), depot.settings["max_work_days"]
-    minutes = sum(duty.work_minutes * (duty.count or 0) * len(duty.days) for duty in depot.duty_rows)
+    run, weeks = depot.settings["max_work_days"], sum(line.group.people for line in lines)
+    turns = sum((duty.count or 0) * len(duty.days) for duty in duties)
+    minutes = sum(duty.work_minutes * (duty.count or 0) * len(duty.days) for duty in duties)
     rooms = {
         "days_off": sum(_working(line.group) for line in lines),
         "max_work_days": sum(line.size * run // (run + 1) if line.size > run else line.size for line in lines),
-        "counts": sum(_most_working_days(line, tables.get("counts", ())) for line in lines),
+        "counts": sum(_working_days(line, tables.get("counts", ()))[1] for line in lines),
         "hours": sum(_most_minutes(line, tables.get("hours", ())) for line in lines),
     }
     reasons = {
@@ -90,15 +112,30 @@ def _full_weeks(depot: DepotData, tables: Mapping[str, Sequence[Form]]) -> Itera
         "hours": "Within the table of hours",
     }
     for rule, room in rooms.items():
-        needed, weeks = minutes if rule == "hours" else turns, depot.days // WEEK
+        needed = minutes if rule == "hours" else turns
         if 0 < room < needed:
             wanted = f"{clock(needed)} hours of duties" if rule == "hours" else count(needed, "duty")
             left = f"{clock(int(room))} hours" if rule == "hours" else count(int(room), "working day")
-            clauses = [
-                Clause("cover", f"A week has {wanted}"),
-                Clause(rule, f"{reasons[rule]}, the links' {count(weeks, 'week')} have room for {left}"),
-            ]
-            yield _Shortage(math.ceil(needed * weeks / room) - weeks, clauses)
+            reason = Clause(rule, f"{reasons[rule]}, the links' {count(weeks, 'week')} have room for {left}")
+            yield _Shortage(math.ceil(needed * weeks / room) - weeks, f"A week has {wanted}", [reason])
+
+
+def _long_links(depot: DepotData, tables: Tables) -> Iterator[Sequence[Clause]]:
+    fewest = sum(_working_days(line, tables.get("counts", ()))[0] for line in lines_of(depot))
+    yield from _idle_days(depot, fewest, "shorten the links", Clause("counts", "Within the table of counts"))
+
+
+def _idle_days(depot: DepotData, working: int, remedy: str, reason: Clause) -> Iterator[Sequence[Clause]]:
+    """At least so many days are `working`, and without a standby duty nothing can fill some."""
+    duties, overnight = _places(depot), _places(depot, lambda duty: depot.duties[duty.name].overnight)
+    if duties + overnight < working and all(duty.count is not None for duty in depot.duty_rows):
+        idle = count(working - duties - overnight, "day")
+        fillers = f"Only the {overnight} that are overnight can" if overnight else "No duty is overnight, so none can"
+        yield [
+            Clause("cover", f"The depot's {count(duties, 'duty')} leave {idle} empty; {remedy}, or add a standby duty"),
+            Clause("overnight", f"{fillers} fill a second day, as '-'"),
+            Clause(reason.rule, f"{reason.message}, the groups have {count(working, 'working day')}"),
+        ]
 
 
 def _even_totals(line: Line, forms: Iterable[Form]) -> Iterator[tuple[Total, float]]:
@@ -110,14 +147,16 @@ def _even_totals(line: Line, forms: Iterable[Form]) -> Iterator[tuple[Total, flo
                 yield form, len(form.stretches) / times[0]
 
 
-def _most_working_days(line: CycleLine, forms: Iterable[Form]) -> float:
-    bounds: list[float] = [line.size]
+def _working_days(line: CycleLine, forms: Iterable[Form]) -> tuple[int, int]:
+    """The fewest and the most that the forms allow."""
+    fewest, most = 0.0, float(line.size)
     for form, windows in _even_totals(line, forms):
-        if form.upper is not None and form.measure.tables == line.working.tables:
-            bounds.append(form.upper * windows)
-        if form.lower is not None and form.measure.tables == line.off.tables:
-            bounds.append(line.size - form.lower * windows)
-    return math.floor(min(bounds) + 1e-9)
+        lower, upper = (form.lower or 0) * windows, line.size if form.upper is None else form.upper * windows
+        if form.measure.tables == line.working.tables:
+            fewest, most = max(fewest, lower), min(most, upper)
+        if form.measure.tables == line.off.tables:
+            fewest, most = max(fewest, line.size - upper), min(most, line.size - lower)
+    return math.ceil(fewest - 1e-9), math.floor(most + 1e-9)
 
 
 def _most_minutes(line: CycleLine, forms: Iterable[Form]) -> float:
@@ -130,19 +169,13 @@ def _most_minutes(line: CycleLine, forms: Iterable[Form]) -> float:
 
 def _days(depot: DepotData) -> Iterator[Sequence[Clause]]:
     groups, duties = depot.groups.values(), _places(depot)
-    working, overnight = _room(depot, groups, _working), _places(depot, lambda duty: depot.duties[duty.name].overnight)
-    days_off = Clause("days_off", f"After their days off, the groups have {count(working, 'working day')}")
-    if duties > working:
-        yield [Clause("cover", f"The depot's {count(duties, 'duty')} need a day each"), days_off]
-    is_fixed = all(group.days_off is not None for group in groups) and all(d.count is not None for d in depot.duty_rows)
-    is_mixed = depot.has_links and not all(group.weekly for group in groups)
-    if is_fixed and not is_mixed and duties + overnight < working:
-        remedy = f"add {count(working - duties - overnight, 'day')} off, or a standby duty"
+    if duties > (working := _room(depot, groups, _working)):
         yield [
-            Clause("cover", f"The depot has only {count(duties, 'duty')}, and each appears once; {remedy}"),
-            Clause("overnight", f"Only the {overnight} that are overnight can fill a second day, as '-'"),
-            days_off,
+            Clause("cover", f"The depot's {count(duties, 'duty')} need a day each"),
+            Clause("days_off", f"After their days off, the groups have {count(working, 'working day')}"),
         ]
+    if all(group.days_off is not None and group.weekly == depot.has_links for group in groups):
+        yield from _idle_days(depot, working, "give more days off", Clause("days_off", "After their days off"))
 
 
 def _runs(depot: DepotData) -> Iterator[Sequence[Clause]]:

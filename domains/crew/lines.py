@@ -1,8 +1,9 @@
 """A depot's cycles as the lines that forms are stated on."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
+from types import FunctionType
 
 from planloom.core import Row, Var
 from planloom.core.forms import Line, Measure
@@ -57,9 +58,9 @@ class CycleLine(Line):
         self, name: str, amount: Callable[[Duty], int], *, off: int = 0, after: int = 0, timed: bool = False
     ) -> Measure:
         """The amount of the duty that signs on, with its times on that weekday. `off` and `after` are for the days
-        without one. Measures are kept, so a name must stand for one function with one meaning."""
+        without one. Lines share a measure if its function is the same."""
         depot, first = self._depot, self.first_weekday
-        key = name, timed, first, self.group.weekly, getattr(getattr(amount, "__code__", None), "co_qualname", "")
+        key = name, timed, first, self.group.weekly, off, after, _identity(amount)
         if key not in depot.derived:
             days = [depot.duties] if first is None else [depot.running[(first + day) % WEEK] for day in range(WEEK)]
             # A link never has a duty on a weekday on which it does not run, so any amount will do for that.
@@ -102,6 +103,18 @@ class CycleLine(Line):
     def laps(self) -> Sequence["CycleLine"]:
         """The lines for a rule about times: this one, unless the weekday changes them."""
         return self.weekday_lines if self._depot.varies else [self]
+
+
+def _identity(function: Callable[..., object]) -> Hashable:
+    """Equal for functions with the same code and captured values, such as one lambda made again for each group."""
+    if not isinstance(function, FunctionType) or function.__kwdefaults__:
+        return object()
+    try:
+        captured = (*(function.__defaults__ or ()), *(cell.cell_contents for cell in function.__closure__ or ()))
+        hash(captured)
+    except (TypeError, ValueError):
+        return object()
+    return function.__code__, captured
 
 
 def lines_of(depot: DepotData) -> Sequence[CycleLine]:

@@ -8,6 +8,7 @@ from typing import Any
 from planloom.core import InputError, Record, Records, Source, clock, note, require_at_most, suggest, warn
 from planloom.core.tables.selectors import WEEKDAYS
 from planloom.domains.crew import sheets
+from planloom.domains.crew.cycles import count
 from planloom.domains.crew.depot import AFTER, DAY, OFF, WEEK, Calendar, Duty, Group, Holiday, Person, night_minutes
 from planloom.domains.crew.problem import Depot
 
@@ -27,6 +28,8 @@ def read_depot(source: Source, settings: Mapping[str, Any]) -> Depot:
     days = sum(group.days for group in groups.values())
     require_at_most(tables["groups"].origin, days, sheets.MOST_DAYS, "days in all its cycles")
     _check_licences(tables["duties"], tables["groups"])
+    if (settings["same_duty"] or settings.get("soft.same_duty")) and not any(each.weekly for each in groups.values()):
+        warn(f"{source.origin}, key same_duty: not used, since it is about weekly links and no group has weeks")
     calendar = _calendar(source.origin, tables["people"], tables["holidays"], groups, settings)
     depot = Depot(duties, groups, settings, {sheet.name: tables[sheet.name] for sheet in sheets.RULE_SHEETS}, calendar)
     depot.table_forms  # noqa: B018 (making the forms finds the faults of their rows)
@@ -134,11 +137,12 @@ def _calendar(
     most = min(sheets.MOST_DATES, sheets.MOST_DATED_CELLS // len(named), (datetime.date.max - first).days - WEEK)
     if not 1 <= length <= most:
         raise InputError(f"{origin}, key last_date: '{last or ''}': expected one of the {most:,} dates from {first} on")
-    return Calendar(
-        [first + datetime.timedelta(days) for days in range(length)],
-        named,
-        {datetime.date.fromisoformat(each["date"]): Holiday(each["runs_as"], each["name"]) for each in holidays},
-    )
+    dates = [first + datetime.timedelta(days) for days in range(length)]
+    special = {datetime.date.fromisoformat(each["date"]): Holiday(each["runs_as"], each["name"]) for each in holidays}
+    if outside := sorted(special.keys() - set(dates)):
+        unused = f"{count(len(outside), 'holiday')}, from {outside[0]} on"
+        note(f"{holidays.origin}: the calendar from {first} to {dates[-1]} leaves out {unused}")
+    return Calendar(dates, named, special)
 
 
 def _people(records: Records, groups: Mapping[str, Group]) -> list[Person]:

@@ -67,6 +67,17 @@ def _chosen_lines(depot: DepotData, who: str | None) -> Sequence[CycleLine]:
 
 
 @attrs.frozen
+class _Naming:
+    """Whether a cell that goes by some names is meant. Equal ones share their measures."""
+
+    words: frozenset[str]
+    inverse: bool
+
+    def __call__(self, *names: str) -> bool:
+        return (not self.words.isdisjoint([ANY, *names])) != self.inverse
+
+
+@attrs.frozen
 class _Words:
     """The vocabulary of one row, for the lines that it names."""
 
@@ -85,10 +96,8 @@ class _Words:
     def _measure(self, line: CycleLine, shifts: str, timed: bool) -> Measure:
         inverse, text = negated(shifts)
         known = self._known_words()
-        words = {look_up(word, known, "duty or tag") for word in ([text] if text in known else items(text))}
-
-        def is_named(*names: str) -> bool:
-            return (not words.isdisjoint([ANY, *names])) != inverse
+        words = frozenset(look_up(word, known, "duty or tag") for word in ([text] if text in known else items(text)))
+        is_named = _Naming(words, inverse)
 
         def amount(duty: Duty) -> int:
             return is_named(WORK, duty.name, *duty.tags) * (duty.work_minutes if timed else 1)

@@ -57,6 +57,9 @@ def search(run: Run) -> None:
     tables = run.shared(
         Tables, lambda: Tables(task, depot, Books(remainder_of(task), depot.cell_lines(), run.should_stop))
     )
+    if (with_ledger := tables.books.ledger is not None) not in _loaded:  # a rule has turned out to ask nothing
+        with run.off_the_clock():
+            load_kernels(with_ledger)
     if tables.is_repair:
         run.prove_bound(CHANGES, tables.fewest_changes())
     drive(run, lambda driver: Annealer(driver, tables), workers=1, turns=1 if depot.has_links else TURNS)

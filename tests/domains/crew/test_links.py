@@ -161,11 +161,48 @@ def test_a_depot_beyond_the_limits_is_refused():
         ),
         ({"counts": "shift,window,step,max\nWORK,7,7,4"}, "A week has 12 duties: the links need 1 more week"),
         ({"hours": "window,max\n7,25:00"}, "A week has 102:00 hours of duties: the links need 3 more weeks"),
+        (
+            {"duties": "duty,start,end,count\nA,8:00,16:00,3", "counts": "shift,window,step,min\nOFF,7,7,2"},
+            "A week has 21 duties: the links need 3 more weeks. Monday has 3 duties, and there are people for only 2",
+        ),
     ],
 )
 def test_a_link_that_cannot_be_staffed_says_how_many_more_weeks_it_needs(more, message):
     result = explain(link(**more), time_limit=0)
     assert (result.status, result.explanation.conflict[0].message) == ("infeasible", message)
+
+
+def test_the_links_that_hold_a_licence_say_how_many_more_weeks_they_need():
+    duties = "duty,days,start,end,count,licence\nA,Mon..Fri,8:00,16:00,2,tram\nB,Mon,8:00,16:00,1,bus"
+    result = explain(from_text(duties=duties, groups="group,weeks,licences\nT,1,tram\nB,9,bus"), time_limit=0)
+    assert [each.message for each in result.explanation.conflict] == [
+        "For the licence tram: Monday has 2 duties, and there are people for only 1: its links need 1 more week",
+        "The licence tram is held only by T",
+    ]
+
+
+def test_a_link_with_too_little_work_is_refuted_by_counting():
+    task = link(3, "duty,start,end\nA,8:00,16:00", counts="shift,window,step,max\nOFF,7,7,2")
+    first, *others = explain(task, time_limit=0).explanation.conflict
+    assert first.message == "The depot's 7 duties leave 8 days empty; shorten the links, or add a standby duty"
+    assert [each.rule for each in others] == ["overnight", "counts"]
+
+
+def test_what_goes_unused_is_named():
+    task = from_text(duties=DUTIES, groups="group,days\nG,4", rules={"same_duty": "yes"})
+    assert "key same_duty: not used" in str(task.reading.warnings)
+    task = link(rules={"first_date": "2027-03-01"}, holidays="date\n2027-03-04\n2028-01-01")
+    assert "leaves out 1 holiday, from 2028-01-01 on" in str(task.reading.notices)
+
+
+def test_a_measure_that_depends_on_the_group_is_not_shared():
+    lines = from_text(duties=DUTIES, groups="group,weeks\nA,1\nB,1").problem.cell_lines()
+
+    def own(line):
+        return line.of_duties("its own duty", lambda duty: duty.name == line.group.name)
+
+    assert [own(line).at(0) for line in lines] == [(0, 0, 1, 0, 0), (0, 0, 0, 1, 0)]
+    assert lines[0].starts is lines[1].starts
 
 
 def test_check_names_the_settings_that_a_roster_meets():
