@@ -21,6 +21,7 @@ from planloom.core.ledger.draft import Draft
 from planloom.core.ledger.forms import FormEntry
 from planloom.core.ledger.requirements import RequirementEntry
 from planloom.core.ledger.trouble import grow
+from planloom.core.model.bulk import in_bulk
 from planloom.core.model.model import Goal
 from planloom.core.plans.plan import Plan
 from planloom.core.rules.evaluation import CLAIM, evaluate
@@ -56,7 +57,7 @@ class Books:
         self.goals: dict[str, Goal] = {}
         draft = Draft(self.size, PENALTY + 1 + len(self.accounts))
         if remainder:
-            with statement_of(remainder.task.problem).lock:
+            with statement_of(remainder.task.problem).lock, in_bulk():
                 self._enter(draft, should_stop)
         self._sources, self._constants, self.debug = draft.sources, draft.constants, bool(os.environ.get(DEBUG))
         self.ledger: Ledger | None = (

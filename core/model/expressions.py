@@ -369,7 +369,9 @@ class Sum(Arithmetic):
             for variable, own in term.factors.items():
                 if merged := factors.pop(variable, 0) + factor * own:
                     factors[variable] = merged
-        if term.tables:
+        if factor == 1 and self.tables.keys().isdisjoint(term.tables.keys()):
+            self.tables |= term.tables
+        else:
             for variable, table in term.tables.items():
                 self._gain_table(variable, table if factor == 1 else {code: factor * n for code, n in table.items()})
         if term.operations:

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import attrs
 
 from planloom.core.errors import ModelError
+from planloom.core.model.bulk import in_bulk
 from planloom.core.model.definitions import Definition
 from planloom.core.model.encoding import Encoding
 from planloom.core.model.expressions import Constraint, Linear, Sum, Var
@@ -55,7 +56,8 @@ class Statement:
         with self.lock:
             if key not in self._made:
                 began, before = time.monotonic(), self.seconds
-                self._made[key] = build()
+                with in_bulk():
+                    self._made[key] = build()
                 self.seconds = before + time.monotonic() - began
             made: Made = self._made[key]
             return made

@@ -155,7 +155,9 @@ class Circulation(Problem):
         # Local search proves nothing, so exact search gets its turn when no plan turns up, or no proof.
         small = len(self.fleet.jobs) <= FEW_JOBS if linked else freedom <= SMALL
         exact = small or (freedom <= LARGE and not linked) or not options.covered
-        lane += [Turn("trade", 0.1, seconds=2.0, until_valid=True), Turn("cpsat", 0.4, until_valid=True)] * exact
+        # A plugin's rule has to be entered in the ledger first.
+        share, seconds = (0.25, 8.0) if remainder_of(task) else (0.1, 2.0)
+        lane += [Turn("trade", share, seconds=seconds, until_valid=True), Turn("cpsat", 0.4, until_valid=True)] * exact
         lane += [Turn("trade", until_valid=True)] * (exact or not linked)
         if aims[:1] in ([CHANGES], ["return_days"]) and not linked:
             lane += [Turn("trade", 0.05, seconds=0.05 if aims[0] == CHANGES else 0.3), Turn("bound", 0.6)]
