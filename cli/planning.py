@@ -176,7 +176,7 @@ class _Job:
     def _save(self, result: core.Result) -> list[Path]:
         paths: list[Path] = []
         if self._outputs and self._outputs.holds_plan and result.interrupted and result.status == "unknown":
-            print(f"Stopped before any plan was found; {self._out} is as it was.", file=sys.stderr)
+            print(f"{self._out} is as it was.", file=sys.stderr)
         elif self._outputs:
             # A second Ctrl-C must not lose what the first one kept.
             with contextlib.suppress(KeyboardInterrupt), uninterrupted():

@@ -33,6 +33,9 @@ COLOURS = ("cyan", "magenta", "green", "yellow", "blue", "bright_cyan", "bright_
 
 def print_result(result: Result, draw: bool) -> None:
     console = _console()
+    if result.interrupted and result.status == "unknown":
+        console.print(_text("Unknown: stopped before any plan was found.", "bold red"))
+        return
     if result.explanation:
         _print_explanation(console, result.explanation)
     elif draw or not result.valid:

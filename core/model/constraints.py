@@ -156,9 +156,7 @@ class Automaton(OverVariables):
         accepting: Iterable[Hashable],
     ) -> None:
         super().__init__(variables)
-        if not isinstance(transitions, Mapping) or not all(
-            isinstance(at, tuple) and len(at) == 2 for at in transitions
-        ):
+        if not isinstance(transitions, Mapping) or not all(isinstance(at, tuple) for at in transitions):
             raise ModelError("Automaton takes its transitions as {(state, value): next state}.")
         accepting = _accepting_states(transitions, start, accepting)
         numbers = {start: 0}

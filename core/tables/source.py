@@ -55,7 +55,12 @@ class Source:
     def parts(self, sheet: Sheet) -> dict[str, Cells]:
         """The files or sheets that hold a table: one at most, unless several are mapped to it."""
         own = with_headings(sheet, self._settings)
-        parts = {name: self.open(name, own) for name in self._find(sheet, self._endings)}
+        names = self._find(sheet, self._endings)
+        try:
+            parts = {name: self.open(name, own) for name in names}
+        except InputError:
+            self._used.update(names)  # refused, which is not to be told as "not used" too
+            raise
         for name, cells in list(parts.items()):
             # A word such as "demand" may also name a sheet that has nothing to do with the table.
             guessed = is_guess(sheet.name, self._stem(name)) and not self._is_mapped(name, sheet)

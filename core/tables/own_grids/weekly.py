@@ -43,6 +43,12 @@ def read_weekly(
             found.unread.append(("row", first))
     for line, days in weeks.days.items():
         _place(found, shape, line, days, origin)
+    for line, numbers in weeks.numbers.items():
+        if numbers != sorted(numbers) == [*range(min(numbers), min(numbers) + len(numbers))]:
+            found.doubts.append(
+                f"{origin}: the rows of {shape.line} {line} are numbered {listed(map(str, numbers))}, but are read "
+                "as weeks from the top down; if those are the weeks' numbers, sort by them"
+            )
     return found
 
 
@@ -57,6 +63,7 @@ class _Weeks:
     line_at: int | None = None
     label: tuple[str, int] = ("", 0)
     days: dict[str, list[Day]] = attrs.Factory(dict)
+    numbers: dict[str, list[int]] = attrs.Factory(dict)
 
     def has_work(self, row: Sequence[str]) -> bool:
         texts = set(row) - {""}
@@ -78,7 +85,9 @@ class _Weeks:
                 f"({listed(shape.times)}) in a title above it, or in a column headed {shape.line} before the days"
             )
         self.days.setdefault(self.line, []).extend((weekday, row[at]) for at, weekday in self.columns.items())
-        self.label = self._label(row) or self.label
+        if label := self._label(row):
+            self.label = label
+            self.numbers.setdefault(self.line, []).append(label[1])
 
     def _labels(self, row: Sequence[str]) -> Sequence[str]:
         return row[: min(self.columns, default=0)]

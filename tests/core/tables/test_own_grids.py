@@ -138,6 +138,12 @@ def test_a_sheet_for_each_link(tmp_path):
     assert read(depot(), path) == (ROTATION, [])
 
 
+def test_weeks_that_were_sorted_out_of_their_order_are_pointed_out():
+    rows = [["A", 2, *WEEKS[1]], ["A", 1, *WEEKS[0]], ["Late turns", 1, *WEEKS[2]]]
+    _, (warning,) = read(depot(), [["Link", "Week", *WEEKDAYS], *rows])
+    assert "the rows of group A are numbered 2, 1" in warning
+
+
 def test_weeks_that_name_no_link_or_are_too_few():
     with pytest.raises(InputError, match="does not say whose week this is"):
         read_plan(depot(), [WEEKDAYS, *WEEKS])

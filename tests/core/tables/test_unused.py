@@ -150,6 +150,13 @@ def test_a_table_beyond_its_limit_is_refused(tmp_path, count):
             read(given)
 
 
+def test_a_table_that_is_refused_is_not_called_unused_too(tmp_path, caplog):
+    (tmp_path / "duties.csv").write_text("duty,start,end" + "\nA,8:00,9:00" * 50_000)
+    with pytest.raises(InputError, match="more rows than the limit"):
+        load("crew", tmp_path)
+    assert "not used" not in caplog.text
+
+
 def test_commas_part_the_lists_of_the_rules_too():
     trips = [["trip", "train", "from", "departs", "to", "arrives"], [1, 1, "Ash", "8:00", "Elm", "9:00"]]
     settings = load(
