@@ -6,7 +6,8 @@ import time
 
 import attrs
 
-from planloom.core import PlanloomError, Result, Search, Step, Task, solve
+from planloom.core import Explanation, PlanloomError, Result, Search, Step, Task, solve
+from planloom.core.search.wishes import refuted_wish
 from planloom.plugins.desk.alternatives import MOST_CHOICES, other_repairs
 from planloom.plugins.desk.showing import summary
 from planloom.plugins.desk.store import Store
@@ -18,6 +19,7 @@ from planloom.plugins.report.notes import personal_changes
 log = logging.getLogger("planloom")
 
 LABELS = {"solve": "New plan", "repair": "Repair", "improve": "Improvement", "choose": "Repair"}
+DOUBT_SECONDS = 1.0
 STOPPED = N_("The search was stopped before it found a plan.")
 TOO_SHORT = N_("No plan was found in time. Allow more seconds.")
 NEAREST = N_("This is the nearest plan that was found. Allow more seconds, withdraw a claim, or give a rule a weight.")
@@ -74,9 +76,12 @@ class Job:
 
     def _run(self) -> None:
         try:
-            self._search()
+            conflict = self._doubt() or self._search()
             with self._store.editing(self.key) as work:
-                self._keep(work, self.results[0])
+                if conflict:
+                    work.version.conflict = conflict
+                else:
+                    self._keep(work, self.results[0])
         except Exception as error:
             log.debug("Where the search failed:", exc_info=True)
             with self._store.editing(self.key) as work:
@@ -84,12 +89,17 @@ class Job:
                     str(error) if isinstance(error, PlanloomError) else f"The search failed: {error!r}"
                 )
 
-    def _search(self) -> None:
+    def _doubt(self) -> Explanation | None:
+        """A wish that one rule forbids is answered before any kernel is loaded."""
+        return refuted_wish(self.task, self._start, lambda: self.stop.is_set() or self.seconds > DOUBT_SECONDS)
+
+    def _search(self) -> Explanation | None:
         first = solve(self.task, self._start, time_limit=self.time_limit, stop=self._enough, on_progress=self._record)
         self.results.append(attrs.evolve(first, interrupted=self.stop.is_set()))
         if self.kind == "choose" and first.valid:
             for other in other_repairs(first, self._vary):
                 self.results.append(other)
+        return first.explanation
 
     def _vary(self, task: Task) -> Result | None:
         share = self.time_limit / MOST_CHOICES
@@ -97,9 +107,7 @@ class Job:
         return None if self.stop.is_set() or seconds < share / 4 else solve(task, time_limit=seconds, stop=self.stop)
 
     def _keep(self, work: Work, first: Result) -> None:
-        if first.explanation:
-            work.version.conflict = first.explanation
-        elif (not first.plan.rows and not first.valid) or (first.status == "unknown" and self._start is not None):
+        if (not first.plan.rows and not first.valid) or (first.status == "unknown" and self._start is not None):
             work.version.notice = STOPPED if first.interrupted else TOO_SHORT
         else:
             outcomes = [(self._store.add_outcome(self.key, each), summary(each)) for each in self.results]

@@ -20,6 +20,8 @@ from planloom.plugins.desk.store import Store
 from planloom.plugins.desk.warming import Warmer
 
 LOOPBACK, USUAL_PORT = "127.0.0.1", 8470
+# Drawing a large plan makes many lasting objects, which the collector would go through again and again.
+COLLECTION_THRESHOLD = 100_000
 
 
 def run(
@@ -41,8 +43,7 @@ def run(
         if opens_browser:
             # A browser that runs in the terminal would hold up the server.
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-        # Drawing a large plan makes many lasting objects, which the collector would go through again and again.
-        gc.set_threshold(100_000)
+        gc.set_threshold(COLLECTION_THRESHOLD)
         desk = Desk(store, Warmer() if warms_up else None)
         _warm_up(desk, key)
         config = uvicorn.Config(

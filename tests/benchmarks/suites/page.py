@@ -1,17 +1,20 @@
 """How soon the page answers: on opening a plan, while a cell is dragged, after the drop, and to an impossible wish."""
 
+import gc
 import statistics
 import tempfile
 import time
 from pathlib import Path
 
-from planloom.core import explain, load, solve
+from planloom.core import conflict_sentence, explain, load, solve
 from planloom.plugins.desk import dragging, inputs, pages
 from planloom.plugins.desk.desk import Desk
 from planloom.plugins.desk.moves import trade
+from planloom.plugins.desk.server import COLLECTION_THRESHOLD
 from planloom.plugins.desk.showing import shown
 from planloom.plugins.desk.store import Store
 from tests.benchmarks.runner import table_line
+from tests.benchmarks.suites.fet import EXAMPLES
 
 RELEASED = Path(__file__).parents[2] / "released" / "files"
 # About as many cells as a screen shows.
@@ -22,12 +25,17 @@ PLANS = (
     ("nurse", ""),
     ("nurse", "nurse/Instance24.txt"),
     ("stock", ""),
+    ("stock", "stock/sbb-7"),
     ("duties", ""),
+    ("duties", "duties/caltrain"),
     ("timetable", ""),
+    ("timetable", EXAMPLES / "Spain/2-secondary-school/secondary-school.fet"),
 )
 WISHES = (
     ("timetable", "require event='Literature 1A' time=Sat1"),
     ("nurse", "require staff=Walsh day=2027-06-10 shift=N"),
+    ("stock", "require date=2027-06-14 operation=S4 unit=701"),
+    ("crew", "forbid duty=OFF"),
 )
 
 
@@ -43,7 +51,7 @@ def opened(desk, domain, source):
     if stored.exists():
         content = stored.read_bytes()
     else:
-        content = solve(load(domain, source), time_limit=2, workers=1).to_frame().to_csv(index=False).encode()
+        content = solve(load(domain, source), time_limit=5, workers=1).to_frame().to_csv(index=False).encode()
     with desk.editing(key) as work:
         inputs.add_plan(desk.store, work, {"plan.csv": content})
     return key
@@ -79,6 +87,23 @@ def plan_row(desk, domain, source):
     return [name, f"{len(seen.drawing.spots):,}", ledger, *(f"{each:.0f}" for each in times)]
 
 
+def wish_row(desk, domain, wish):
+    key = opened(desk, domain, None)
+    desk.claim(key, {"offer": "typed", "value": wish})
+
+    def repair():
+        desk.search(key, {"kind": "repair", "seconds": 10})
+        while desk.running():
+            time.sleep(0.01)
+        return desk.store.read(key).version.conflict
+
+    explanation, repairing = timed(repair)
+    result, explaining = timed(explain, load(domain, RELEASED / domain / "input"), [wish])
+    assert result.status == "infeasible"
+    sentence = conflict_sentence(explanation.conflict).partition("cannot be met: ")[2]
+    return [f"{domain}, `{wish}`", f"{repairing:.0f}", f"{explaining:.0f}", sentence]
+
+
 def report(data, seeds):
     steps = [
         "Set up in the background",
@@ -90,10 +115,12 @@ def report(data, seeds):
     ]
     yield table_line(["Plan", "Cells", *(f"{step}, ms" for step in steps)])
     yield table_line(["---"] * 8)
+    gc.set_threshold(COLLECTION_THRESHOLD)
     with tempfile.TemporaryDirectory() as folder:
-        for domain, name in PLANS:
+        for domain, name in (each for each in PLANS if (data / each[1]).exists()):
             yield table_line(plan_row(Desk(Store(Path(folder))), domain, data / name if name else None))
-    yield ""
-    for domain, wish in WISHES:
-        result, spent = timed(explain, load(domain), [wish])
-        yield f"- {domain}, `{wish}`: {result.status} in {spent:.0f} ms"
+        yield ""
+        yield table_line(["Impossible wish", "Repair on the page, ms", "`explain`, ms", "Reason"])
+        yield table_line(["---"] * 4)
+        for domain, wish in WISHES:
+            yield table_line(wish_row(Desk(Store(Path(folder))), domain, wish))
