@@ -36,6 +36,8 @@ def run(
     if source is not None and domain is None:
         domain = inputs.guess_domain(source)
     with _listen(port) as listener:
+        # Without this, each answer's body waits 40 ms for the browser to acknowledge its headers.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         address = f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
         key = inputs.open_path(store, domain, source) if domain else ""
         address += f"work/{key}" if key else ""

@@ -12,7 +12,7 @@ from planloom.plugins.desk.moves import Move
 from planloom.plugins.desk.scales import Scales, Weight
 
 # One answer takes about this long. The browser asks again for the places that were left.
-ANSWER_SECONDS = 0.05
+ANSWER_SECONDS = 0.025
 
 
 @attrs.frozen
