@@ -24,6 +24,28 @@ class MinutesInSevenDays(SetRule):
                 yield Requirement(f"{cycle.place(day)}: at most {most} minutes in 7 days", week <= most)
 
 
+class DaysOffInAFortnight(SetRule):
+    name, domain = "days_off_in_14", "crew"
+
+    def constrain(self, depot, encoding):
+        least = depot.settings[self.name]
+        for cycle in encoding.cycles:
+            for day in cycle.days:
+                off = total(cycle.off[day + later] for later in range(14))
+                yield Requirement(f"{cycle.place(day)}: at least {least} days off in 14", off >= least)
+
+
+class ShortestRunOfWork(SetRule):
+    name, domain = "shortest_run", "crew"
+
+    def constrain(self, depot, encoding):
+        for cycle in encoding.cycles:
+            for day in cycle.days:
+                begins = cycle.off[day - 1], ~cycle.off[day]
+                off = total(cycle.off[day + later] for later in range(1, depot.settings[self.name]))
+                yield Requirement(f"{cycle.place(day)} begins no short run of work", (off <= 0).only_if(*begins))
+
+
 class FirstPeopleApart(SetRule):
     name, domain = "first_people_apart", "nurse"
 
@@ -60,4 +82,11 @@ class KmInThreeDates(SetRule):
 
 @hookimpl
 def register_rules():
-    return [MinutesInSevenDays(), FirstPeopleApart(), LecturesInADay(), KmInThreeDates()]
+    return [
+        MinutesInSevenDays(),
+        DaysOffInAFortnight(),
+        ShortestRunOfWork(),
+        FirstPeopleApart(),
+        LecturesInADay(),
+        KmInThreeDates(),
+    ]

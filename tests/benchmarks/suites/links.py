@@ -48,25 +48,3 @@ def _enlarged(source, folder, times):
                 copies = range(1 if row.get("count") == "any" else times)
                 writer.writerows(row | {column: f"{row[column]}.{copy}"} for copy in copies)
     return folder
-
-
-def report(data, seeds):
-    """Moves a second with one rule from a table and from a plugin, and without it."""
-    from planloom.core import Registry, load, solve
-    from tests.benchmarks import plugin_rules
-
-    moves, table = 3_000_000, Path(SCRATCH.name, "table")
-    shutil.copytree(data / "crew/x10", table, copy_function=shutil.copyfile)
-    (table / "hours.csv").write_text("window,max\n7,45:00\n")
-    registry = Registry(plugin_rules)
-    tasks = {
-        "no rule": load("crew", data / "crew/x10"),
-        "a table": load("crew", table),
-        "a plugin": load("crew", data / "crew/x10", settings={"minutes_in_7_days": 2700}, registry=registry),
-    }
-    yield "| x10, at most 2,700 minutes in 7 days | Seconds to start | Million moves a second |"
-    yield "|---|---|---|"
-    for name, task in tasks.items():
-        start, whole = (solve(task, backend="anneal", workers=1, iterations=count).seconds for count in (1, moves))
-        again = solve(task, backend="anneal", workers=1, iterations=1).seconds
-        yield f"| {name} | {start:.2f} | {moves / (whole - again) / 1e6:.2f} |"
