@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
@@ -65,10 +66,6 @@ class SlotDraft(NamedTuple):
     open_end: int = 0
 
 
-# Row, variable, and then the fields of a member: table, value, amount, least, most.
-Term = tuple[int, int, int, int, int, int, int]
-
-
 class Draft:
     """Terms are added to the newest row. `sources` names the rule behind each row, and `units` gives some rows a
     typical amount other than that of their terms."""
@@ -84,7 +81,8 @@ class Draft:
         self.scans: list[ScanDraft] = []
         self.slots: list[SlotDraft] = []
         self.steps: list[tuple[int, int]] = []
-        self._terms: list[Term] = []
+        # For each term its row, its variable, and the fields of a member: table, value, amount, least, most.
+        self._terms = array("q")
         self._offsets: list[int] = []
         self._tables: list[int] = []
         self._places: dict[Amounts, int] = {}
@@ -130,21 +128,21 @@ class Draft:
         _, usual, members = self._known_terms[id(amounts)]
         self._offsets[-1] += usual
         for member in members:
-            self._terms.append((len(self.rows) - 1, cell, *member))  # type: ignore[arg-type]
+            self._terms.fromlist([len(self.rows) - 1, cell, *member])
 
     def add_value(self, cell: int, value: int, amount: int) -> None:
-        self._terms.append((len(self.rows) - 1, cell, *_exception(value, amount)))
+        self._terms.fromlist([len(self.rows) - 1, cell, *_exception(value, amount)])
 
     def add_factor(self, variable: int, factor: int, low: int, high: int) -> None:
         least, most = sorted((factor * low, factor * high))
-        self._terms.append((len(self.rows) - 1, variable, NONE, NONE, factor, least, most))
+        self._terms.fromlist([len(self.rows) - 1, variable, NONE, NONE, factor, least, most])
 
     def arrays(self) -> Ledger:
         count = self.next_variable
         variables, rows = records(count, a.VARIABLE), _records(self.rows, a.ROW)
         variables.kind = CELL
         variables[self.still + 1 :] = _records(self.derived, a.VARIABLE)
-        row, variable, table, value, amount, least, most = _columns(self._terms, 7)
+        row, variable, table, value, amount, least, most = np.frombuffer(self._terms, np.int64).reshape(-1, 7).T
         rows.constant += np.array(self._offsets, np.int64)
         rows.first_member, rows.end_member = ranges(row, len(rows))
         members = filled(a.MEMBER, variable=variable, table=table, value=value, amount=amount, least=least, most=most)
