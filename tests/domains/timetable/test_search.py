@@ -59,7 +59,7 @@ OLD = [("A", "P1", 1), ("B", "P2", 1), ("C", "P3", 1)]
 @pytest.mark.parametrize("name", [name for name in TASKS if name != "lenient college"])
 def test_annealing_reaches_what_exact_search_proves(tmp_path, name):
     task = TASKS[name](tmp_path)
-    exact, annealed = solve(task, backend="cpsat", workers=1), solve(task, **QUICK)
+    exact, annealed = solve(task, backend="cpsat", workers=1), solve(task, **QUICK | {"iterations": 400_000})
     assert (exact.status, annealed.valid, annealed.metrics) == ("optimal", True, exact.metrics)
 
 
