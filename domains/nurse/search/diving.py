@@ -4,6 +4,7 @@ of the best roster after another."""
 import contextlib
 import itertools
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -29,7 +30,9 @@ def search(keeper: Keeper) -> None:
     if keeper.books.ledger is not None or not _has_time(planner):
         replanning.improve(planner)
         return
-    planner.settle(itertools.takewhile(lambda _: keeper.cost >= keeper.scale.shared_hard, driver.cooling(*WARM)))
+    # The dive ends late, so a valid roster comes first.
+    planner.settle(_while_broken(keeper, driver.cooling(*WARM)))
+    polish(keeper, keeper.rows, _while_broken(keeper, driver.cooling(*WARM)))
     everything = np.ones(keeper.rows.shape, bool)
     root = Relaxation(planner, planner.rows, everything, planner.market.charge - planner.market.reward)
     root.solve(driver.cooling(*ROOT), FIRST_STIFFNESS)
@@ -50,6 +53,10 @@ def search(keeper: Keeper) -> None:
         # Annealing gets longer while the parts bring nothing.
         slices = min(3 * slices, MOST_SLICES) if keeper.cost == before else slices
         polish(keeper, keeper.rows, driver.cooling(slices, POLISH[1]))
+
+
+def _while_broken(keeper: Keeper, stages: Iterable[float]) -> Iterable[float]:
+    return itertools.takewhile(lambda _: keeper.cost >= keeper.scale.shared_hard, stages)
 
 
 def _has_time(planner: Replanner) -> bool:

@@ -11,10 +11,10 @@ from typing import Any
 
 import attrs
 
-from planloom.core import CHANGES, Constraint, Linear, Literal, Remainder, Requirement, Rule, Stopped, Sum, Task
+from planloom.core import CHANGES, Linear, Remainder, Requirement, Rule, Stopped, Task
 from planloom.core import Pattern as RowPattern
 from planloom.core.forms import Form, Measure, Pattern, Runs, Tally, Total
-from planloom.core.rules.remainder import forms_of, primitives
+from planloom.core.rules.remainder import forms_of
 from planloom.core.rules.statement import statement_of
 from planloom.domains.nurse.limits import Bounds, Count, Fairness, WeekendLimit, Weight
 from planloom.domains.nurse.rules.counting import Counts, Weekends
@@ -22,6 +22,7 @@ from planloom.domains.nurse.rules.sharing import Fair
 from planloom.domains.nurse.search.automata import PatternCost, RunCost
 from planloom.domains.nurse.search.counters import Bounded, Term
 from planloom.domains.nurse.search.dated import Occurrence, Quota
+from planloom.domains.nurse.search.linearising import Lineariser
 from planloom.domains.nurse.ward import StaffLine, Ward
 
 # A pattern that is counted in more windows than this at once would need too many states.
@@ -155,14 +156,13 @@ class Intake:
             encoding: Any = statement.encoding
             cells = {cell: (person, day) for person, row in enumerate(encoding.cells) for day, cell in enumerate(row)}
             codes = [encoding.cells[0][0].code(name) for name in self._ward.shift_names]
-            for requirement in statement.requirements(rule):
+            requirements = statement.requirements(rule)
+            lineariser = Lineariser(encoding.model, cells)
+            for requirement in requirements:
                 weight, others = self._weight(rule, requirement.weight), []
                 for constraint in requirement.constraints if weight != 0 else ():
-                    plain = weight is None or isinstance(constraint, Literal)
-                    on_cells = all(variable in cells for variable in constraint.variables)
-                    parts = list(primitives(constraint, encoding.model)) if plain and on_cells else [constraint]
-                    if all(isinstance(each, Linear) and all(x in cells for x in each.variables) for each in parts):
-                        self.sums += [_linear(each, cells, codes, weight) for part in parts for each in _plain(part)]
+                    if (linears := lineariser.linears(constraint, weight is None)) is not None:
+                        self.sums += [_linear(each, cells, codes, weight) for each in linears]
                     else:
                         others.append(constraint)
                         self.step_costs.add(weight or 0)
@@ -215,19 +215,6 @@ def _total(form: Total, people: tuple[int, ...], window: Sequence[int], bounds: 
     for day, amounts in sorted(by_day.items()):
         by_amounts[amounts].append(day)
     return Bounded([Term(people, tuple(days), amounts) for amounts, days in by_amounts.items()], bounds, carried)
-
-
-def _plain(constraint: Constraint) -> Iterator[Linear]:
-    """Without conditions, and missed by as much: each one that fails gives all the room that could be needed."""
-    assert isinstance(constraint, Linear)
-    lower, terms, upper = constraint.lower, constraint.sum, constraint.upper
-    if not constraint.conditions and (lower is None or upper is None or lower <= upper):
-        yield constraint
-        return
-    unmet = sum((~each for each in constraint.conditions), Sum())
-    for miss in ([] if lower is None else [lower - terms]) + ([] if upper is None else [terms - upper]):
-        if (worst := miss.bounds()[1]) > 0:
-            yield miss - worst * unmet <= 0
 
 
 def _linear(linear: Linear, cells: dict[Any, tuple[int, int]], codes: Sequence[int], weight: Weight) -> Bounded:

@@ -19,6 +19,8 @@ Array: TypeAlias = NDArray[Any]
 NO_BOUND = 1e15
 # Each level of importance outweighs the heaviest cost of the next by this much.
 LEVEL = 32
+# In a kernel a plain 0 is a type of its own, for which a routine would be compiled a second time.
+ZERO: Any = np.int64(0)
 
 
 @attrs.frozen(eq=False)

@@ -15,7 +15,7 @@ from planloom.core.kernels import Array, compiled_aside
 from planloom.core.ledger import HARD, Books, grow
 from planloom.domains.nurse.search.moves.annealing import anneal
 from planloom.domains.nurse.search.moves.extras import Rates, enter, quote
-from planloom.domains.nurse.search.moves.walk import new_walk
+from planloom.domains.nurse.search.moves.walk import new_walk, recount
 from planloom.domains.nurse.search.polishing import polish
 from planloom.domains.nurse.search.rows.mixing import admit, mix, new_pool
 from planloom.domains.nurse.search.rows.planning import Effort
@@ -38,19 +38,18 @@ def load_kernels(with_ledger: bool) -> None:
     (layout, rows, rates), ledger = rehearse(), Books.blank() if with_ledger else None
     none, market = np.zeros(0, np.int64), Market(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
     effort, tolls, space = Effort(1.0, 1, 1, 1, 1.0, False), new_tolls(layout), new_workspace(layout, 0)
-    tables, pool = layout.tables, new_pool(layout, 1)
-    others: list[tuple[Any, ...]] = [
-        (anneal, tables, new_walk(layout, rows, 0), ledger, rates, 0, 0.0, 0.0),
-        (admit, tables, pool, none, rows, 0.0, space.beam.values[0, 0]),
-        (mix, tables.counters, pool, none, 0, 0.0, 0.0, 0.0),
-    ]
+    tables, pool, walk = layout.tables, new_pool(layout, 1), new_walk(layout, rows, 0)
+    others: list[tuple[Any, ...]] = [(anneal, tables, walk, ledger, rates, 0, 0.0, 0.0), (recount, tables, walk)]
+    if ledger is None:
+        others += [(mix, tables.counters, pool, none, 0, 0.0, 0.0, 0.0)]
+        others += [(admit, tables, pool, none, rows, 0.0, space.beam.values[0, 0])]
     with compiled_aside(*others):
         respond(tables, np.zeros(1, np.int64), rows, market, 1.0, 0.0, effort, tolls, space, np.zeros(1))
+        if ledger is not None:
+            quote(ledger, rates, 0, np.zeros(0, bool), np.zeros((0, 0)))
+            enter(ledger, rates, 0, rows[0, :0], 0.0)
     for kernel, *arguments in others:
         kernel(*arguments)
-    if ledger is not None:
-        quote(ledger, rates, 0, np.zeros(0, bool), np.zeros((0, 0)))
-        enter(ledger, rates, 0, rows[0, :0], 0.0)
 
 
 def search(keeper: Keeper) -> None:

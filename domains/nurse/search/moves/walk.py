@@ -6,7 +6,7 @@ import numpy as np
 from planloom.core.bundles import Bundle
 from planloom.core.kernels import Array, bare_kernel, inline_routine, new_random, routine
 from planloom.core.ledger import Ledger, change, keep, undo
-from planloom.domains.nurse.search.layout import Counters, Layout, Tables
+from planloom.domains.nurse.search.layout import ZERO, Counters, Layout, Tables
 from planloom.domains.nurse.search.moves.extras import Rates, priced
 
 # AT_STAKE is the most that the ledger could give back.
@@ -32,25 +32,21 @@ class Walk(Bundle):
 
 
 def new_walk(layout: Layout, rows: Array, seed: int) -> Walk:
+    """It has yet to be counted."""
     counters, (people, days) = layout.tables.counters, rows.shape
     touched = 2 * np.diff(counters.own_from).max() + 2 * np.diff(counters.shared_from).max()
-    walk = Walk(
-        *(
-            np.array(rows, order="C"),
-            np.zeros((people, days + 1), np.int32),
-            np.zeros(len(counters.lower), np.int64),
-            np.zeros(3),
-        ),
-        *(
-            np.array(rows, order="C"),
-            np.zeros((2, 4), np.int64),
-            np.zeros((2, days), np.uint8),
-            np.zeros((2, days + 1), np.int32),
-        ),
-        *(np.zeros((2 * days * int(touched) + 1, 2), np.int64), new_random(seed)),
+    return Walk(
+        rows=np.array(rows, order="C"),
+        states=np.zeros((people, days + 1), np.int32),
+        values=np.zeros(len(counters.lower), np.int64),
+        costs=np.zeros(3),
+        best=np.array(rows, order="C"),
+        side=np.zeros((2, 4), np.int64),
+        trial=np.zeros((2, days), np.uint8),
+        trial_states=np.zeros((2, days + 1), np.int32),
+        journal=np.zeros((2 * days * int(touched) + 1, 2), np.int64),
+        random=new_random(seed),
     )
-    walk.costs[BEST_COST] = recount(layout.tables, walk)
-    return walk
 
 
 @inline_routine
@@ -98,7 +94,7 @@ def attempt(
         rise += _sequence_change(tables, walk, side, hopeless)
         if rise >= hopeless:
             return False
-    written = 0
+    written = ZERO
     for side in range(sides):
         written = _note_counts(tables, walk, side, written)
     rise += _apply_journal(tables.counters, walk, written)

@@ -1,16 +1,9 @@
 """The forward pass: a beam search that the table guides, and that also heeds the counters which are no axes."""
 
-from typing import Any
-
-import numpy as np
-
 from planloom.core.kernels import Array, inline_routine, routine
-from planloom.domains.nurse.search.layout import Counters, Tables
+from planloom.domains.nurse.search.layout import ZERO, Counters, Tables
 from planloom.domains.nurse.search.rows.table import address
 from planloom.domains.nurse.search.rows.workspace import Beam, Workspace
-
-# A plain 0 is a type of its own, for which a routine would be compiled a second time.
-ZERO: Any = np.int64(0)
 
 
 @inline_routine

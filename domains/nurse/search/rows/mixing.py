@@ -10,7 +10,7 @@ import numpy as np
 
 from planloom.core.bundles import Bundle
 from planloom.core.kernels import Array, bare_kernel, inline_routine, routine
-from planloom.domains.nurse.search.layout import Counters, Layout, Tables
+from planloom.domains.nurse.search.layout import ZERO, Counters, Layout, Tables
 from planloom.domains.nurse.search.rows.planning import row_cost
 
 
@@ -54,7 +54,7 @@ def admit(tables: Tables, pool: Pool, people: Array, rows: Array, stiffness: flo
     """Put each one's row in the place of their least useful, unless it is there. A first row gets all the weight."""
     counters, (_, days, shifts) = tables.counters, tables.cell_cost.shape
     for person in people:
-        row, slot, whole = rows[person], 0, 0.0
+        row, slot, whole = rows[person], ZERO, 0.0
         for other in range(pool.cost.shape[1]):
             whole += pool.weight[person, other]
         for other in range(pool.cost.shape[1]):
@@ -99,7 +99,7 @@ def mix(counters: Counters, pool: Pool, people: Array, passes: int, stiffness: f
             )
             _reprice(counters, pool, counter, stiffness)
         for person in people:
-            best = 0
+            best = ZERO
             for slot in range(pool.cost.shape[1]):
                 pool.priced[person, slot] = _priced(pool, person, slot, pull)
                 if pool.priced[person, slot] < pool.priced[person, best]:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planloom.core.kernels import Array, bare_kernel, routine
-from planloom.domains.nurse.search.layout import Counters, Tables
+from planloom.domains.nurse.search.layout import ZERO, Counters, Tables
 from planloom.domains.nurse.search.rows.band import choose_axes, unroll
-from planloom.domains.nurse.search.rows.beam import ZERO, outlook, trace
+from planloom.domains.nurse.search.rows.beam import outlook, trace
 from planloom.domains.nurse.search.rows.table import VECTOR, address, fill_table, padded, penalty
 from planloom.domains.nurse.search.rows.workspace import Tolls, Workspace
 

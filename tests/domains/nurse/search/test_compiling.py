@@ -31,7 +31,7 @@ def test_the_layout_costs_what_the_check_does(tmp_path, rules):
     for _ in range(40):
         rows = rng.integers(4, size=layout.tables.cell_cost.shape[:2]).astype(np.uint8)
         checked = evaluate(task, task.problem.plan_of(rows.tolist())).metrics["cost"]
-        assert new_walk(layout, rows, 0).costs[COST] == checked
+        assert recount(layout.tables, new_walk(layout, rows, 0)) == checked
 
 
 @pytest.mark.parametrize("claims", [[], ["sick staff=Ann from=4 to=5"]])
@@ -43,13 +43,14 @@ def test_dated_rules_and_shares_cost_what_the_check_does(tmp_path, claims):
     for _ in range(40):
         rows = (rng.integers(9, size=(3, 11)) * rng.integers(2, size=(3, 11))).astype(np.uint8)
         walk, checked = new_walk(layout, rows, 0), evaluate(task, task.problem.plan_of(rows.tolist()))
-        cost = walk.costs[COST] + sum(share.cost(walk.values) for share in layout.shares)
+        cost = recount(layout.tables, walk) + sum(share.cost(walk.values) for share in layout.shares)
         assert cost == pytest.approx(checked.metrics["cost"])
 
 
 def test_moves_keep_the_cost_up_to_date(tmp_path):
     layout = compile_task(softened(tmp_path))[0]
     walk = new_walk(layout, np.zeros((4, 9), np.uint8), 0)
+    recount(layout.tables, walk)
     anneal(layout.tables, walk, None, Rates(*np.zeros((2, 2))), 20_000, 30.0, 1e9)
     kept, values = walk.costs[COST], walk.values.copy()
     assert kept == pytest.approx(recount(layout.tables, walk))

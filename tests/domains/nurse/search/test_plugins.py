@@ -65,9 +65,9 @@ def test_a_rule_is_priced(tmp_path, monkeypatch, backend, rule):
     assert (result.valid, result.metrics) == (True, solve(task, backend="cpsat").metrics)
 
 
-def test_linear_constraints_need_no_ledger(tmp_path):
-    _, remainder = compile_task(task_with(tmp_path, Apart(), Unlike()))
-    assert [rule.name for rule in remainder.rules] == ["unlike"]
+def test_linear_constraints_and_simple_logic_need_no_ledger(tmp_path):
+    _, remainder = compile_task(task_with(tmp_path, Apart(), Unlike(), FewKinds()))
+    assert [rule.name for rule in remainder.rules] == ["few_kinds"]
 
 
 def test_a_metric_is_pursued_to_its_target_before_the_cost(tmp_path):
