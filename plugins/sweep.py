@@ -26,6 +26,7 @@ from planloom.core import (
     solve,
     write_csv,
 )
+from planloom.core.storage.folders import require_apart
 from planloom.plugins.cluster import run_jobs
 
 if TYPE_CHECKING:
@@ -83,6 +84,9 @@ def sweep(
         task = attrs.evolve(task, origin=f"input {place}") if isinstance(source, Mapping) else task
         jobs += [_Job(task, varied, {**search, "seed": seed}) for seed in seeds]
 
+    inputs = [Path(each) for each in sources if isinstance(each, str | Path)]
+    if out is not None:
+        require_apart(Path(out), ["sweep.csv", *_earlier_runs(Path(out))], inputs)
     outcomes: dict[int, Result | Exception] = {}
     try:
         for place, outcome in run_jobs(cluster, _run, jobs) if cluster else _run_here(jobs):
@@ -90,7 +94,7 @@ def sweep(
             log.info("Run %d of %d: %s", place + 1, len(jobs), getattr(outcome, "status", outcome))
             if out is not None:
                 if len(outcomes) == 1:
-                    _clear(Path(out), sources)
+                    _clear(Path(out), inputs)
                 _write(Path(out), place, outcome, _rows(jobs, outcomes))
     except PlanloomError as error:
         kept = f"\n{len(outcomes)} of {len(jobs)} runs had ended, and are in {out}." if outcomes and out else ""
@@ -138,10 +142,13 @@ def _dominates(first: Result, second: Result) -> bool:
     return any(gain > 0 for gain in gains) and all(gain >= 0 for gain in gains)
 
 
-def _clear(out: Path, sources: Iterable[Any]) -> None:
+def _earlier_runs(out: Path) -> list[str]:
+    return [each.name for each in out.glob("run-[0-9]*")]
+
+
+def _clear(out: Path, inputs: Iterable[Path]) -> None:
     """An earlier sweep goes to the history, so that its runs are not taken for this one's."""
-    inputs = [Path(each) for each in sources if isinstance(each, str | Path)]
-    with changing(out, inputs=inputs, stale=lambda _: [each.name for each in out.glob("run-[0-9]*")]) as scratch:
+    with changing(out, inputs=inputs, stale=lambda _: _earlier_runs(out)) as scratch:
         (scratch / "sweep.csv").touch()
 
 

@@ -125,3 +125,9 @@ def test_an_earlier_sweep_is_kept_apart(tmp_path):
         sweep("crew", [write_depot(tmp_path / "depot")], seeds=seeds, out=tmp_path / "out", iterations=100)
     assert {each.name for each in (tmp_path / "out").iterdir()} == {"sweep.csv", "run-1", "previous"}
     assert {each.name for each in (tmp_path / "out/previous").iterdir()} == {"sweep.csv", "run-1", "run-2"}
+
+
+def test_a_sweep_that_would_replace_its_input_is_refused_before_any_run(tmp_path, monkeypatch):
+    monkeypatch.setattr("planloom.plugins.sweep.solve", lambda *_, **__: pytest.fail("a run began"))
+    with pytest.raises(InputError, match=r"is read as input.*another --out$"):
+        sweep("crew", [write_depot(tmp_path / "run-1")], out=tmp_path)
