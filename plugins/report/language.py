@@ -92,6 +92,8 @@ def _built_in(name: str, text: str) -> str:
     catalogue = _catalogue(name)
     if text in catalogue.built_in:
         return catalogue.built_in[text]
+    if " · " in text:
+        return " · ".join(_built_in(name, part) for part in text.split(" · "))
     if (date := _DATE.fullmatch(text)) and all(part in catalogue.built_in for part in date.group(1, 3) if part):
         weekday, day, month, year = date.groups()
         weekday, month = (catalogue.built_in.get(part, "") for part in (weekday, month))

@@ -7,7 +7,7 @@ from typing import Any
 from planloom.core import Problem, Task
 from planloom.plugins.report.language import built_in, noun
 
-_NAME = re.compile(r"\b[a-z]+(?:_[a-z]+)+\b")
+_NAME = re.compile(r"\b[a-z]+(?:_[a-z]+)+\b(?!\.(?:csv|txt))")
 
 
 def glossed(problem: Problem, column: str, value: Any) -> str:

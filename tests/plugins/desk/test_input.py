@@ -85,6 +85,8 @@ def test_an_unknown_heading_and_table_are_matched_after_an_upload(visitor, tmp_p
 def test_what_was_not_read_is_told_on_the_page_and_in_the_report(planner, tmp_path):
     edit(planner, "groups", [0, 30, "Colour"], [1, 30, "red"])
     assert "1 warning about the input" in planner.part("verdict")
+    state = planner.get("input/parts").json()["parts"]["state"]
+    assert ("1 warning about the input" in state, "Groups 1" in state, "verdict good" in state) == (True, True, False)
     report = planner.get("download/html").text
     assert "the column &#39;Colour&#39; is not used" in report
     assert str(tmp_path) not in report

@@ -61,7 +61,8 @@ def test_every_format_downloads_and_the_page_speaks_plainly(opened, domain):
         if answer.headers["content-disposition"].endswith(".zip"):
             assert any(each.file_size for each in zipfile.ZipFile(io.BytesIO(answer.content)).infolist())
     shown = "".join(html for name, html in parts.items() if name != "tools")  # which names files
-    assert re.findall(r"\b[a-z]+_[a-z_]+\b", words(shown)) == []
+    shown += planner.get("input/parts?table=rules").json()["parts"]["sheet"].partition("<details")[0]
+    assert re.findall(r"\b[a-z]+_[a-z_]+\b(?!\.txt)", words(shown)) == []
     assert planner.get("paper/wall").status_code == planner.get("paper/compare").status_code == 200
 
 
@@ -104,6 +105,7 @@ def test_the_page_in_japanese(planner):
     assert "必須ルールをすべて満たしています" in planner.part("verdict")
     with speaking("ja"):
         assert (built_in("Mon 7 Jun"), built_in("Ward 3")) == ("6月7日 月", "Ward 3")
+        assert built_in("Base Kobe · Sign-on 4:52") == "基地 Kobe · 出勤 4:52"
 
 
 @pytest.mark.parametrize("path", sorted(LOCALE.glob("*.po")))

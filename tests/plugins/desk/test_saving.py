@@ -78,11 +78,16 @@ def test_the_command_refuses_clearly(plan_command, tmp_path):
             assert (done.returncode, message in done.stderr) == (2, True), done.stderr
 
 
-def test_opening_work_prepares_its_search_once_in_the_background(planner, monkeypatch):
+def test_opening_work_prepares_a_search_and_a_repair_once_in_the_background(planner, monkeypatch):
     prepared = queue.SimpleQueue()
     auto = type(default_registry().backend("auto", "crew"))
-    monkeypatch.setattr(auto, "prepare", lambda self, task, registry: prepared.put(threading.current_thread().name))
+
+    def prepare(self, task, registry):
+        prepared.put((threading.current_thread().name, task.baseline is not None))
+
+    monkeypatch.setattr(auto, "prepare", prepare)
     planner.client.app.state.desk.warmer = Warmer()
     for screen in ("", "/input"):
         planner.client.get(f"/work/{planner.key}{screen}").raise_for_status()
-    assert (prepared.get(timeout=60), prepared.empty()) == ("planloom-warming", True)
+    assert [prepared.get(timeout=60) for _ in range(2)] == [("planloom-warming", False), ("planloom-warming", True)]
+    assert prepared.empty()
