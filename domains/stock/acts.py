@@ -56,7 +56,8 @@ class Failed(Act):
         elif until and given["place"] and given["place"] != (place := _place_at(schedule.paths[unit.index], now)):
             raise InputError(f"the plan has {unit.name} at {place} then, and it comes back there; leave out the place")
         past = _past(Schedule(fleet, old), unit, now)
-        fleet = _without(attrs.evolve(fleet, now=now, begun=frozenset(job.index for job, _ in past)), unit, day, back)
+        begun = {job.index: holder.index for job, holder in past}
+        fleet = _without(attrs.evolve(fleet, now=now, begun=begun), unit, day, back)
         dates = fleet.dates[day + 1 : back]
         later = {each.operation for each in fleet.trains if each.day == day and each.departs >= now}
         forbidden = [{"unit": unit.name, "date": dates}, {"unit": unit.name, "date": given["date"], "operation": later}]

@@ -44,10 +44,13 @@ class FlowBackend(Backend):
         problem = circulation(run.task)
         options = problem.options(run.task)
         bounds = Bounds(options, run.task.objectives)
-        run.offer(problem.plan_of(bounds.holders()))
-        if options.covered and bounds.leading is None:
+        run.offer(problem.plan_of(bounds.holders(wished=problem.holders_of(run.task.baseline))))
+        if not options.covered:
+            if problem.penalty_metric in asked_of(run.task) and (weight := run.task.rule_weights.get("cover")):
+                run.prove_bound(problem.penalty_metric, weight * bounds.fewest_uncovered())
+        elif bounds.leading is None:
             run.prove_infeasible()
-        elif options.covered and not asked_of(run.task).isdisjoint(FLOW_METRICS):
+        elif not asked_of(run.task).isdisjoint(FLOW_METRICS):
             for routing in bounds.prove(run):
                 if routing is not bounds.leading and not run.should_stop():
                     run.offer(problem.plan_of(bounds.holders(routing)))

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from planloom.core import Objective, Run
-from planloom.domains.stock.fleet import Fleet, Unit, Working
+from planloom.domains.stock.fleet import NEVER, Fleet, Unit, Working
 from planloom.domains.stock.flow import DISTANCE, RUNS, UNCOVERED, UNITS, UNWISHED, Flow, Routing, Terms
 from planloom.domains.stock.links import link
 from planloom.domains.stock.options import Options
@@ -27,7 +27,26 @@ def terms_of(options: Options) -> Terms:
     fleet, hard = options.fleet, options.hard
     ends = "cyclic" in hard if fleet.cyclic else "end_place" in hard and any(unit.end for unit in fleet.units)
     types = "unit_type" in hard and any(working.types for working in fleet.workings)
-    return Terms(types, ends, "coupling" in hard and fleet.coupling + fleet.splitting > 0)
+    return Terms(types, ends, "coupling" in hard and fleet.coupling + fleet.splitting > 0, _back(options))
+
+
+def _back(options: Options) -> tuple[int, ...]:
+    """After a failure, when each unit can begin its next job; nothing unless the claims keep all that has left."""
+    fleet, demanded = options.fleet, options.demanded
+    past = [working for working in fleet.workings if working.departs < fleet.now]
+    kept = all(
+        each.index in fleet.begun and any(demanded.sure[seat] >> fleet.begun[each.index] & 1 for seat in each.train)
+        for each in past
+    )
+    if not fleet.has_failure or not kept or (fleet.begun and not past):
+        return ()
+    later = [job for job in fleet.jobs if job.departs >= fleet.now]
+    return tuple(
+        min((job.departs for job in later if demanded.possible[job.index] & unit.bit), default=NEVER)
+        if unit.failed
+        else -NEVER
+        for unit in fleet.units
+    )
 
 
 class Bounds:
@@ -39,11 +58,22 @@ class Bounds:
             dict.fromkeys([*(each.name for each in objectives if each.name in BOUNDED), DISTANCE, UNITS])
         )
         self.flow = flow_of(options.fleet, self._terms)
+        self._loose = LOOSE._replace(back=self._terms.back)
 
     @property
     def leading(self) -> Routing | None:
         """The best flow for the task's objectives; None if no plan covers every working."""
         return self.flow.best(*self._order[:2])
+
+    @property
+    def is_short(self) -> bool:
+        """Whether some working can have no unit, whatever the rules on types, ends and coupling."""
+        return self.leading is None and flow_of(self._fleet, self._loose).weighted({}) is None
+
+    def fewest_uncovered(self) -> int:
+        """A train that lacks units has another formation, so the times for coupling are left out."""
+        routing = flow_of(self._fleet, self._terms._replace(coupling=False)).weighted({UNCOVERED: 1})
+        return routing.totals[UNCOVERED] if routing else 0
 
     def least(self, name: str, caps: Mapping[str, int]) -> tuple[int, Routing] | None:
         """A level that no plan within the caps can beat, and a flow that reaches it or comes near."""
@@ -61,7 +91,7 @@ class Bounds:
         flow = self.flow
         if routing is None and max(wished, default=-1) < 0:
             routing = self.leading
-        for terms in (self._terms, LOOSE) if routing is None else ():
+        for terms in (self._terms, self._loose) if routing is None else ():
             flow = Flow(self._fleet, terms, [pair for path in self._paths(wished) for pair in _pairs(*path)])
             price = 1 + len(self._fleet.jobs) * max((r.distance for r in self._fleet.empty_runs.values()), default=0)
             if routing := flow.weighted({UNWISHED: price, DISTANCE: 1}):
@@ -85,15 +115,15 @@ class Bounds:
         before: Working | Unit = unit
         for job, after in pairwise([*jobs, None]):
             assert job is not None
-            is_wished = len(wished) and any(wished[seat] == unit.index for seat in job.train)
+            is_wished = job.index in self._fleet.begun or unit.index in wished[job.train.start : job.train.stop]
             if job.inspection and not is_wished and (after is None or link(self._fleet, before, after).slack >= 0):
                 holders[job.index] = -1
             else:
                 before = job
 
     def prove(self, run: Run) -> list[Routing]:
-        """Report a bound on each objective that the flow knows, given the best plan so far in those before it. Return
-        the flows that show them."""
+        """Report a bound on each objective that the flow knows, given the best plan so far in the first. Return the
+        flows that show them."""
         best, caps, routings = run.best, dict[str, int](), []
         for limit in (each for each in run.task.limits if each.name in BOUNDED):
             caps[limit.name] = min(
@@ -106,7 +136,9 @@ class Bounds:
                 routings.append(found[1])
             if not (best and best.evaluation.valid):
                 break
-            caps[name] = int(objective.loss(best.evaluation.metrics[name]) * scale + 1e-6)
+            # A better plan may be worse in any objective but the first.
+            if objective is run.task.objectives[0]:
+                caps[name] = int(objective.loss(best.evaluation.metrics[name]) * scale + 1e-6)
         return routings
 
 

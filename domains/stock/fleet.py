@@ -142,7 +142,8 @@ class Fleet:
     """`workings` are in order of departure, and so are `slots`, whose indices follow theirs. Both are *jobs*.
 
     A kilometre is `steps_per_km` steps, so that distances are whole. Stabled units are counted `night` minutes after
-    each midnight. After a failure, no empty run leaves before `now`, except for the jobs that are `begun`.
+    each midnight. After a failure, no empty run leaves before `now`, except for the jobs that are `begun`. That
+    gives the index of each one's unit.
     """
 
     units: Sequence[Unit]
@@ -161,7 +162,7 @@ class Fleet:
     night: int = 0
     cyclic: bool = False
     now: int = -NEVER
-    begun: frozenset[int] = frozenset()
+    begun: Mapping[int, int] = attrs.Factory(dict)
 
     @cached_property
     def jobs(self) -> Sequence[Working]:
@@ -200,6 +201,10 @@ class Fleet:
     @cached_property
     def has_stabling(self) -> bool:
         return any(site.stabling < NEVER for site in self.sites.values())
+
+    @property
+    def has_failure(self) -> bool:
+        return self.now > -NEVER
 
     @property
     def is_fixed(self) -> bool:

@@ -25,11 +25,13 @@ COSTS = (UNITS, DISTANCE, RUNS, UNCOVERED, UNWISHED)
 
 
 class Terms(NamedTuple):
-    """The rules that the flow counts on. `ends` stands for end places, or for the cycle."""
+    """The rules that the flow counts on. `ends` stands for end places, or for the cycle. If the past is kept after a
+    failure, `back` has the time before which each unit begins nothing more, and the flow plans only what is to come."""
 
     types: bool
     ends: bool
     coupling: bool
+    back: tuple[int, ...] = ()
 
 
 class Routing(NamedTuple):
@@ -45,15 +47,23 @@ class Flow:
 
     def __init__(self, fleet: Fleet, terms: Terms, wished: Sequence[tuple[Working | Unit, Working]] = ()) -> None:
         self.fleet, self._terms, self._trains = fleet, terms, fleet.trains
-        self._givers: list[Working | Unit] = [*fleet.trains, *fleet.units]
+        now = fleet.now if terms.back else -NEVER
+        self._past = {job: unit for job, unit in fleet.begun.items() if fleet.jobs[job].departs < now}
+        done = sorted(map(fleet.jobs.__getitem__, self._past), key=lambda job: job.departs)
+        lasts = {self._past[job.index]: job for job in done}
+        # Where each unit sets out from.
+        self._sources: list[Working | Unit] = [lasts.get(unit.index, unit) for unit in fleet.units]
+        self._givers = [*fleet.trains, *self._sources]
         self._taker, self._chain = len(self._givers), len(self._givers) + len(fleet.trains)
         self._known: dict[tuple[tuple[str, int], ...], Routing | None] = {}
         self._lock, self._parts = threading.Lock(), list[Numbers]()
         self._number = {place: number for number, place in enumerate(fleet.places)}
         self._place = np.array([self._number[_place_after(each)] for each in self._givers], np.int64)
         self._kinds = _kinds_of(fleet) if terms.types else {}
-        self._kind = np.array([self._kind_of(each) for each in self._givers], np.int64)
-        seats = np.array([train.seats for train in fleet.trains] + [1] * len(fleet.units), np.int64)
+        self._kind = np.array([self._kind_of(each) for each in (*fleet.trains, *fleet.units)], np.int64)
+        seats = np.array(
+            [each.seats * (each.departs >= now) for each in fleet.trains] + [1] * len(fleet.units), np.int64
+        )
         trains, is_working = np.arange(len(fleet.trains)), np.array([not each.inspection for each in fleet.trains], int)
         self._add(trains, self._taker + trains, uncovered=is_working)
         self._add(self._chain + trains, self._taker + trains)
@@ -92,9 +102,11 @@ class Flow:
         # A slot's seats are not coupled, but may take in or give out any formation, so they have no size.
         sizes = [0 if each.inspection or not coupling + splitting else each.seats for each in self._trains]
         for at, train in enumerate(self._trains):
-            chains[train.origin, int(self._kind[at]), sizes[at], not fleet.begun.isdisjoint(train.train)].append(at)
+            begun = any(seat in fleet.begun for seat in train.train)
+            chains[train.origin, int(self._kind[at]), sizes[at], begun].append(at)
         size = np.array(sizes + [0] * len(fleet.units), np.int64)
-        ready = np.array([train.ready for train in self._trains] + [-NEVER] * len(fleet.units), np.int64)
+        ready = np.array([each.ready if isinstance(each, Working) else -NEVER for each in self._givers], np.int64)
+        back = np.array([-NEVER] * len(self._trains) + list(self._terms.back or [-NEVER] * len(fleet.units)), np.int64)
         departs = np.array([train.departs for train in self._trains], np.int64)
         for (place, kind, own_size, begun), members in chains.items():
             chain, (givers, minutes, distance, runs) = np.array(members), self._ways(place, kind)
@@ -103,7 +115,7 @@ class Flow:
             if own_size:
                 minutes = minutes + splitting * (size[givers] > own_size)
                 minutes += coupling * ((size[givers] < own_size) & (size[givers] > 0))
-            first = np.searchsorted(departs[chain], leaves + minutes)
+            first = np.searchsorted(departs[chain], np.maximum(leaves + minutes, back[givers]))
             kept = first < len(chain)
             givers, costs = givers[kept], {DISTANCE: distance[kept], RUNS: runs[kept], UNWISHED: 1}
             self._add(givers, self._chain + chain[first[kept]], **costs, units_used=givers >= len(self._trains))
@@ -114,24 +126,31 @@ class Flow:
             goal = (unit.start if fleet.cyclic else unit.end) if self._terms.ends else None
             end, key = self._chain + trains + unit.index, (goal, self._kind_of(unit))
             self._add(hubs.setdefault(key, self._chain + trains + len(fleet.units) + len(hubs)), end)
+            if self._sources[unit.index] is not unit:
+                continue
             run = fleet.empty_runs.get((unit.start, goal or unit.start))
             # By way of a workshop, a unit may reach its end and still run no operation.
             if goal in (None, unit.start) or fleet.slots:
                 self._add(trains + unit.index, end)
             elif run:
                 self._add(trains + unit.index, end, empty_km=run.distance, empty_runs=1)
+        has_run = np.array([isinstance(each, Working) for each in self._givers], np.bool_)
         for (goal, kind), hub in hubs.items():
             givers, _, distance, runs = self._ways(goal, kind)
-            kept = givers < trains
+            kept = has_run[givers]
             self._add(givers[kept], hub, empty_km=distance[kept], empty_runs=runs[kept])
 
     def _add_wished(self, wished: Sequence[tuple[Working | Unit, Working]]) -> None:
-        position = {giver: at for at, giver in enumerate(self._givers)}
-        first = {job: self.fleet.jobs[job.train[0]] for pair in wished for job in pair if isinstance(job, Working)}
+        fleet, back = self.fleet, dict(zip(self._sources, self._terms.back, strict=False))
+        position: dict[Working | Unit, int] = {
+            fleet.jobs[seat]: at for at, train in enumerate(self._trains) for seat in train.train
+        }
+        position |= {source: at for at, source in enumerate(self._sources, len(self._trains))}
         arcs = [
-            (position[first[giver] if isinstance(giver, Working) else giver], position[first[job]], way.distance)
+            (position[giver], position[job], way.distance)
             for giver, job in wished
-            if (way := link(self.fleet, giver, job)).slack >= 0
+            if giver in position and job.index not in self._past and job.departs >= back.get(giver, -NEVER)
+            if (way := link(fleet, giver, job)).slack >= 0
         ]
         tails, trains, distance = np.array(arcs, np.int64).reshape(-1, 3).T
         self._add(tails, self._taker + trains, empty_km=distance)
@@ -191,7 +210,7 @@ class Flow:
             onward[int(self._tails[arc])] += [int(self._heads[arc])] * int(routing.loads[arc])
         for unit in range(len(fleet.units)):
             waiting[onward[trains + unit][0]].append((unit, -1))
-        holders = [-1] * len(fleet.jobs)
+        holders = [self._past.get(job, -1) for job in range(len(fleet.jobs))]
         for at, train in enumerate(self._trains):
             here, taker = waiting.pop(self._chain + at, []), self._taker + at
             wanted = {wished[seat] for seat in train.train} if len(wished) else set()

@@ -11,7 +11,7 @@ from planloom.core import CHANGES, Act, Clause, Metric, Model, Plan, Problem, Re
 from planloom.domains.stock.acts import acts_of
 from planloom.domains.stock.conflicts import conflicts
 from planloom.domains.stock.encoding import StockModel
-from planloom.domains.stock.fleet import Fleet, count, listed
+from planloom.domains.stock.fleet import DAY, Fleet, count, listed
 from planloom.domains.stock.line import Jobs
 from planloom.domains.stock.metrics import Bookings, Couplings, EmptyRunning, KmSpread, ReturnDays, SpareDays, UnitsUsed
 from planloom.domains.stock.network import Network
@@ -136,6 +136,10 @@ class Circulation(Problem):
         taken = [(job, units[holder]) for job, holder in zip(jobs, holders, strict=True) if holder >= 0]
         return self.plan(job.row(unit) for job, unit in sorted(taken, key=lambda each: each[0].departs))
 
+    def holders_of(self, plan: Plan | None) -> list[int]:
+        """The reverse of `plan_of`."""
+        return [unit.index if unit else -1 for unit in self.arrange(plan or self.plan(())).holders]
+
     def lanes(self, task: Task) -> Sequence[Sequence[Turn]]:
         options, aims = self.options(task), [objective.name for objective in task.objectives]
         plain = not (self.path_rules(task) or options.choices or task.limits or task.has_penalty or remainder_of(task))
@@ -144,6 +148,8 @@ class Circulation(Problem):
             return [[Turn("flow")]]  # for the plan that covers most
         if options.narrowing is None:
             return [[Turn("trade")]]  # for the least broken plan
+        if linked and task.baseline is not None and (self.fleet.has_failure or not options.covered):
+            lane.append(Turn("flow"))
         if (linked or not set(FLOW_METRICS).isdisjoint(asked_of(task))) and task.baseline is None:
             lane.append(Turn("flow"))
             settled = len(aims) <= 2 and all(o.name in FLOW_METRICS and o.target is None for o in task.objectives)
@@ -200,7 +206,8 @@ class Circulation(Problem):
             if days == len(fleet.dates):
                 yield f"The plan differs from the base plan up to the last date, {fleet.dates[-1]}."
             elif days:
-                yield f"The base plan holds again from {fleet.dates[days]}, after {count(days, 'day')}."
+                after = count(days - max(0, fleet.now // DAY), "day")
+                yield f"The base plan holds again from {fleet.dates[days]}, after {after}."
             else:
                 yield f"The base plan holds from the first date, {fleet.dates[0]}."
 

@@ -87,20 +87,29 @@ def by_flow(
     moving = "even with empty runs" if fleet.empty_runs else "and there are no empty runs"
     reasons = [Clause("connection", f"No other unit can get there in time, {moving}")]
     counted = LOOSE
-    for name, clause in (
-        ("", None),
-        ("types", Clause("unit_type", "Operations take only the types of unit that they name")),
-        ("coupling", Clause("coupling", "Coupling and splitting take time")),
+    for name, clauses in (
+        ("", []),
+        ("back", _failure_claims(options)),
+        ("types", [Clause("unit_type", "Operations take only the types of unit that they name")]),
+        ("coupling", [Clause("coupling", "Coupling and splitting take time")]),
     ):
-        if clause and getattr(terms, name):
-            counted, reasons = counted._replace(**{name: True}), [*reasons, clause]
+        if name and getattr(terms, name):
+            counted, reasons = counted._replace(**{name: getattr(terms, name)}), [*reasons, *clauses]
         flow = flow_of(fleet, counted)
         if (routing := flow.weighted({UNCOVERED: 1})) and (short := flow.uncovered(routing)):
             lost = sum(units for _, units in short)
             more = [Clause("cover", f"Over all dates, {count(lost, 'row')} of the plan can have no unit")]
             yield [_missing(*short[0]), *reasons, *more * (len(short) > 1)]
             return
-    yield _unbalanced(fleet)
+    yield [*_unbalanced(fleet), *_failure_claims(options)]
+
+
+def _failure_claims(options: Options) -> list[Clause]:
+    """Those that keep the past, or bar a unit that has failed."""
+    fleet, failed = options.fleet, [unit.bit for unit in options.fleet.units if unit.failed]
+    claims = (each for each in options.demands if each.clause.rule == "claim" and each.arcs)
+    found = (each for each in claims if (each.arcs[0] in fleet.begun if each.fixed else each.units in failed))
+    return list(dict.fromkeys(each.clause for each in found))
 
 
 def _unbalanced(fleet: Fleet) -> list[Clause]:
@@ -129,7 +138,7 @@ def workshops(fleet: Fleet) -> Iterator[Sequence[Clause]]:
             by_days, by_km = due[each][day]
             if (needed := max(by_days, by_km)) > room:
                 places, rule = listed(each.places), "inspection" if by_days >= by_km else "inspection_km"
-                hours = f"{clock(each.opens)} to {clock(each.closes)}"
+                hours = f"{clock(each.opens)} to {clock(each.closes - DAY * (each.closes > DAY))}"
                 where = f" on {count(tracks, 'track')}" * (tracks < NEVER)
                 yield [
                     Clause(rule, f"By {date}, {each.name} falls due at least {count(needed, 'time')}"),

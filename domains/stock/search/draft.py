@@ -17,7 +17,7 @@ from planloom.domains.stock.options import base_units
 from planloom.domains.stock.problem import Circulation, remainder_of
 from planloom.domains.stock.search import arrays, paths
 from planloom.domains.stock.search.arrays import UNLIMITED
-from planloom.domains.stock.search.layout import barred_by, nodes_of, rules_of, wished_units
+from planloom.domains.stock.search.layout import barred_by, nodes_of, rules_of
 from planloom.domains.stock.search.link_layout import links_of
 from planloom.domains.stock.search.rerouting import reroute
 from planloom.domains.stock.search.weighting import KEPT, Weights
@@ -50,7 +50,7 @@ class Draft:
         units, days, columns = len(self.fleet.units), len(self.fleet.dates), len(self.rules.caps)
         shapes = (self.nodes.end + 1, self.nodes.end + 1, units, (units, columns), columns, days)
         self.state = arrays.State(*(np.zeros(shape, np.int64) for shape in shapes))
-        self.wished = wished_units(self.fleet, task.baseline)
+        self.wished = self.holders_of(task.baseline)
         self._base = base_units(self.fleet, task.baseline)
         self._offsets = {"spare_days": -units * days, CHANGES: len(task.baseline or ()) - self.nodes.workings}
         self._barred = {days: self.rules.barred}
@@ -137,6 +137,9 @@ class Draft:
     @property
     def units(self) -> Holders:
         return self.state.owner[: self.nodes.jobs].copy()
+
+    def holders_of(self, plan: Plan | None) -> Holders:
+        return np.array(self.problem.holders_of(plan), np.int64)
 
     def plan(self, units: Holders) -> Plan:
         return self.problem.plan_of(units.tolist())

@@ -10,7 +10,6 @@ from planloom.core import CHANGES, Plan, Task
 from planloom.domains.stock.fleet import NEVER, Fleet
 from planloom.domains.stock.options import Demand, Options, rule_demands
 from planloom.domains.stock.problem import Circulation, asked_of
-from planloom.domains.stock.schedule import Schedule
 from planloom.domains.stock.search import arrays
 from planloom.domains.stock.search.arrays import UNLIMITED, Nodes, Rules
 from planloom.domains.stock.sieve import Possibilities
@@ -67,12 +66,6 @@ def column_arcs(options: Options) -> list[int]:
 def barred_by(options: Options, narrowing: Possibilities) -> NDArray[np.uint8]:
     allowed = bit_matrix([narrowing.possible[arc] for arc in column_arcs(options)], len(options.fleet.units))
     return np.ascontiguousarray(1 - allowed.T)
-
-
-def wished_units(fleet: Fleet, plan: Plan | None) -> NDArray[np.int64]:
-    """Each job's unit in a plan, or -1."""
-    holders = Schedule(fleet, plan).holders if plan else [None] * len(fleet.jobs)
-    return np.array([unit.index if unit else -1 for unit in holders], np.int64)
 
 
 def changed_pairs(fleet: Fleet, base: Plan) -> NDArray[np.int32]:

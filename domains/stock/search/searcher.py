@@ -11,7 +11,6 @@ from planloom.domains.stock.problem import FLOW_METRICS, METRICS, Circulation, a
 from planloom.domains.stock.search.arrays import UNLIMITED
 from planloom.domains.stock.search.draft import Draft, Holders
 from planloom.domains.stock.search.floors import floor_of
-from planloom.domains.stock.search.layout import wished_units
 
 if TYPE_CHECKING:  # it loads the flow solver, which most inputs do not need
     from planloom.domains.stock.bounds import Bounds
@@ -27,17 +26,17 @@ def improve(run: Run, problem: Circulation, mend: Mender) -> None:
     task, options = run.task, problem.options(run.task)
     bounds = None
     if problem.is_linked(task) or not asked_of(task).isdisjoint(FLOW_METRICS):
-        from planloom.domains.stock.bounds import LOOSE, Bounds, flow_of
+        from planloom.domains.stock.bounds import Bounds
 
         bounds = Bounds(options, task.objectives)
-    is_short = options.is_short or (bounds and not bounds.leading and not flow_of(problem.fleet, LOOSE).weighted({}))
-    if not is_short:
+    if not (options.is_short or (bounds and bounds.is_short)):
         books = run.shared(Books, lambda: Books(remainder_of(task), [problem.line], run.should_stop))
         drive(
             run, lambda driver: _Searcher(driver, Draft(problem, task, run.seed, books.copy()), mend, bounds), workers=1
         )
     elif options.covered:
-        run.offer(problem.plan_of(bounds.holders()) if bounds else problem.first_plan())
+        wished = problem.holders_of(task.baseline)
+        run.offer(problem.plan_of(bounds.holders(wished=wished)) if bounds else problem.first_plan())
     else:
         raise Declined("it gives every operation a unit, and there are too few units for that")
     if options.narrowing is None or (options.covered and bounds and not bounds.leading):
@@ -77,7 +76,7 @@ class _Searcher:
         draft = self._draft
         if (
             found.evaluation.valid
-            and (units := wished_units(draft.fleet, found.plan))[: draft.nodes.workings].min(initial=0) >= 0
+            and (units := draft.holders_of(found.plan))[: draft.nodes.workings].min(initial=0) >= 0
         ):
             levels = (draft.level_of(each, found.evaluation.metrics[each.name]) for each in self._objectives)
             self._best, self._best_units = tuple(map(max, levels, map(self._target, self._objectives))), units
@@ -116,7 +115,7 @@ class _Searcher:
         if self._best is not None:
             draft.load(self._flow_start(aim) if from_flow and self._is_flows_turn(aim) else self._best_units)
         elif not self._attempts and (candidate is not None or not from_flow):
-            draft.load(wished_units(draft.fleet, candidate))
+            draft.load(draft.holders_of(candidate))
             return candidate is None
         elif not from_flow:
             return True

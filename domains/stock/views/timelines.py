@@ -30,8 +30,8 @@ def _track(label: str, steps: Sequence[Step], date: str, unit: str) -> Track:
     bars = []
     for step in steps:
         text = step.kind if step.is_inspection else f"→ {step.destination}" if step.kind == EMPTY else step.name
-        detail = "".join(f"+{name}" for name in step.partners)
-        cell = Cell(text, step.rows, {"date": date, "unit": unit} if step.rows else {}, step.kind, step.words, detail)
+        text = "+".join([text, *step.partners])
+        cell = Cell(text, step.rows, {"date": date, "unit": unit} if step.rows else {}, step.kind, step.words)
         bars.append(Bar(max(0, step.start), max(1, step.start + 1, step.end), cell))
     return Track(label, bars)
 

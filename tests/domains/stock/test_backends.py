@@ -4,7 +4,6 @@ import pytest
 
 from planloom.core import Declined, load, repair, solve
 from planloom.domains.stock.search.draft import Draft
-from planloom.domains.stock.search.layout import wished_units
 from tests.domains.stock.helpers import MON, TUE, WED, connected_plans, random_line, shuttle, shuttle_rows, valid_plans
 
 LIMITS = {"max_spare_days": 1, "max_operations_per_day": 2, "min_km": 6, "max_km": 26}
@@ -59,7 +58,7 @@ def test_kernels_count_as_the_checks_do(tmp_path, seed):
     task = task.repairing(task.problem.first_plan()).with_objectives(["km_spread", "spare_days", "return_days"])
     draft = Draft(task.problem, task, seed)
     for plan, evaluation in valid_plans(task)[:40]:
-        draft.load(wished_units(draft.fleet, plan))
+        draft.load(draft.holders_of(plan))
         for objective in task.objectives:
             assert draft.level(objective.name) == objective.signed(evaluation.metrics[objective.name])
 

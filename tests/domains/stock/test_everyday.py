@@ -49,6 +49,8 @@ def test_only_units_that_part_need_time_to_split(tmp_path):
     message = f"A has 0:04 to spare between b on {MON} and c, and needs 0:10 to be split"
     assert_violations(task, "coupling", rows, [(message, 1)])
     assert check(task, task.problem.plan(rows)).metrics["couplings"] == 1
+    sheet, _ = task.problem.handouts(task.problem.plan(rows))
+    assert [bar.cell.text for bar in sheet.tracks[0].bars] == ["a+B", "b+B", "c"]
 
 
 def test_a_unit_leaves_a_full_place_in_the_evening(tmp_path):
@@ -118,6 +120,19 @@ def test_no_empty_run_is_sent_in_the_past(tmp_path):
     old = task.problem.plan(shuttle_rows("BBB"))
     assert repair(task, old, [f"failed unit=A date={MON} time=5:59"], workers=1).changes == 3
     assert repair(task, old, [f"failed unit=A date={MON} time=6:01"], workers=1).status == "infeasible"
+
+
+def test_a_train_that_no_unit_can_reach_after_a_failure_is_named_and_cancelled(tmp_path):
+    tables = {"units": ["A,depot,", "B,depot,", "C,depot,"], "empty_runs": RUNS}
+    task = shuttle(tmp_path, **tables)
+    old, claim = task.problem.plan(shuttle_rows("AAA")), f"failed unit=A date={MON} time=8:45"
+    found = conflict(task.repairing(old), [claim])
+    assert found[0] == f"A unit is missing at coast on {MON} at 9:30, for operation back"
+    assert claim in found
+    eased = shuttle(tmp_path, {"soft.cover": 1}, **tables)
+    result = solve(eased.repairing(old).with_claims([claim]).with_objectives(["penalty"]), backend="flow")
+    assert (result.valid, result.metrics["penalty"], result.bounds["penalty"]) == (True, 1, 1)
+    assert {(MON, "out", "A"), (TUE, "out", "C")} <= set(result.plan)
 
 
 def test_a_failure_with_no_unit_to_spare(tmp_path):

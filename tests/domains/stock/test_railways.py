@@ -1,13 +1,14 @@
 """Empty runs, coupled units, types, stabling, workshops and cycles, held against brute force."""
 
+from itertools import islice
+
 import pytest
 
 from planloom.core import evaluate, solve
 from planloom.core.testing import assert_check_matches_model
 from planloom.domains.stock.bounds import Bounds
 from planloom.domains.stock.search.draft import Draft
-from planloom.domains.stock.search.layout import wished_units
-from tests.domains.stock.helpers import connected_plans, random_railway, valid_plans
+from tests.domains.stock.helpers import MON, connected_plans, random_railway, valid_plans
 
 FEATURES = ["coupled", "types ends", "stabling wash", "workshop", "cyclic types", "coupled stabling ends"]
 SOFT = ("unit_type", "end_place", "inspection", "inspection_km", "workshop", "coupling", "stabling", "cyclic")
@@ -27,7 +28,7 @@ def test_kernels_count_as_the_checks_do(tmp_path, features):
         task = task.with_objectives([metric.name for metric in task.metrics])
         draft, plans = Draft(task.problem, task, seed), list(connected_plans(task.problem))
         for plan in plans[:: 1 + len(plans) // 15]:
-            draft.load(wished_units(draft.fleet, plan))
+            draft.load(draft.holders_of(plan))
             metrics, compared = evaluate(task, plan).metrics, compared + 1
             if "cyclic" in features and metrics["penalty"]:
                 assert draft.level("penalty")
@@ -58,6 +59,25 @@ def test_backends_agree_with_brute_force(tmp_path, backend, features):
             assert all(result.bounds[name] <= best[name] for name in names)
             solved += 1
     assert solved
+
+
+@pytest.mark.parametrize("features", ["", *FEATURES])
+def test_the_flow_after_a_failure_loses_no_plan(tmp_path, features):
+    compared = 0
+    for seed in range(2 if "workshop" in features else 6):
+        task = random_railway(tmp_path, seed, features)
+        for old in islice((plan for plan in connected_plans(task.problem) if evaluate(task, plan).valid), 1):
+            until = f"until={MON}" * (seed % 2)
+            claim = f"failed unit={old.rows[seed % 3][2]} date={MON} time={7 + seed}:30 {until}"
+            failed = task.repairing(old).with_claims([claim])
+            bounds = Bounds(failed.problem.options(failed), ())
+            plans, compared = [each.metrics for _, each in valid_plans(failed)], compared + 1
+            for name in ("units_used", "empty_km") if plans else ():
+                assert bounds.least(name, {})[0] <= min(each[name] for each in plans)
+            if not features:
+                mended = solve(failed, backend="flow", workers=1)
+                assert mended.valid if plans else mended.status == "infeasible"
+    assert compared
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -7,7 +7,6 @@ import pytest
 
 from planloom.domains.stock.search import paths
 from planloom.domains.stock.search.draft import Draft
-from planloom.domains.stock.search.layout import wished_units
 from tests.domains.stock.helpers import connected_plans, random_line, shuttle
 
 
@@ -16,7 +15,7 @@ def test_exchanges_lead_from_any_plan_to_any_other_and_only_to_plans(tmp_path, s
     """Theorem 3.1, and the lemma that an exchange is always between two units."""
     task = random_line(tmp_path, seed, restricted=0)
     draft = Draft(task.problem, task, seed)
-    plans = {tuple(wished_units(draft.fleet, plan)) for plan in connected_plans(task.problem)}
+    plans = {tuple(draft.holders_of(plan)) for plan in connected_plans(task.problem)}
     draft.load(draft.wished)
     reached, waiting = {tuple(draft.units)}, [draft.units]
     while waiting:
