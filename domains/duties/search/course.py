@@ -11,6 +11,7 @@ import numpy as np
 from planloom.core import CHANGES, Aim, Driver, Found, Plan, Run, Stopped, drive
 from planloom.domains.duties.railway import Railway
 from planloom.domains.duties.search.budget import Budget
+from planloom.domains.duties.search.easing import least_pay
 from planloom.domains.duties.search.part import Part
 from planloom.domains.duties.search.plans import columns_of, plan_of
 from planloom.domains.duties.search.splitting import ledgers
@@ -18,7 +19,7 @@ from planloom.domains.duties.search.splitting import ledgers
 MOST_THREADS = 8
 # The shares of the budget by which the dives and the proofs are to end, and after which later objectives get turns.
 DIVES_END, PROOFS_END, POLISH_FROM = 0.6, 0.85, 0.75
-# The most for a proof. Exact labelling knows too little of a priced agreement for its bound to deserve much.
+# The most for a proof. Where pay does not follow the span, exact labelling knows too little of it to deserve much.
 PROOF, WEAK_PROOF = 0.3, 0.06
 # A proof leaves better duals than the first dive had. A second may have this share, and has to end by then.
 SECOND_DIVE, SECOND_DIVES_END = 0.3, 0.97
@@ -61,7 +62,9 @@ class Search:
         jobs += [Job(part, part.seek, DIVES_END) for part in parts]
         jobs += [Job(part, part.seek, DIVES_END) for part in parts[:1] * (self.threads - len(parts))]
         jobs += [Job(part, part.round_off, PROOFS_END, ROUNDING_OFF) for part in parts if len(parts) == 1]
-        most = WEAK_PROOF if self.problem.agreement.priced else PROOF if len(parts) == 1 else 1
+        rules = self.problem.agreement
+        weak = rules.prices.paid and not any(least_pay(rules, terms).span for terms in rules.kinds)
+        most = WEAK_PROOF if weak else PROOF if len(parts) == 1 else 1
         return jobs + [Job(part, part.prove, PROOFS_END, most) for part in reversed(parts)]
 
     def add_job(self, job: Job) -> None:
@@ -148,7 +151,8 @@ class Worker:
         if all(part.solved or part.bounded for part in self._parts):
             self._search.report_bounds()
         if job.work == job.part.prove and job.part.has_exact_pricing and not job.part.proven:
-            self._search.add_job(Job(job.part, job.part.seek, SECOND_DIVES_END, SECOND_DIVE))
+            for _ in range(max(1, self._search.threads // len(self._parts))):
+                self._search.add_job(Job(job.part, job.part.seek, SECOND_DIVES_END, SECOND_DIVE))
 
     def _await(self, part: Part) -> None:
         while not part.begun.wait(0.02):

@@ -65,13 +65,15 @@ class Pay(NamedTuple):
     fixed: int = 0
 
 
+def _is_unbroken(agreement: Agreement, terms: Terms) -> bool:
+    """Whether a duty of the kind has neither a sleep nor a split."""
+    return terms.name != NIGHT and (agreement.min_split >= UNLIMITED or not terms.max_splits)
+
+
 def least_pay(agreement: Agreement, terms: Terms) -> Pay:
-    if (
-        terms.name != NIGHT
-        and not most_unpaid(agreement)
-        and (agreement.min_split >= UNLIMITED or not terms.max_splits)
-    ):
-        return Pay(span=True, topped_up_to=terms.guaranteed)
+    if _is_unbroken(agreement, terms):
+        unpaid = most_unpaid(agreement)
+        return Pay(span=True, topped_up_to=terms.guaranteed + unpaid, fixed=-unpaid)
     return Pay(fixed=terms.guaranteed) if terms.guaranteed else Pay(busy=True)
 
 
@@ -79,8 +81,7 @@ def relaxed(agreement: Agreement) -> Agreement:
     """Limits that exact labelling knows, and that every legal duty keeps."""
 
     def implied(terms: Terms) -> Terms:
-        unbroken = terms is not agreement.night and (agreement.min_split >= UNLIMITED or not terms.max_splits)
-        span = terms.max_work + most_unpaid(agreement) if unbroken else UNLIMITED
+        span = terms.max_work + most_unpaid(agreement) if _is_unbroken(agreement, terms) else UNLIMITED
         on_board = min(terms.max_work, UNLIMITED if agreement.rides else agreement.max_driving)
         return attrs.evolve(terms, max_span=min(terms.max_span, span), max_on_board=min(terms.max_on_board, on_board))
 
@@ -98,4 +99,4 @@ def least_amounts(agreement: Agreement, shape: Shape, terms: Terms) -> Amounts:
     span, pay = shape.end - shape.start, least_pay(agreement, terms)
     busy = sum(part.on_board for part in shape.parts) + shape.travel
     paid = pay.span * span + pay.busy * busy + max(0, pay.topped_up_to - span) + pay.fixed
-    return Amounts(terms.cost, paid, span, shape.travel)
+    return Amounts(terms.cost, paid, span, shape.travel, split=terms.min_splits)

@@ -48,6 +48,7 @@ def replanned(
 
     goal = blended(ledger, plan, POLISHING if polishing else SEEKING)
     relaxation = Relaxation(ledger, pricer, goal, fixed)
+    relaxation.keep_clear(missed, rng.random())
     if root:
         relaxation.start_from(root)
     relaxation.add(freed)

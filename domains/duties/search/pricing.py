@@ -75,9 +75,8 @@ class Pricer:
         travel_price = float(prices.travel + busy_price)
         lead = home.lead[origins]
         start = table.departs[network.trips] - lead
-        start_toll = (
-            travel_price * home.out[origins] - time_price * start + prices.paid * pay.fixed * (table is self._timetable)
-        )
+        once = (prices.paid * pay.fixed + prices.split * terms.min_splits) * (table is self._timetable)
+        start_toll = travel_price * home.out[origins] - time_price * start + once
         work = terms.min_on_board, terms.max_on_board, rules.max_continuous, rules.layovers_count
         max_slack = max(0, rules.min_break - rules.min_connection)
         search = round(effort.reach * max_slack) if effort.reach < 1 else UNLIMITED, effort.blur

@@ -86,6 +86,11 @@ class Relaxation:
         cost = max(0.0, float(self.goal.prices @ self.ledger.activity(cover)) - self._refunds @ (self.needs > 0))
         self.duals[: self.ledger.count] += GUESSED * cost * minutes / max(1, minutes.sum())
 
+    def keep_clear(self, missed: Array, margin: float) -> None:
+        """Aim below the missed caps on shares, since rounding to whole duties would pass them again."""
+        caps = {row for each in self.ledger.caps.values() for row, counts in each if missed[row] and counts.min() < 0}
+        self._upper[list(caps)] -= margin
+
     def copy(self) -> Relaxation:
         twin = copy.copy(self)
         twin.fixed, twin._used = list(self.fixed), self._used.copy()
