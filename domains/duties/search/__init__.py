@@ -1,7 +1,7 @@
 """The `columns` backend: column generation, diving and large-neighbourhood search."""
 
 from planloom.core import CHANGES, Backend, Objective, Registry, Run, Setting, Task, integer
-from planloom.domains.duties.metrics import DutyMetric
+from planloom.domains.duties.metrics import DutyMetric, Priced
 from planloom.domains.duties.railway import Railway
 from planloom.domains.duties.rules import RULES, Cover, DutyRule
 
@@ -25,7 +25,13 @@ class Columns(Backend):
         return task.beyond(rules, metrics, row_claims=True) or next(on_penalty, None)
 
     def prepare(self, task: Task, registry: Registry) -> None:
-        from planloom.domains.duties.search import course  # noqa: F401
+        from planloom.domains.duties.search import course, warming  # noqa: F401
+
+        # Pricing for a plugin's rule or metric uses the beam under any agreement.
+        own_rules = any(isinstance(rule, DutyRule) and rule not in RULES for rule in task.rules)
+        if own_rules or any(isinstance(each, DutyMetric) and not isinstance(each, Priced) for each in task.metrics):
+            assert isinstance(task.problem, Railway)
+            warming.load_kernels(task.problem.agreement, beams=True)
 
     def search(self, run: Run) -> None:
         from planloom.domains.duties.search.course import Search

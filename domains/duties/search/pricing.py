@@ -8,12 +8,16 @@ import numpy as np
 from planloom.domains.duties.agreement import UNLIMITED, Agreement, Terms
 from planloom.domains.duties.search.beaming import Beamer
 from planloom.domains.duties.search.budget import Budget
-from planloom.domains.duties.search.easing import is_plain, least_pay, relaxed
+from planloom.domains.duties.search.easing import is_plain, least_pay, loosened, relaxed
 from planloom.domains.duties.search.kernels import labelling, pairing
 from planloom.domains.duties.search.market import Draft, Effort, Market, Priced, alone, best_first, varied
 from planloom.domains.duties.search.network import Array, Chains, Network, Timetable
 from planloom.domains.duties.search.remembering import Memory
 from planloom.domains.duties.timetable import DAY
+
+# The share of shaken rounds with a toll on changing vehicles, and the most that it is where a duty costs about 1.
+# Duties are let off the toll for this many changes, so that the best of them show a gain.
+TOLLED, MOST_TOLL, MANY_CHANGES = 0.6, 0.15, 10
 
 
 class Pricer:
@@ -63,6 +67,23 @@ class Pricer:
                     stints = np.concatenate([stints, chains.chain(second) + count])
                 found.drafts.append(Draft(tuple((stints + 2 * count * rides[stints]).tolist()), kind))
         return found
+
+    def price_shaken(self, market: Market, effort: Effort, most: int) -> Priced:
+        """Labelling cannot see a plugin's rule or metric. Where that spoils the best duties, others have to come to
+        light: with fewer changes of vehicle, or without some trips and within tighter limits."""
+        rng, drafts = self.budget.rng, []
+        if rng.random() < TOLLED:
+            toll = float(rng.uniform(0, MOST_TOLL))
+            prices = market.prices._replace(change=market.prices.change + toll)
+            tolled = market._replace(prices=prices, costs=market.costs - MANY_CHANGES * toll)
+            drafts = self._beamer.price(tolled, effort, most, self.agreement).drafts
+            if not (self.agreement.night and market.nights):
+                return Priced(drafts, np.zeros(len(market.costs)))
+        values = np.where(rng.random(market.values.shape[1:]) < rng.uniform(0, 0.5), -np.inf, market.values)
+        limits = [name for name in ("max_span", "max_on_board", "max_part_span") if rng.random() < 0.3]
+        agreement = loosened(self.agreement, {name: -rng.uniform(0, 0.5) for name in limits})
+        found = self.price(market._replace(values=values), effort, most, agreement)
+        return found._replace(drafts=drafts + found.drafts)
 
     def _chains(
         self, network: Network, market: Market, values: Array, effort: Effort, kind: int, rules: Agreement

@@ -10,10 +10,9 @@ import numpy as np
 
 from planloom.core import CHANGES
 from planloom.domains.duties.agreement import Amounts
-from planloom.domains.duties.search.easing import loosened
 from planloom.domains.duties.search.goals import Goal
 from planloom.domains.duties.search.ledger import Ledger
-from planloom.domains.duties.search.market import NARROW, QUICK, TOLERANCE, Draft, Effort, Market, Priced
+from planloom.domains.duties.search.market import NARROW, QUICK, TOLERANCE, Draft, Effort, Market
 from planloom.domains.duties.search.matrix import Column, Matrix, key_of
 from planloom.domains.duties.search.network import Array
 from planloom.domains.duties.search.pricing import Pricer
@@ -178,7 +177,7 @@ class Relaxation:
         driving = np.tile(np.where(full, -np.inf, worth)[: ledger.count], 2)
         strange = ledger.has_strangers and not ledger.relaxing
         shaken = strange and self.budget.rng.random() < min(0.9, 3 * self._refusals)
-        price = self._price_shaken if shaken else self.pricer.price
+        price = self.pricer.price_shaken if shaken else self.pricer.price
         open_trips = int(np.count_nonzero(self.needs)) // (TRIPS_PER_DUTY * max(1, len(ledger.homes)))
         most = ledger.task.settings["columns.per_round"] or max(USUAL_ROUND, open_trips)
         nights = effort not in (NARROW, QUICK) or self._tries_nights()
@@ -221,15 +220,6 @@ class Relaxation:
 
     def _pays(self, column: Column | None, worth: Array) -> bool:
         return bool(column and not column.penalised and worth[column.rows] @ column.coefficients > 0)
-
-    def _price_shaken(self, market: Market, effort: Effort, most: int) -> Priced:
-        """Labelling cannot see a plugin's rule or metric. Where that spoils the best duties, others have to come to
-        light."""
-        rng = self.budget.rng
-        values = np.where(rng.random(market.values.shape[1:]) < rng.uniform(0, 0.5), -np.inf, market.values)
-        limits = [name for name in ("max_span", "max_on_board", "max_part_span") if rng.random() < 0.3]
-        agreement = loosened(self.pricer.agreement, {name: -rng.uniform(0, 0.5) for name in limits})
-        return self.pricer.price(market._replace(values=values), effort, most, agreement)
 
     def _bound(self, dual_value: float, gains: Array, costs: Array) -> float:
         """No plan is cheaper, if no duty of any kind gains more than this."""

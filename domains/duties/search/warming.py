@@ -18,8 +18,8 @@ from planloom.domains.duties.search.program import Bounds, Program
 from planloom.domains.duties.timetable import Trip
 
 
-def load_kernels(agreement: Agreement) -> None:
-    _load(not is_plain(agreement), agreement.night is not None)
+def load_kernels(agreement: Agreement, beams: bool = False) -> None:
+    _load(beams or not is_plain(agreement), agreement.night is not None)
 
 
 @functools.cache

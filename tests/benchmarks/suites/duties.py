@@ -14,15 +14,16 @@ TARGETS = {
     "kobe": ("49 in 5 s", 60, ("--objective", "work_days<=49")),
     "bart": ("at most 141", 60, ()),
 }
-# The best known cost, and the share by which a plan may exceed it.
+# The best known cost, the share by which a plan may exceed it after 60 s, and the seconds that it is given here.
 BUSES = {
-    "10_1": (14417, 0.005),
-    "20_7": (30609, 0.005),
-    "50_21": (82936, 0.02),
-    "100_47": (164372, 0.035),
-    "250_65": (424652, 0.035),
+    "10_1": (14417, 0.005, 10),
+    "20_7": (30609, 0.005, 15),
+    "50_21": (82936, 0.02, 15),
+    "100_47": (164372, 0.035, 20),
+    "250_65": (424652, 0.035, 60),
 }
 FEEDS = {"bart-2023": ("2023-04-05", 5), "njtransit-rail-2014": ("2014-03-19", 5), "sao-paulo": ("2019-10-02", 15)}
+ANY_PLAN = ("--objective", "work_days<=100000")
 FOLDER = tempfile.TemporaryDirectory()
 
 
@@ -53,10 +54,11 @@ def cases(data):
     source, claim = data / "duties/caltrain", ["--claim", "forbid duty=D001 trip=T97.1"]
     shown, old = ("changes", "bound:changes"), source.with_suffix(".plan.csv")
     yield Case("caltrain repair", "duties", source, "valid", claim, shown, seconds=10, plan=old, peer=False)
-    for name, (best, share) in BUSES.items():
+    for name, (best, share, seconds) in BUSES.items():
         source, target = data / f"bus/realistic_{name}.json", f"at most {int(best * (1 + share))}; best known {best}"
-        yield Case(f"bus {name}", "duties", source, target, shown=("cost", "bound:cost"), seconds=60, peer=False)
+        yield Case(f"bus {name}", "duties", source, target, shown=("cost", "bound:cost"), seconds=seconds, peer=False)
     for name, (date, percent) in FEEDS.items():
         convert(Request(data / f"gtfs/{name}.zip", folder := Path(FOLDER.name, name), date, force=True))
-        target = f"within {percent}% of the bound"
-        yield Case(f"feed {name}", "duties", folder, target, shown=SHOWN, seconds=60, peer=False, score=checked)
+        common = {"shown": SHOWN, "seconds": 60, "peer": False, "score": checked}
+        yield Case(f"feed {name}", "duties", folder, f"within {percent}% of the bound", **common)
+        yield Case(f"feed {name}, first plan", "duties", folder, "valid in 10 s", ANY_PLAN, **common)
