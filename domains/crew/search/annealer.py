@@ -120,8 +120,7 @@ class Annealer:
             return True
         self._restart()
         aimed = self._order[place] if self._order else at.DAY_BEFORE_OFF
-        may_shape = self._tables.depot.has_links and aimed == at.PENALTY and not (place or aim.mending)
-        shaped = self._driver.run.shared(shape_tables, lambda: shape_tables(self._tables)) if may_shape else None
+        shaped = self._shaped(aim) if aim.mending or (aimed == at.PENALTY and not place) else None
         for course in courses_of(self._tables, aim, aimed, self._steps, shaped is not None, self._driver.progress()):
             if course.is_shaping and shaped:
                 shaper = Annealer(self._driver, shaped, self._state.cells)
@@ -130,6 +129,14 @@ class Annealer:
             elif self._cool(aim, place, course):
                 return True
         return False
+
+    def _shaped(self, aim: Aim) -> Tables | None:
+        """The task of planning only the days off, if it has a say in the aim. Most links are mended sooner without."""
+        tables = self._tables
+        if not tables.depot.has_links or tables.is_repair or (aim.mending and not aim.round):
+            return None
+        shaped = self._driver.run.shared(shape_tables, lambda: shape_tables(tables))
+        return shaped if shaped and shaped.books.steps(accounts.HARD if aim.mending else accounts.PENALTY)[0] else None
 
     def _cool(self, aim: Aim, place: int, course: Course) -> bool:
         driver, state, ledger = self._driver, self._state, self._books.ledger

@@ -23,6 +23,8 @@ REPAIR_HARDNESS = 3.5
 # cells, so that a small link is tried many times. It takes this share of the time if other objectives wait.
 FIRST_LINK_ROUND, LINK_ROUND, LINK_SHARE = 500, 400, 0.92
 LINK_HOT, LINK_HELD_PRICE, LINK_RISE, EXCHANGES = 0.6, 8.0, 24.0, 0.3
+# Most links are valid after a few moves for each cell. For the others, days off are mended first, from a greater heat.
+FIRST_MENDING, MENDING_HARDNESS, MENDING_SHAPE_HOT = 200, 2.0, 0.35
 # In a link of up to so many days the best days off depend on the duties, and rare kinds of move matter.
 SMALL_LINK, SMALL_RESHAPES = 200, 10.0
 # Days off are shaped first, then duties alone are exchanged, and then all is polished, too cool to undo the shape.
@@ -73,7 +75,7 @@ def courses_of(tables: Tables, aim: Aim, aimed: int, steps: Array, can_shape: bo
     if not tables.depot.has_links:
         return [plain]
     if aim.mending:
-        return [Course(moves * cells, HOT, COLD, hard_price=2.0, is_mending=True)]
+        return _mending(cells * (moves if aim.round else FIRST_MENDING), can_shape)
     moves = cells * (LINK_ROUND * max(cells, 50) if aim.round else FIRST_LINK_ROUND)
     share = 1.0 if aim.place == len(tables.task.objectives) - 1 else LINK_SHARE
     if aim.waiting:
@@ -83,6 +85,18 @@ def courses_of(tables: Tables, aim: Aim, aimed: int, steps: Array, can_shape: bo
     )
     stages = _stages(link, cells <= SMALL_LINK, can_shape, aim.round) if aimed == at.PENALTY else [(1.0, link)]
     return [course._replace(moves=part * moves, share=part * share * (1 - spent)) for part, course in stages]
+
+
+def _mending(moves: float, can_shape: bool) -> list[Course]:
+    """Coolings for the hard rules of a link."""
+    whole = Course(moves, HOT, COLD, hard_price=MENDING_HARDNESS, is_mending=True)
+    if not can_shape:
+        return [whole]
+    return [
+        whole._replace(hot=MENDING_SHAPE_HOT, most_rise=1.0, exchanges=0.0, is_shaping=True),
+        whole._replace(moves=moves / 4, reshapes=0.0),
+        whole._replace(moves=moves / 2, hot=POLISH_HOT),
+    ]
 
 
 def _stages(link: Course, is_small: bool, can_shape: bool, attempt: int) -> list[tuple[float, Course]]:

@@ -13,6 +13,7 @@ import attrs
 from planloom.core.bundles import Bundle
 from planloom.core.kernels import Array
 from planloom.core.ledger import record
+from planloom.domains.crew.search import scope
 
 OFF_TOKEN, AFTER_TOKEN, FIRST_DUTY = 0, 1, 2
 WEEK = 7
@@ -28,13 +29,7 @@ OFF_LOAD, NIGHT_LOAD, FIRST_SPREAD, FIRST_TAG = 0, 1, 2, 6
 
 # What is counted for each cycle: the columns of `State.terms`. Metrics first, then rules. The ledger's accounts follow
 # in the row of sums.
-TERMS = (
-    *("work_spread", "km_spread", "deadhead_spread", "depot_spread", "shortest_break", "penalty", "changes"),
-    *("day_duty_before_off", "rest_shortfall", "early_after_off", "unpaired_day_duties"),
-    *("break_deficit", "claim", "cover", "days_off", "overnight", "max_work_days", "max_days_off", "max_nights"),
-    *("max_night_share", "licence", "spread_tags"),
-    *("min_rest", "min_break", "earliest_after_off", "rest_after_nights", "max_day_gap", "max_start_change"),
-)
+TERMS = (*scope.METRICS, "break_deficit", "claim", *scope.RULES)
 SPREADS = 4
 SHORTEST_BREAK, PENALTY, CHANGES, DAY_BEFORE_OFF, REST_SHORTFALL, EARLY_AFTER_OFF, UNPAIRED = range(4, 11)
 BREAK_DEFICIT = 11

@@ -24,14 +24,14 @@ class _Part(Rule):
 
 
 def shape_tables(tables: Tables) -> Tables | None:
-    """The task less all that tells one duty from another. None if no wish is left."""
+    """The task less all that tells one duty from another. None if nothing is left for the ledger."""
     task, depot = tables.task, tables.depot
     parts = list(_blind_parts(tables))
     own = [rule for rule in task.rules if rule.name in KEPT_RULES]
     claims = tuple(claim for claim in task.claims if not claim.limit and claim not in tables.books.remainder.claims)
     blind = attrs.evolve(task, rules=(*own, *parts), objectives=(Objective(depot.penalty_metric),), claims=claims)
     books = Books(Remainder(blind, parts, (), ()), depot.cell_lines())
-    if not books.steps(at.LEDGER_PENALTY - at.FIRST_ACCOUNT)[0]:
+    if books.ledger is None:
         return None
     shaped = Tables(blind, depot, books)
     shaped.facts.groups["laps"] = 0
@@ -44,7 +44,9 @@ def _blind_parts(tables: Tables) -> Iterator[Rule]:
         try:
             yield _Part(rule, [form for form in rule.forms(tables.depot) if _is_blind(form)])
         except Unstated:
-            continue
+            ledger = Books(Remainder(tables.task, [rule], (), ()), tables.depot.cell_lines()).ledger
+            if ledger is not None and not len(ledger.feeds) and (ledger.uses["value"] < at.FIRST_DUTY).all():
+                yield rule
 
 
 def _is_blind(form: Form) -> bool:

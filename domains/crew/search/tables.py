@@ -136,7 +136,7 @@ class Tables:
 
     def counts(self, name: str) -> bool:
         """Whether the annealer sees to a limit on this metric. To the ledger, any other limit is a hard claim."""
-        return name == self.depot.penalty_metric or name in at.TERMS[: at.BREAK_DEFICIT]
+        return name == self.depot.penalty_metric or name in scope.METRICS
 
     def _faces(self, duties: list[Duty | None]) -> Array:
         settings, faces = self.depot.settings, np.zeros(len(duties), at.FACE)
@@ -185,7 +185,7 @@ class Tables:
         settings, rules = self.depot.settings, np.zeros((4, at.TERM_COUNT))
         rules[at.SETTING, at.START_CHANGE] = NEVER
         for name, weight in self.task.rule_weights.items():
-            if name in at.TERMS[at.COVER :] and settings.get(name, 0) is not None:
+            if name in scope.RULES and settings.get(name, 0) is not None:
                 term = at.TERMS.index(name)
                 in_minutes = term >= at.MIN_REST
                 rules[at.SETTING, term] = settings.get(name, 0)

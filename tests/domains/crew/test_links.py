@@ -1,6 +1,7 @@
 """Weekly links and weekday times: reading, rules and the search."""
 
 import random
+import shutil
 
 import pytest
 
@@ -220,6 +221,12 @@ def test_check_names_the_settings_that_a_roster_meets():
 def test_a_claim_takes_ranges_of_weeks_and_weekdays(terms, days):
     (claim,) = link(12).with_claims([f"forbid duty=A {terms}"]).claims
     assert claim.forbidden[0].accepted[1] == days
+
+
+def test_a_long_link_meets_hard_runs_of_days_off_and_work(reference, tmp_path):
+    source = shutil.copytree(reference / "data/links/bart", tmp_path / "bart", copy_function=shutil.copyfile)
+    (source / "runs.csv").write_text("shift,min\nOFF,2\nWORK,3")
+    assert solve(load("crew", source).with_objectives([]), backend="anneal", workers=1, iterations=6_000_000).valid
 
 
 def test_a_repair_of_a_long_link_stays_near_it(reference):
