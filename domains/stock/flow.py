@@ -227,10 +227,14 @@ class Flow:
             crew = [unit for unit, _ in waiting.pop(taker, [])]
             for seat, unit in zip(train.train, crew, strict=False):
                 holders[seat] = unit
-            for head in sorted(head for head in onward[at] if head != taker):
-                own = self._trains[head - self._taker].train if head < self._chain else ()
-                unit = next((wished[seat] for seat in own if wished[seat] in crew), crew[0])
-                crew.remove(unit)
+            heads = [head for head in onward[at] if head != taker]
+            for head in [head for head in heads if head < self._chain]:
+                own = (wished[seat] for seat in self._trains[head - self._taker].train)
+                if (unit := next((each for each in own if each in crew), -1)) >= 0:
+                    crew.remove(unit)
+                    heads.remove(head)
+                    waiting[head].append((unit, at))
+            for head, unit in zip(sorted(heads), crew, strict=True):
                 waiting[head].append((unit, at))
         return holders
 

@@ -70,7 +70,7 @@ def score(folder, plan):
             ):
                 broken.append(f"closed: {row}")
         paths[row["unit"]].append((midnight + job[0], midnight + job[1], *job[2:], day_of[row["date"]]))
-    broken += [f"cover: {key}" for key, train in trains.items() if given[key] != int(train["units"])]
+    broken += [f"cover: {key}" for key, train in trains.items() if given[key] != int(train.get("units", 1))]
     visits = [job for path in paths.values() for job in path if job[4] is None]
     broken += [f"track: {a} and {b}" for a, b in combinations(visits, 2) if a[0] < b[1] and b[0] < a[1]]
     history, empty_km = {row["unit"]: row for row in rows(folder / "inspected.csv")}, 0

@@ -26,9 +26,15 @@ def cases(data):
     yield Case("sbb-28", "stock", data / "stock/sbb-28", "13 / 476, proven, in 5 s", **SHOWN)
     for name in ("sbb-7", "sbb-28"):
         source = with_workshop(data / "stock" / name, scratch / name)
-        yield Case(f"{name} with a workshop", "stock", source, "valid in 10 s; 14 units in 30 s", score=score, **SHOWN)
+        fleet = {"score": score, "shown": ("units_used", "bound:units_used"), "peer": False}
+        target, aim = "valid in 10 s; 14 units in 30 s", ("--objective", "units_used")
+        yield Case(f"{name} with a workshop, fleet alone", "stock", source, target, aim, **fleet)
+        yield Case(f"{name} with a workshop", "stock", source, score=score, **SHOWN)
+    yield Case("sbb-7 as a cycle", "stock", data / "stock/sbb-7", "", ("--set", "cyclic=true"), **SHOWN)
+    coupling = ("--set", "coupling_time=0:05", "--set", "splitting_time=0:03")
+    yield Case("sbb-7 with coupling times", "stock", data / "stock/sbb-7", "", coupling, **SHOWN)
     base = data / "stock/sbb-7.plan.csv"
-    claim = ("--claim", "failed unit=unit-002 date=2021-10-18 time=10:20")
+    claim = ("--claim", "failed unit=unit-007 date=2021-10-18 time=10:20", "--objective", "changes")
     shown = {"shown": ("changes", "bound:changes"), "peer": False, "seconds": 10}
     yield Case("sbb-7 after a failure", "stock", data / "stock/sbb-7", "", claim, plan=base, **shown)
     for days, target in ((1, ""), (28, "at most 10% more units than for one weekday")):
