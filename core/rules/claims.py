@@ -153,7 +153,8 @@ def _pattern(terms: Sequence[tuple[str, str]], problem: Claimable) -> Pattern:
     accepted = {}
     for name in filter(named.__contains__, columns):
         known = problem.known_values(name)
-        accepted[name] = _values(named[name], columns[name], None if known is None else dict.fromkeys(known))
+        choices = known if known is None or isinstance(known, OrderedDict) else dict.fromkeys(known)
+        accepted[name] = _values(named[name], columns[name], choices)
     for name in [name for name in named if name not in columns]:
         column, members = further[name]
         chosen = _values(named[name], Column(name), members)

@@ -1,7 +1,7 @@
 """Conflicts that counting shows. Exact search is slow to find them, as they are of the pigeonhole kind."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from planloom.core import Clause, Task
@@ -46,19 +46,39 @@ def impossibilities(school: Frame, task: Task) -> Iterator[Sequence[Clause]]:
             events_of[resource].append(event)
     for resource, clause in clashes.items():
         if events := events_of[resource]:
-            own = [*caps[resource], *_claimed_free(school, task, events)]
+            (own := caps[resource]).extend(_claimed_free(school, task, events))
             load = sum(event.duration for event in events)
             demand = Clause(needed[events[0]], f"{resource.name} has {count(load, 'period')} to place")
             if (reasons := _short_of_time(len(school.periods), -(-load // resource.capacity), own)) is not None:
                 yield [demand, Clause(clause.rule, f"{clause.message}, in a week of {len(school.periods)}"), *reasons]
     for clause, limit in hard:
-        events, fewest, excess = _overflow(limit, needed.__contains__, lambda event: range(len(school.periods)))
-        if excess:
-            rule, names = (
-                next(needed[each] for each in events if each in needed),
-                ", ".join(each.title for each in events),
-            )
-            yield [Clause(rule, f"{names}: {fewest} bookings to place"), clause]
+        if reasons := _short_of_days(school, limit, needed, caps):
+            yield [reasons[0], clause, *reasons[1:]]
+
+
+def _short_of_days(
+    school: Frame, limit: Limit, needed: Mapping[Event, str], caps: Mapping[Subject, Sequence[_Cap]]
+) -> list[Clause]:
+    """If a limit spreads more lessons over the week than fit: those lessons, and what takes days from them all."""
+    closed = set[int]()
+
+    def starts(_: Event) -> Iterable[int]:
+        return (period for period in range(len(school.periods)) if period not in closed)
+
+    events, fewest, excess = _overflow(limit, needed.__contains__, starts)
+    if not fewest:
+        return []
+    shared = [each for each in events[0].certain if all(each in event.certain for event in events)]
+    reasons = []
+    for cap in (cap for resource in shared for cap in caps.get(resource, ())):
+        if not excess and not cap.most and not cap.periods <= closed:
+            closed |= cap.periods
+            reasons.append(cap.clause)
+            excess = _overflow(limit, needed.__contains__, starts)[-1]
+    if not excess:
+        return []
+    rule, names = next(needed[each] for each in events if each in needed), ", ".join(each.title for each in events)
+    return [Clause(rule, f"{names}: {fewest} bookings to place"), *dict.fromkeys(reasons)]
 
 
 def sure_cost(task: Task, choices: Choices) -> int:

@@ -1,6 +1,6 @@
 """A school without its rules: periods, resources and events, and how a booking is written as a plan row."""
 
-from collections import defaultdict
+from collections import OrderedDict, defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
@@ -122,10 +122,12 @@ class Frame(Timetable):
             return self.events
         if column == DURATION:
             return sorted({length for event in events for length in event.lengths})
+        if column in self.when(0):  # a range in a claim follows the week
+            return OrderedDict.fromkeys(self.when(start)[column] for start in range(len(self.periods)))
         picks = dict.fromkeys(
             (role, each) for role in self.roles for one in events for each in one.choices.get(role, (None,))
         )
-        named = [*map(self.when, range(len(self.periods))), *(self.shown(*each) for each in picks)]
+        named = (self.shown(*each) for each in picks)
         return dict.fromkeys(cells[column] for cells in named if column in cells)
 
     @cached_property

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
-from planloom.core import InputError, Record, Records, Source
+from planloom.core import InputError, Record, Records, Source, suggest
 from planloom.domains.timetable.school.frame import require_size
 from planloom.domains.timetable.school.groups import Groups
 from planloom.domains.timetable.school.sheets import ABSENT, ANY_ROOM, SHEETS, WEEKS
@@ -45,6 +45,7 @@ class Tables:
         self._check_names()
         self._check_lessons()
         self._raise_faults()
+        self._warn_of_lone_words()
         self.groups = Groups(self.records["classes"], self.named["class"])
         self.homes: dict[Event, Resource] = {}
         self.events: dict[str, Event] = {}
@@ -123,6 +124,16 @@ class Tables:
             if leader["periods"] != row["periods"]:
                 remedy = f"it runs together with {leader['lesson']}, which has {leader['periods']}; make them equal"
                 lessons.reject(row, "periods", remedy)
+
+    def _warn_of_lone_words(self) -> None:
+        """A word that ties lessons is most likely mistyped where it has nothing to tie."""
+        lessons = self.records["lessons"]
+        for column in ("together", "same_room"):
+            uses = Counter(row[column] for row in lessons if row[column])
+            for row in lessons:
+                if uses[word := row[column]] == 1 and (column == "together" or row["periods"] == 1):
+                    hint = f"; {suggest(word, (each for each in uses if each != word))}" * (len(uses) > 1)
+                    lessons.warn(row, column, f"no other lesson has this word, so it has no effect{hint}")
 
     def _resources(self, kind: str, names: Sequence[str]) -> list[Resource]:
         return [self.named[kind][name] for name in dict.fromkeys(names)]

@@ -134,6 +134,19 @@ def test_a_teacher_is_away(tmp_path, claim, moved):
     assert (result.valid, [row[0] for row in old.without(result.plan)]) == (True, moved)
 
 
+def test_a_day_that_spread_lessons_cannot_spare_is_explained_by_counting(tmp_path):
+    task = school(tmp_path, fet(constraint("MinDaysBetweenActivities", Activity_Id=[1, 2, 3], MinDays=1)))
+    (conflict,) = task.problem.impossibilities(task.with_claims(["away teacher=Ann day=Tu"]))
+    assert [each.rule for each in conflict] == ["placed", "min_days_between_activities", "claim"]
+    assert not list(task.problem.impossibilities(task.with_claims(["away teacher=Ann day=Tu last=4"])))
+
+
+def test_a_range_of_days_follows_the_week(tmp_path):
+    task = school(tmp_path, fet(*ROOMS).replace(">Mo<", ">Zz<"))
+    (pattern,) = task.with_claims(["forbid day=Zz..Tu"]).forbidden
+    assert [pattern.matches(("1", day, "1", "R1")) for day in ("Zz", "Tu", "We")] == [True, True, False]
+
+
 def test_each_class_teacher_and_room_has_a_sheet(tmp_path):
     problem = school(tmp_path, fet(*ROOMS)).problem
     sheets = {grid.title: grid for grid in problem.handouts(problem.plan(ROWS))}

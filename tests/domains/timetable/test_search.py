@@ -148,6 +148,13 @@ def test_impossible_schools_are_explained(tmp_path, tables, claims, rules):
     assert (result.status, {clause.rule for clause in result.explanation.conflict}) == ("infeasible", rules)
 
 
+def test_a_word_that_ties_no_lessons_is_named(tmp_path):
+    lessons = "lesson,together\nA,options\nB,options\nC,opts\n"
+    (warning,) = school(tmp_path, **THREE | {"lessons": lessons}).reading.warnings
+    assert "row 4, column together: 'opts': no other lesson has this word" in warning.message
+    assert "did you mean 'options'" in warning.message
+
+
 def test_an_overfull_curriculum_is_explained(tmp_path):
     result = explain(from_text(tmp_path, FACULTY.replace("Botany t2 2", "Botany t2 5"), "full.ctt"))
     assert result.explanation.conflict[0].message == "Curriculum Second has 9 lectures, in a week of 8 periods"

@@ -1,7 +1,8 @@
 """Which piece to move next, and making what stays broken weigh more."""
 
 from planloom.core.kernels import inline_routine, random_below, random_fraction
-from planloom.domains.timetable.school.search.network import HARD, NONE, PLENTY, Network
+from planloom.core.ledger import Ledger, breaches, troubled_cell
+from planloom.domains.timetable.school.search.network import HARD, NONE, PLENTY, Network, Record
 
 MOST_BOOST = 1e6
 # Weights grow less often the more is broken, up to so many breaches.
@@ -38,20 +39,41 @@ def member_piece(net: Network, first: int, end: int, low: int, high: int) -> int
 
 
 @inline_routine
-def blamed_piece(net: Network) -> int:
+def _faults(ledger: Ledger | None, total: Record) -> int:
+    return int(total.broken + (0 if total.account == NONE else breaches(ledger, total.account + 0)))
+
+
+@inline_routine
+def _suspected_piece(net: Network, ledger: Ledger | None, account: int) -> int:
+    if ledger is None:
+        return NONE
+    cell = troubled_cell(ledger, account, net.random)
+    if cell == NONE:
+        return NONE
+    suspect = net.suspects[cell]
+    return member_piece(net, suspect.first_member + 0, suspect.end_member + 0, suspect.low + 0, suspect.high + 0)
+
+
+@inline_routine
+def blamed_piece(net: Network, ledger: Ledger | None) -> int:
     """Now and then a piece that has a part in something broken, has left its old place or spoils a wish; else NONE.
 
     `relief` is then about what mending that would gain.
     """
     control, draw = net.control[0], random_fraction(net.random)
     control.relief = 0
-    level = HARD if draw < control.focus and net.totals[HARD].broken else control.cost_level
+    level = HARD if draw < control.focus and _faults(ledger, net.totals[HARD]) else control.cost_level
     if control.change_level != NONE and level != HARD and (draw < 0.9 or not net.totals[level].broken):
         level = control.change_level
     total = net.totals[level]
-    if not total.broken or random_fraction(net.random) > (1.0 if level == HARD else control.wish_focus):
+    faults = _faults(ledger, total)
+    if not faults or random_fraction(net.random) > (1.0 if level == HARD else control.wish_focus):
         return NONE
-    item = net.broken[total.first_broken + random_below(net.random, total.broken)]
+    fault = random_below(net.random, faults)
+    if fault >= total.broken:
+        control.relief = 1.0 * (level == HARD)
+        return _suspected_piece(net, ledger, total.account + 0)
+    item = net.broken[total.first_broken + fault]
     if item < 0:
         row = net.rows[net.cells[~item].row]
         first, end, low = row.first_member, row.end_member, ~item % control.periods

@@ -19,6 +19,7 @@ from planloom.domains.timetable.school.search.network import (
     HARD,
     IGNORED,
     NONE,
+    PLENTY,
     listed,
     new_network,
     records,
@@ -52,7 +53,7 @@ class Layout:
         numbers, wiring = self.numbers, self._wiring
         strict = [(numbers.row(subject), periods, subject.capacity) for subject, periods in demands.strict]
         closed = [(numbers.row(subject), periods, 0) for subject, periods in demands.closed]
-        watches = self._watches()
+        watches, suspects = self._watches(), self._suspects()
         kin = [numbers.members_of(wiring.kin.get(event, ())) for event in numbers.events]
         arrays = numbers.arrays() | wiring.arrays()
         cells, events = arrays["cells"].reshape(-1, numbers.periods), arrays["events"]
@@ -84,6 +85,7 @@ class Layout:
             "members": records("members", len(event), event=event, role=role, candidate=candidate),
             "mates": self._mates(events),
             "slots": self._watched_slots(events),
+            "suspects": suspects,
             "lists": records("lists", max(len(arrays[name]) for name in ("pieces", "cells", "parts", "limits"))),
         }
 
@@ -111,6 +113,15 @@ class Layout:
         watched, firsts = self.books.watched, self.books.first_cells
         spans = {resource: firsts[line] + np.arange(line.size) for resource, line in self.school.lines.items()}
         return {self.numbers.row(resource): span for resource, span in spans.items() if watched[span].any()}
+
+    def _suspects(self) -> Array:
+        suspects, watched = records("suspects", self.books.size, low=-PLENTY, high=PLENTY), self.books.watched
+        for cell in np.flatnonzero(watched[: len(self._slots)]):
+            suspects[["first_member", "end_member"]][cell] = self.numbers.members_of([self._slots[cell].event])
+        for resource, line in self.school.lines.items() if watched.any() else ():
+            for period in np.flatnonzero(watched[(first := self.books.first_cells[line]) : first + line.size]):
+                suspects[first + period] = (*self.numbers.members_of(resource), period, period)
+        return suspects
 
     def _mates(self, events: Array) -> Array:
         own = [self._wiring.mates.get(event, {}) for event in self.numbers.events]

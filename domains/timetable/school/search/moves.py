@@ -172,8 +172,8 @@ def _choose_chain(net: Network, piece: int) -> _Chain:
 
 
 @inline_routine
-def _propose(net: Network, choosing: bool | None) -> bool:
-    control, piece = net.control[0], blamed_piece(net)
+def _propose(net: Network, ledger: Ledger | None, choosing: bool | None) -> bool:
+    control, piece = net.control[0], blamed_piece(net, ledger)
     if piece == NONE:
         piece = random_below(net.random, len(net.pieces))
     event, now = net.events[net.pieces[piece].event], net.now[piece]
@@ -209,7 +209,7 @@ def advance(net: Network, ledger: Ledger | None, choosing: bool | None, steps: i
     for _ in range(steps):
         loaded, kept = control.staged > 0, False
         raise_boosts(net)
-        if loaded or _propose(net, choosing):
+        if loaded or _propose(net, ledger, choosing):
             affordable = math.inf if loaded else -math.log(random_fraction(net.random))
             place_staged(net, choosing)
             pressure = price_clashes(net)

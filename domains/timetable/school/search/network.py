@@ -95,6 +95,8 @@ RECORDS = {
         "touched",
     ),
     "slots": _record("length cell absent"),
+    # For each of the ledger's cells, the members and the periods to blame.
+    "suspects": _record("first_member end_member low high"),
     "lists": _record("piece cell part limit moved ordered"),
 }
 PLAIN = {"uses": np.int32, "first_listener": np.int32, "allowed": np.bool_, "tables": np.int16, "broken": np.int32}
@@ -126,6 +128,7 @@ class Network(Bundle):
     parts: Array
     limits: Array
     slots: Array
+    suspects: Array
     lists: Array
     uses: Array
     first_listener: Array
