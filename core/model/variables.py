@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -27,7 +28,7 @@ class Variables:
         """A whole number from `lower` to `upper`, both included."""
         if type(lower) is not int or type(upper) is not int:
             lower, upper = whole(lower), whole(upper)
-        return self._variable(range(lower, upper + 1), None, name)
+        return self._variable(_span(lower, upper), None, name)
 
     def bool_var(self, name: str = "") -> Var:
         return self._variable(BOOLEAN, None, name)
@@ -79,6 +80,12 @@ class Variables:
             names = ", ".join(variable.name for variable in terms.variables[:4])
             raise ModelError(f"A sum over {names} can pass 2**60, too large for 64-bit arithmetic: scale it down.")
         return low, high
+
+
+@functools.lru_cache(maxsize=1024)
+def _span(lower: int, upper: int) -> range:
+    """Shared, since a large model has many variables with the same limits."""
+    return range(lower, upper + 1)
 
 
 def require_among(variables: Iterable[Var], known: Sequence[Var]) -> None:

@@ -28,13 +28,17 @@ class Variables:
         self._tests: dict[tuple[Var, frozenset[int]], int] = {}
         # For each variable, the Booleans that say whether its code is in a set.
         self._images: dict[Var, list[tuple[int, Collection[int]]]] = defaultdict(list)
+        self._last_domain: Sequence[int] = ()
+        self._last_ends: Sequence[int] = ()
         self._writer = Writer(proto)
         self.new, self.add_linear = self._writer.add_variable, self._writer.add_linear
         self.true = self.new((1, 1))
 
     def integer(self, variable: Var) -> int:
         if (index := self._integers.get(variable)) is None:
-            self._integers[variable] = index = self.new(intervals(variable.domain))
+            if variable.domain is not self._last_domain:
+                self._last_domain, self._last_ends = variable.domain, tuple(intervals(variable.domain))
+            self._integers[variable] = index = self.new(self._last_ends)
             if variable in self._one_hot:
                 self._link(variable)
         return index

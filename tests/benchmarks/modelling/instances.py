@@ -36,10 +36,13 @@ def assignment(seed, shape=(10_000, 10)):
 
 def main(builders, solve):
     """A builder takes the instance and returns a model and its variables; `solve` takes these and gives the optimum."""
-    name, seed = sys.argv[1], int(sys.argv[2])
-    instance = globals()[name](seed)
-    began = time.perf_counter()
-    built = builders[name](*instance)
-    building = time.perf_counter() - began
-    optimum = solve(*built)
-    print(json.dumps({"building": building, "seconds": time.perf_counter() - began, "optimum": int(optimum)}))
+    name, count = sys.argv[1], int(sys.argv[2])
+    building, seconds, optima = 0, 0, []
+    for seed in range(count):
+        instance = globals()[name](seed)
+        began = time.process_time()
+        built = builders[name](*instance)
+        building += time.process_time() - began
+        optima.append(int(solve(*built)))
+        seconds += time.process_time() - began
+    print(json.dumps({"building": building, "seconds": seconds, "optima": optima}))
