@@ -1,5 +1,6 @@
 """A crew plan as variables: one for each day of each cycle."""
 
+import copy
 import functools
 import math
 import random
@@ -14,6 +15,8 @@ from planloom.core import Codes, Encoding, Expression, Literal, Model, Sum, Var,
 from planloom.domains.crew.depot import AFTER, DAY, EVERY_DAY, OFF, WEEK, DepotData, Duty, Group
 
 Item = TypeVar("Item")
+# An amount for each duty that runs, on each weekday or for the week as a whole.
+ByWeekday = Sequence[Sequence[int]]
 # A rest of up to so many days gets a constraint for each length, which propagates best.
 MOST_LISTED_DAYS = 8
 # So far the model looks back beyond a cycle's first day for the duty before it.
@@ -71,7 +74,7 @@ class CycleModel:
                 encoding.cell((group.name, day + 1), texts[(first_weekday or 0) + day], f"{group.name}[{day + 1}]")
                 for day in self.days
             )
-        self.cells = cells
+        self.cells, self._made = cells, dict[object, Ring[Any]]()
         # The days after which both the cycle and the weekdays come round again.
         self._period = math.lcm(group.days, len(self._known))
         self.off, self.after = Ring(cell == OFF for cell in cells), Ring(cell == AFTER for cell in cells)
@@ -102,23 +105,37 @@ class CycleModel:
         beyond = None if self._period == self.group.days else lambda day: once(day % self._period)
         return Ring(map(once, self.days), beyond)
 
-    def _tables(self, measure: Callable[[Duty], int]) -> Ring[dict[int, int]]:
+    def _tables(self, amounts: ByWeekday) -> Ring[dict[int, int]]:
         """For each day, the amounts by code. Days on which the same duties run share a table."""
         tables = Ring[dict[int, int]]()
         for day in range(len(self._known)):
-            cell, known = self.cells[day], self._known[((self.first_weekday or 0) + day) % len(self._known)]
-            tables.append(cell.lookup({name: measure(duty) for name, duty in known.items()}).tables.get(cell, {}))
+            cell, weekday = self.cells[day], ((self.first_weekday or 0) + day) % len(self._known)
+            by_name = dict(zip(self._known[weekday], amounts[weekday], strict=True))
+            tables.append(cell.lookup(by_name).tables.get(cell, {}))
         return tables
+
+    def _literals(self, passed: ByWeekday) -> Ring[Literal]:
+        codes = Ring(map(frozenset, self._tables(passed)))
+        return self._daily(lambda day: Literal(self.cells[day], codes[day]))
+
+    def _sums(self, amounts: ByWeekday) -> Ring[Sum]:
+        tables = self._tables(amounts)
+        return self._daily(lambda day: Sum(tables={self.cells[day]: tables[day]} if tables[day] else {}))
+
+    def _made_once(self, make: Callable[[ByWeekday], Ring[Item]], amounts: Iterable[Iterable[int]]) -> Ring[Item]:
+        """A rule may well ask again for each day."""
+        key = make, tuple(map(tuple, amounts))
+        if (made := self._made.get(key)) is None:
+            made = self._made[key] = make(key[1])
+        return copy.copy(made)
 
     def where(self, test: Callable[[Duty], bool]) -> Ring[Literal]:
         """For each day, the literal that a duty which passes the test signs on."""
-        codes = Ring(map(frozenset, self._tables(lambda duty: bool(test(duty)))))
-        return self._daily(lambda day: Literal(self.cells[day], codes[day]))
+        return self._made_once(self._literals, (map(bool, map(test, known.values())) for known in self._known))
 
     def amounts(self, measure: Callable[[Duty], int]) -> Ring[Sum]:
         """For each day, the measure of the duty that signs on; 0 without one."""
-        tables = self._tables(measure)
-        return self._daily(lambda day: Sum(tables={self.cells[day]: tables[day]} if tables[day] else {}))
+        return self._made_once(self._sums, (map(measure, known.values()) for known in self._known))
 
     def _defined(self, amounts: Ring[Sum]) -> Ring[Var]:
         return self._daily(lambda day: self.model.define(amounts[day]))

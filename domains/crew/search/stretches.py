@@ -51,7 +51,7 @@ def twin_at(facts: Facts, one: Stretch, cell: int, aligned: bool) -> Stretch:
 
 @inline_routine
 def can_trade(facts: Facts, one: Stretch, two: Stretch) -> bool:
-    days = facts.groups[two.group].days
+    days: int = facts.groups[two.group].days
     if one.group != two.group:
         return two.length <= days
     return one.day + one.length <= two.day and two.day + two.length <= one.day + days
