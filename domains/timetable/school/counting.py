@@ -15,7 +15,7 @@ from planloom.domains.timetable.school.week import UNPLACED, Event, Resource, Su
 
 
 class _Cap(NamedTuple):
-    """A reason why a resource is busy in at most `most` of some periods."""
+    """A reason why a resource is busy, or an event starts, in at most `most` of some periods."""
 
     clause: Clause
     periods: frozenset[int]
@@ -30,12 +30,14 @@ def impossibilities(school: Frame, task: Task) -> Iterator[Sequence[Clause]]:
     ]
     needed: dict[Event, str] = {}
     clashes: dict[Resource, Clause] = {}
-    caps: dict[Subject, list[_Cap]] = defaultdict(list)
+    caps: dict[Subject | Event, list[_Cap]] = defaultdict(list)
     for clause, limit in hard:
         for part in limit.parts:
             match part.measure:
                 case Bookings(events=events, starts=starts) if starts == {UNPLACED}:
                     needed |= dict.fromkeys(events, clause.rule)
+                case Bookings(events=[event], starts=starts, lengths=None) as bar if starts and not bar.among:
+                    caps[event].append(_Cap(clause, frozenset(starts), part.most))
                 case Clashes(resource=Resource() as resource, periods=None):
                     clashes[resource] = clause
                 case Busy(resource=resource, periods=periods) if part.most < len(periods):
@@ -57,28 +59,28 @@ def impossibilities(school: Frame, task: Task) -> Iterator[Sequence[Clause]]:
 
 
 def _short_of_days(
-    school: Frame, limit: Limit, needed: Mapping[Event, str], caps: Mapping[Subject, Sequence[_Cap]]
+    school: Frame, limit: Limit, needed: Mapping[Event, str], caps: Mapping[Subject | Event, Sequence[_Cap]]
 ) -> list[Clause]:
-    """If a limit spreads more lessons over the week than fit: those lessons, and what takes days from them all."""
-    closed = set[int]()
+    """If a limit spreads more lessons over the week than fit: those lessons, and what keeps them from other days."""
+    spared = set[Clause]()
 
-    def starts(_: Event) -> Iterable[int]:
-        return (period for period in range(len(school.periods)) if period not in closed)
+    def bars(event: Event) -> list[_Cap]:
+        own = (cap for owner in (event, *event.certain) for cap in caps.get(owner, ()))
+        return [cap for cap in own if not cap.most and cap.clause not in spared]
+
+    def starts(event: Event) -> set[int]:
+        return set(range(len(school.periods))).difference(*(cap.periods for cap in bars(event)))
 
     events, fewest, excess = _overflow(limit, needed.__contains__, starts)
-    if not fewest:
-        return []
-    shared = [each for each in events[0].certain if all(each in event.certain for event in events)]
-    reasons = []
-    for cap in (cap for resource in shared for cap in caps.get(resource, ())):
-        if not excess and not cap.most and not cap.periods <= closed:
-            closed |= cap.periods
-            reasons.append(cap.clause)
-            excess = _overflow(limit, needed.__contains__, starts)[-1]
     if not excess:
         return []
+    reasons = list(dict.fromkeys(cap.clause for event in events for cap in bars(event)))
+    for reason in reasons:
+        spared.add(reason)
+        if not _overflow(limit, needed.__contains__, starts)[-1]:
+            spared.remove(reason)
     rule, names = next(needed[each] for each in events if each in needed), ", ".join(each.title for each in events)
-    return [Clause(rule, f"{names}: {fewest} bookings to place"), *dict.fromkeys(reasons)]
+    return [Clause(rule, f"{names}: {fewest} bookings to place"), *(each for each in reasons if each not in spared)]
 
 
 def sure_cost(task: Task, choices: Choices) -> int:

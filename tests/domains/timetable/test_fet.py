@@ -141,6 +141,13 @@ def test_a_day_that_spread_lessons_cannot_spare_is_explained_by_counting(tmp_pat
     assert not list(task.problem.impossibilities(task.with_claims(["away teacher=Ann day=Tu last=4"])))
 
 
+def test_three_that_are_locked_on_one_day_are_explained_by_counting(tmp_path):
+    locks = (constraint("ActivityPreferredStartingTime", Activity_Id=n, Preferred_Day="Mo") for n in (1, 2, 3, 4))
+    task = school(tmp_path, fet(SPREAD, *locks))
+    (conflict,) = task.problem.impossibilities(task)
+    assert [each.rule for each in conflict] == ["placed", "two_per_day", *["activity_preferred_starting_time"] * 3]
+
+
 def test_a_range_of_days_follows_the_week(tmp_path):
     task = school(tmp_path, fet(*ROOMS).replace(">Mo<", ">Zz<"))
     (pattern,) = task.with_claims(["forbid day=Zz..Tu"]).forbidden

@@ -93,10 +93,13 @@ def _bring_along(net: Network, chain: _Chain, piece: int) -> bool:
                     break
             else:
                 cell = net.cells[mate.offset + now.start + turn]
-                if cell.load != 1:
+                if cell.load == 1:
+                    other = cell.occupant
+                    start = net.now[other].start + shift
+                elif chain.whole and shift != DROP and others.end_piece == other + 1:
+                    start = tried.start  # two halves of a group may have no way to meet but at a third time
+                else:
                     continue
-                other = cell.occupant
-                start = net.now[other].start + shift
             if not _enlist(net, other, forward, start):
                 return False
     return True
