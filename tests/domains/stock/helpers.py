@@ -99,7 +99,8 @@ def random_railway(folder, seed, features, settings=None):
         "inspections": ["wash,2,north|south,9:00,17:00,6:00"] * ("wash" in features),
         "inspected": ["U0,exam,,30", "U1,exam,2027-02-27,0"] * ("workshop" in features),
     }
-    tables["inspections"] += ["exam,3,west,14:00,19:00,4:00,,60"] * ("workshop" in features)
+    closes = "19:00" if "overlaps" in features else "18:00"
+    tables["inspections"] += [f"exam,3,west,14:00,{closes},4:00,,60"] * ("workshop" in features)
     rules = {"turnaround": "0:10", "cyclic": "cyclic" in features}
     rules |= {"coupling_time": "1:00", "splitting_time": "0:40"} if "coupled" in features else {}
     return shuttle(folder, rules | (settings or {}), **tables)

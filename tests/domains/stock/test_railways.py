@@ -11,16 +11,18 @@ from planloom.domains.stock.search.draft import Draft
 from tests.domains.stock.helpers import MON, connected_plans, random_railway, valid_plans
 
 FEATURES = ["coupled", "types ends", "stabling wash", "workshop", "cyclic types", "coupled stabling ends"]
+# Slots that overlap make too many plans to rank them all.
+SAMPLED = [*FEATURES, "workshop overlaps"]
 SOFT = ("unit_type", "end_place", "inspection", "inspection_km", "workshop", "coupling", "stabling", "cyclic")
 
 
-@pytest.mark.parametrize("features", [each for each in FEATURES if "cyclic" not in each])
+@pytest.mark.parametrize("features", [each for each in SAMPLED if "cyclic" not in each])
 def test_checks_match_the_model(tmp_path, features):
     for seed in range(2):
         assert_check_matches_model(random_railway(tmp_path, seed, features), samples=40, seed=seed)
 
 
-@pytest.mark.parametrize("features", FEATURES)
+@pytest.mark.parametrize("features", SAMPLED)
 def test_kernels_count_as_the_checks_do(tmp_path, features):
     compared = 0
     for seed in range(4):
@@ -64,7 +66,7 @@ def test_backends_agree_with_brute_force(tmp_path, backend, features):
 @pytest.mark.parametrize("features", ["", *FEATURES])
 def test_the_flow_after_a_failure_loses_no_plan(tmp_path, features):
     compared = 0
-    for seed in range(2 if "workshop" in features else 6):
+    for seed in range(4):
         task = random_railway(tmp_path, seed, features)
         for old in islice((plan for plan in connected_plans(task.problem) if evaluate(task, plan).valid), 1):
             until = f"until={MON}" * (seed % 2)
