@@ -9,6 +9,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from starlette.applications import Starlette
+from starlette.background import BackgroundTask
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.middleware import Middleware
@@ -123,7 +124,8 @@ def page(request: Request) -> Response:
 
 def parts(request: Request) -> Response:
     drawn, near = request.query_params.get("drawn", ""), request.query_params.get("near", "").split(",")
-    return JSONResponse(pages.parts(_desk(request), request.path_params["key"], drawn, near))
+    desk, key = _desk(request), request.path_params["key"]
+    return JSONResponse(pages.parts(desk, key, drawn, near), background=BackgroundTask(pages.look_ahead, desk, key))
 
 
 def input_page(request: Request) -> Response:

@@ -1,18 +1,19 @@
 """The HTML of the page. The browser asks for its parts after each action, and puts in those that have changed."""
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import Any
 
 import attrs
 
-from planloom.core import Claim, Objective, Row, Task, default_registry
+from planloom.core import Claim, Objective, PlanloomError, Row, Task, default_registry
 from planloom.plugins.desk import editor
 from planloom.plugins.desk.desk import Asked, Desk, field
 from planloom.plugins.desk.dragging import weigher
 from planloom.plugins.desk.happenings import act_named, filled_in
 from planloom.plugins.desk.rendering import blocks, render
 from planloom.plugins.desk.searching import Job
-from planloom.plugins.desk.showing import Shown, shown
+from planloom.plugins.desk.showing import Shown, required_plan, shown
 from planloom.plugins.desk.tasks import Bench
 from planloom.plugins.report.charts import progress_charts
 from planloom.plugins.report.drawing import Spot
@@ -64,15 +65,21 @@ def parts(desk: Desk, key: str, drawn: str, near: Collection[str] = ()) -> dict[
         ],
         "sent": _first_panels(seen, near) if seen and stamp != drawn else (),
     }
-    if seen and desk.warmer and not job:
-        weigher(seen, work)
-        desk.warm_up(work)
     return {
         "stamp": stamp,
         "running": job is not None,
         "colours": colour_rules(seen.drawing.colours if seen else {}),
         "parts": blocks("parts", PARTS if stamp == drawn else (*PARTS, "plan"), values),
     }
+
+
+def look_ahead(desk: Desk, key: str) -> None:
+    """Set up what dragging and repairing will need. It waits until the plan is sent, which it would slow down."""
+    if desk.warmer and not desk.running(key):
+        with suppress(PlanloomError):
+            work = desk.store.read(key)
+            weigher(required_plan(desk.store, work), work)
+            desk.warm_up(work)
 
 
 def input_parts(desk: Desk, key: str, query: Mapping[str, str]) -> dict[str, Any]:

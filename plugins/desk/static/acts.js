@@ -17,5 +17,7 @@ on("submit", "[data-happen]", async (form, event) => {
   const values = Object.fromEntries(new FormData(form));
   const asked = { act: form.dataset.happen, values, seconds: Number(document.getElementById("seconds").value) };
   const report = (message) => (form.querySelector("[role=alert]").textContent = message);
-  if (await act("happen", asked, undefined, report)) dialog.close();
+  if (!await act("happen", asked, undefined, report)) return;
+  dialog.close();
+  document.querySelector("#actions .primary").focus();
 });

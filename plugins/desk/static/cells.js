@@ -123,7 +123,7 @@ on("keydown", CELL, async (cell, event) => {
   }
 });
 on("keydown", "body", (_, event) => {
-  if (event.key !== "Escape") return;
+  if (event.key !== "Escape" || event.target.closest("dialog")) return;
   complain("");
   mark("lit", []);
   endDrag();
