@@ -21,6 +21,8 @@ def cases(data):
         claim = ["--claim", f"swap duty={first} duty={second}", "--objective", "changes"]
         pins = {"PEER_NEAR": str(old), "PEER_PIN": f"{places[first]},{second};{places[second]},{first}"}
         common = {"domain": "crew", "source": data / "crew/paper", "plan": old, "shown": ("changes", "bound:changes")}
-        yield Case(f"swap {first} {second}", target=f"{fewest}, found in 1 s", arguments=claim, peer_env=pins, **common)
+        yield Case(
+            f"swap {first} {second}", target=f"{fewest}, proven in 0.3 s", arguments=claim, peer_env=pins, **common
+        )
         alone = [*claim, "--backend", "propagator"]
         yield Case(f"propagator {first} {second}", target="valid", arguments=alone, seconds=5, peer=False, **common)

@@ -22,6 +22,7 @@ def cases(data):
     claims = {
         "swap": f"swap day={mondays[3]['day']} day={mondays[40]['day']}",
         "forbid": f"forbid day={mondays[9]['day']} duty={mondays[9]['duty']}",
+        "a day off": f"rest group=L1 from={mondays[9]['day']}",
     }
     for name, claim in claims.items():
         arguments = ["--claim", claim, "--objective", "changes"]
