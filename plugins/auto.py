@@ -51,7 +51,10 @@ class Auto(Backend):
         lanes = _lanes(task, registry.all("backend", task.domain))
         eager = not _defers_kernels(lanes)
         wanted = [
-            step for lane in lanes for at, step in enumerate(lane) if (eager if step.backend.compiled else not at)
+            step
+            for lane in lanes
+            for at, step in enumerate(lane)
+            if (eager if step.backend.compiled else _is_imminent(task, lane[:at]))
         ]
         for step in {step.backend.name: step for step in reversed(wanted)}.values():
             try:
@@ -97,6 +100,11 @@ def _defers_kernels(lanes: Sequence[Sequence[_Step]]) -> bool:
 def _offer_first_plan(run: Run) -> None:
     if run.best is None and (plan := run.task.problem.first_plan()) and evaluate(run.task, plan).valid:
         run.offer(plan)
+
+
+def _is_imminent(task: Task, before: Sequence[_Step]) -> bool:
+    """Whether a turn begins at once, or in a repair after only a short head start, so that its imports are needed."""
+    return all(task.baseline is not None and (step.turn.seconds or math.inf) <= 1 for step in before)
 
 
 def _load(step: _Step, run: Run) -> None:

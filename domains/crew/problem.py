@@ -112,7 +112,7 @@ class Depot(DepotData, Problem):
             return [doubting, [Turn("anneal")]]
         exact = 0.3 if self.has_links else 0.8
         # Exact search proves a repair far sooner than it finds one.
-        repairing = [Turn("anneal", 0.1, seconds=0.4, until_valid=True), Turn("anneal", 0.1, seconds=0.04)]
+        repairing = [Turn("anneal", 0.3, seconds=1.0, until_valid=True), Turn("anneal", 0.1, seconds=0.04)]
         head_start = [Turn("anneal", 0.1, seconds=0.5)] if task.baseline is None else repairing
         return [[*head_start, Turn("cpsat", exact), Turn("anneal")], [Turn("anneal")]]
 
