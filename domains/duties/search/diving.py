@@ -58,6 +58,15 @@ def dive(
     return []
 
 
+def fix_at_random(relaxation: Relaxation) -> None:
+    """Fix one of the columns that the relaxation is in doubt about."""
+    relaxation.estimate()
+    doubts = (relaxation.values * (1 - relaxation.values)).clip(0)
+    if doubts.any():
+        relaxation.fix(relaxation.columns[relaxation.budget.rng.choice(len(doubts), p=doubts / doubts.sum())])
+        relaxation.drop_useless()
+
+
 def _careful_step(relaxation: Relaxation, rounds: int) -> Relaxation:
     """Fix the likeliest column that keeps the aim within reach, or else the one that costs least."""
     aim, likeliest, trials = math.ceil(relaxation.cost - LOST) + NEAR, _likeliest(relaxation), []

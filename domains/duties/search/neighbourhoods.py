@@ -7,7 +7,7 @@ import numpy as np
 
 from planloom.domains.duties.schedule import NAME
 from planloom.domains.duties.search.budget import Budget
-from planloom.domains.duties.search.diving import dive
+from planloom.domains.duties.search.diving import dive, fix_at_random
 from planloom.domains.duties.search.easing import loosened
 from planloom.domains.duties.search.goals import blended
 from planloom.domains.duties.search.ledger import Ledger
@@ -25,6 +25,8 @@ FIRST_ROUNDS = 4
 # The shares by which soft limits may be exceeded.
 STRETCHES = (0, 0.03, 0.1, 0.3, 1, math.inf)
 NODES = 30
+# Dives among priced duties keep ending in the same plan. After so many failures, this share take a random first step.
+STUCK, ASTRAY = 20, 0.8
 
 
 def replanned(
@@ -58,6 +60,8 @@ def replanned(
         relaxation.generate(QUICK)
     if ledger.task.baseline and (whole := relaxation.program().select(NODES)).size:
         return [*fixed, *(relaxation.columns[position] for position in whole)]
+    if failures > STUCK and not goal.whole and rng.random() < ASTRAY:
+        fix_at_random(relaxation)
     cutoff = math.inf if missed.any() else float(goal.prices @ values) + (0.5 if goal.whole and not polishing else 0)
     return dive(relaxation, 2 if polishing else 3, cutoff=cutoff)
 
