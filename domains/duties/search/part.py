@@ -23,7 +23,7 @@ from planloom.domains.duties.search.neighbourhoods import SEEKING, STRETCHES, re
 from planloom.domains.duties.search.obstacles import Coverer
 from planloom.domains.duties.search.plans import columns_of, without_idle_rides
 from planloom.domains.duties.search.pricing import Pricer
-from planloom.domains.duties.search.relaxation import Relaxation
+from planloom.domains.duties.search.relaxation import SOFT, Relaxation
 from planloom.domains.duties.search.rows import UNNAMED
 from planloom.domains.duties.timetable import describe
 
@@ -127,16 +127,18 @@ class Part:
     def seek(self, budget: Budget, share: float) -> None:
         used = budget.allot(share)
         root = self._relax(budget, CONVERGING * share)
-        if not self.proven:
-            first = Relaxation(self.ledger, root.pricer, goals.blended(self.ledger, self.best, SEEKING))
+        task, goal = self.ledger.task, goals.blended(self.ledger, self.best, SEEKING)
+        # A leader that is on target holds as a ceiling, and the dive is for the next objective.
+        handed_on = self.leader in goal.ceilings and self.depth < len(task.objectives) and not task.baseline
+        if handed_on or not self.proven:
+            first = Relaxation(self.ledger, root.pricer, goal)
             first.start_from(root)
-            self.offer(
-                dive(
-                    first,
-                    CAREFUL_ROUNDS if self.bounded or not first.goal.whole else DIVE_ROUNDS,
-                    budget.allot(share * max(0.3, 1 - used())),
-                )
-            )
+            if handed_on:
+                first.stiffness = SOFT
+                first.guess_duals(self.best)
+                converge(first, budget.allot(CONVERGING * share))
+            rounds = CAREFUL_ROUNDS if self.bounded or not goal.whole else DIVE_ROUNDS
+            self.offer(dive(first, rounds, budget.allot(share * max(0.3, 1 - used()))))
 
     def round_off(self, budget: Budget, share: float) -> None:
         used, self.failures = budget.allot(share), 0

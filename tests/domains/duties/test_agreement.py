@@ -239,9 +239,9 @@ def test_everyday_acts(act, left):
 
 
 def test_the_example_agreement_is_planned():
-    result = solve(load("duties", Duties.examples["agreement"]), **SEARCH | {"iterations": 150})
+    result = solve(load("duties", Duties.examples["agreement"]), **SEARCH | {"iterations": 400})
     assert result.valid
-    assert result.bounds["cost"] <= result.metrics["cost"] <= 5900
+    assert 4500 <= result.bounds["cost"] <= result.metrics["cost"] <= 5900
 
 
 def bus_file(path, **changes):
@@ -283,6 +283,7 @@ def test_the_best_known_bus_plans_have_their_published_cost(reference, name, cos
 
 def test_a_searched_bus_plan_scores_as_the_judge_says(reference, judge, tmp_path):
     source = reference / "data/bus/realistic_10_1.json"
-    save(result := solve(load("duties", source), **SEARCH), tmp_path, ["csv"])
+    task = load("duties", source, objectives="cost<=14417")
+    save(result := solve(task, **SEARCH | {"iterations": 3000}), tmp_path, ["csv"])
     assert judge("duties", source, tmp_path / "plan.csv") == {"broken": [], "metrics": {"cost": result.metrics["cost"]}}
-    assert result.bounds["cost"] <= 14417
+    assert result.bounds["cost"] <= 14417 == result.metrics["cost"]

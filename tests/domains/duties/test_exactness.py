@@ -11,7 +11,9 @@ from planloom.domains.duties.search import exact
 from planloom.domains.duties.search.budget import Budget
 from planloom.domains.duties.search.ledger import Ledger
 from planloom.domains.duties.search.market import EXACT, Market
+from planloom.domains.duties.search.network import Chains
 from planloom.domains.duties.search.pricing import Pricer
+from planloom.domains.duties.search.remembering import Memory
 from tests.domains.duties.railways import SEARCH, best_by_brute_force
 
 INPUTS = int(os.environ.get("PLANLOOM_RANDOM_INPUTS", "25"))
@@ -28,6 +30,14 @@ OPTIONS = [
     {"meal.length": "0:20", "meal.from_work": "3:00", "meal.latest": "3:00", "meal.unpaid": "0:20", "meal.places": "A"},
     {"cost.paid": 0.01, "cost.span": 0.002, "cost.travel": 0.01, "cost.change": 0.1, "day.guaranteed": "3:00"},
     {"cost.paid": 0.01},
+    {
+        "cost.paid": 0.01,
+        "day.guaranteed": "2:00",
+        "meal.length": "0:30",
+        "meal.from_work": "4:00",
+        "meal.unpaid": "0:30",
+    },
+    {"cost.split": 0.2, "min_split": "1:00", "day.min_splits": 1},
     {"end_away": True},
     {"deadhead_penalty": 0.01},
 ]
@@ -86,3 +96,10 @@ def test_the_beam_finds_only_legal_duties_with_their_true_amounts(seed):
             if draft.amounts:
                 assert not ledger.column("", home, draft.legs).penalised
                 assert draft.amounts == ledger.problem.shape(ledger.duty(home, draft.legs)).amounts
+
+
+def test_remembered_parts_are_valued_anew_and_kept_once():
+    memory, chains = Memory(), Chains(np.array([2.5, 2.5, 3.0]), np.array([0, 2, 4, 5]), np.array([0, 1, 0, 1, 2]))
+    memory.keep(chains, np.array([1.0, 2.0, 3.0]), merits=np.zeros(3))
+    recalled = memory.recall(np.array([4.0, 1.0, -np.inf]))
+    assert (recalled.values.tolist(), recalled.trips.tolist()) == ([4.5], [0, 1])

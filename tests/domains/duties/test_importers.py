@@ -142,6 +142,7 @@ def test_from_a_feed_to_a_weekly_roster(tmp_path):
     assert set(table(tmp_path / "duties/run_events.txt", "service_id")) == {"weekday", "saturday", "sunday"}
     crew.convert(tmp_path / "duties", tmp_path / "links", force=False)
     assert set(table(tmp_path / "links/duties.csv", "days")) == {"Mon..Fri", "Sat", "Sun", ""}
+    assert "" not in table(tmp_path / "links/duties.csv", "work_minutes")
     assert explain(load("crew", tmp_path / "links"), workers=1).valid
 
 
@@ -168,10 +169,10 @@ def test_an_edited_plan_or_another_result_is_refused(tmp_path):
     plan = saved(tmp_path, "D1 A t1 t2") / "plan.csv"
     plan.write_text(plan.read_text().replace("t2", "t8"))
     with pytest.raises(InputError, match="has been edited"):
-        (crew.convert(tmp_path, tmp_path / "crew", force=False))
+        crew.convert(tmp_path, tmp_path / "crew", force=False)
     (tmp_path / "result.json").write_text(json.dumps({"domain": "crew"}))
     with pytest.raises(InputError, match="is not a result of duties"):
-        (crew.convert(tmp_path, tmp_path / "crew", force=False))
+        crew.convert(tmp_path, tmp_path / "crew", force=False)
 
 
 @pytest.mark.parametrize(
@@ -195,7 +196,7 @@ def test_caltrain_from_feed_to_rotations(reference, judge, tmp_path):
     assert not (tmp_path / "travel.csv").exists()
     save(solve(load("duties", tmp_path), workers=1, iterations=80, time_limit=300), tmp_path, ["csv", "json"])
     assert judge("duties", tmp_path, tmp_path / "plan.csv")["broken"] == []
-    (crew.convert(tmp_path, tmp_path / "crew", force=False))
+    crew.convert(tmp_path, tmp_path / "crew", force=False)
     for folder in (tmp_path / "crew/san-francisco-caltrain-station", tmp_path / "crew/san-jose-diridon"):
         save(explain(load("crew", folder), workers=1), folder, ["csv"])
         assert judge("crew", folder, folder / "plan.csv")["broken"] == []
