@@ -1,6 +1,6 @@
 """FET's example schools, solved by FET and by Planloom, each judging the other's timetable.
 
-FET_EVERY=N takes every Nth of the files (10 by default; 1 is all, which takes two hours), from number FET_FIRST.
+FET_EVERY=N takes every Nth of the files (14 by default, for about 10 minutes; 1 is all), from number FET_FIRST.
 FET_SECONDS is the time limit for both (30). FET's own runs are made once, and kept in the folder FET_RESULTS.
 """
 
@@ -59,7 +59,7 @@ def _compare(judge, path, seconds):
     if result.valid:
         found["first"] = next(step.seconds for step in result.progress if not step.broken)
         _, metrics = judge.fet(path, [dict(zip(columns, row, strict=True)) for row in result.plan])
-        found["ours"] = metrics.get("soft_conflicts")
+        found["ours"], found["added"] = metrics.get("soft_conflicts"), metrics.get("rooms_added")
     return found
 
 
@@ -69,7 +69,7 @@ def _cells(found):
         ["none", "", ""] if theirs is None else [f"{found['took']:.1f}", theirs, "yes" if found["checked"] else "NO"]
     )
     if not result.valid:
-        return [found["size"], *rival, "none", "", "", ""]
+        return [found["size"], *rival, "impossible" if result.status == "infeasible" else "none", "", "", ""]
     judged = "REFUSED" if found["ours"] is None else found["ours"]
     return [
         found["size"],
@@ -87,6 +87,7 @@ def _summary(rows):
     both = [each for each in rival if each["ours"] is not None]
     yield f"FET solves {len(rival)} of {len(rows)}, and Planloom {len(valid)}, among them {len(both)} of FET's."
     yield f"FET refuses {sum(each['ours'] is None for each in valid)} of Planloom's timetables."
+    yield f"It adds a room to {sum(bool(each['added']) for each in valid)}."
     yield f"The check refuses {sum(not each['checked'] for each in rival)} of FET's."
     yield f"Planloom's total is higher in {sum(each['ours'] > each['theirs'] + 1e-6 for each in both)}."
     if costly := [each for each in both if each["theirs"]]:
@@ -95,7 +96,7 @@ def _summary(rows):
         yield f"Where FET's is above 0, the median share of it is {share:.2f}, and cannot be under {least:.2f}."
     if both:
         ours, theirs = (statistics.median(each[name] for each in both) for name in ("first", "took"))
-        yield f"Median seconds to a first valid timetable: {ours:.1f}, against {theirs:.1f} for FET's whole process."
+        yield f"Median seconds to a first valid timetable: {ours:.1f}, against {theirs:.1f} for FET's process."
 
 
 def _repairs():
@@ -116,7 +117,7 @@ def report(data, seeds):
         yield "FET's examples are not installed."
         return
     every, first, seconds = (
-        int(os.environ.get(f"FET_{name}", usual)) for name, usual in (("EVERY", 10), ("FIRST", 0), ("SECONDS", 30))
+        int(os.environ.get(f"FET_{name}", usual)) for name, usual in (("EVERY", 14), ("FIRST", 0), ("SECONDS", 30))
     )
     opened, judge, rows = [path for path in paths if _opens(path)], _judge(), []
     yield f"{len(opened)} of {len(paths)} files open with nothing dropped.\n"
