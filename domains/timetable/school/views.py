@@ -44,7 +44,7 @@ def weekly_grids(school: Frame, week: Week) -> list[Grid]:
             [rows[booking] for booking in bookings],
             school.when(period),
             bookings[0].event.subject if bookings else "",
-            detail=" ".join(dict.fromkeys(others)),
+            detail=", ".join(dict.fromkeys(others)),
         )
 
     def grid(resource: Resource) -> Grid:

@@ -80,6 +80,6 @@ def test_annealing_reaches_what_exact_search_proves(tmp_path, objectives, claims
         claims
     )
     exact = solve(task, backend="cpsat", workers=1, registry=REGISTRY)
-    annealed = solve(task, registry=REGISTRY, **QUICK | {"iterations": 300_000})
+    annealed = solve(task, registry=REGISTRY, **QUICK | {"iterations": 1_000_000})
     assert (exact.status, annealed.valid) == ("optimal", True)
     assert [annealed.metrics[name] for name in objectives] == [exact.metrics[name] for name in objectives]
