@@ -60,7 +60,7 @@ class Flow:
         self._number = {place: number for number, place in enumerate(fleet.places)}
         self._place = np.array([self._number[_place_after(each)] for each in self._givers], np.int64)
         self._kinds = _kinds_of(fleet) if terms.types else {}
-        self._kind = np.array([self._kind_of(each) for each in (*fleet.trains, *fleet.units)], np.int64)
+        self._kind = np.array([*map(self._kind_of, fleet.trains), *map(self._kind_of, fleet.units)], np.int64)
         seats = np.array(
             [each.seats * (each.departs >= now) for each in fleet.trains] + [1] * len(fleet.units), np.int64
         )
