@@ -2,16 +2,13 @@
 
 import csv
 import os
-import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
 from planloom.core import Registry, load
 from planloom.core.testing import assert_check_matches_model
+from tests.cli.samples import installed
 from tests.plugins.desk.serving import serving
 from tests.plugins.report.browsing import browsing
 
@@ -21,11 +18,7 @@ QUICK = ("--workers", "1", "--json", "--formats", "csv")
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("domain")
-    source = shutil.copytree(Path(__file__).parents[2] / "docs/sample-domain", folder / "source")
-    install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation"]
-    subprocess.run([*install, "--target", folder / "site", source], check=True)
-    return folder / "site"
+    return installed("sample-domain", tmp_path_factory.mktemp("domain"))
 
 
 @pytest.fixture

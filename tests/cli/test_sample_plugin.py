@@ -1,13 +1,10 @@
 """The sample in docs, installed with pip as a stranger would."""
 
 import os
-import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
+from tests.cli.samples import installed
 from tests.domains.crew.depots import write_depot
 
 # Both days of D1 and D2 in the old plan are early by this.
@@ -16,11 +13,7 @@ CREW = ("--domain", "crew", "depot", "--set", "early_before=9:30")
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("plugin")
-    source = shutil.copytree(Path(__file__).parents[2] / "docs/sample-plugin", folder / "source")
-    install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation"]
-    subprocess.run([*install, "--target", folder / "site", source], check=True)
-    return folder / "site"
+    return installed("sample-plugin", tmp_path_factory.mktemp("plugin"))
 
 
 @pytest.fixture
