@@ -70,7 +70,8 @@ class Windowed(Form):
         if self.reason:
             return f"{who}{where}: {self.reason}"
         carried = f", with {self._show(self.carried)} carried over" if self.carried else ""
-        return f"{who} needs {self._limits(self._show)} of {self._subject()}{where}{carried}"
+        limits = "may have none" if (self.lower, self.upper) == (None, 0) else f"needs {self._limits(self._show)}"
+        return f"{who} {limits} of {self._subject()}{where}{carried}"
 
     def found(self, breach: Breach, reading: Reading) -> str:
         return f"{self.wanted(breach.positions)}, and has {self._show(breach.value)}"

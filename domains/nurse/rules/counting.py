@@ -45,8 +45,8 @@ class Counts(WardRule):
                 yield requirement
 
     def wanted(self, ward: Ward, count: Count, side: str, level: int) -> str:
-        amount = f"{count.measure.show(level)} of {count.measure.name}"
-        return f"{count.who.name or 'The ward'} needs {side} {amount} {span_of(ward, count.days)}"
+        limit = f"needs {side} {count.measure.show(level)}" if level else "may have none"
+        return f"{count.who.name or 'The ward'} {limit} of {count.measure.name} {span_of(ward, count.days)}"
 
     def found(self, roster: Roster, count: Count, value: int, side: str, level: int) -> str:
         return f"{self.wanted(roster.ward, count, side, level)}, and has {count.measure.show(value)}"

@@ -16,6 +16,7 @@ from planloom.core.ledger import HARD, Books, grow
 from planloom.domains.nurse.search.moves.annealing import anneal
 from planloom.domains.nurse.search.moves.extras import Rates, enter, quote
 from planloom.domains.nurse.search.moves.walk import new_walk, recount
+from planloom.domains.nurse.search.multipliers import Multipliers
 from planloom.domains.nurse.search.polishing import polish
 from planloom.domains.nurse.search.rows.mixing import admit, mix, new_pool
 from planloom.domains.nurse.search.rows.planning import Effort
@@ -31,7 +32,7 @@ LARGE = 30_000
 # In units of the least cost that matters.
 SOFTEST, NOISE, GRAINS = 1.5, 0.4, 20
 LEDGER_FADING, LEDGER_GROWTH = 0.97, 0.5
-STEP, GROWTH, MOST_GROWTH = 0.15, 0.5, 0.15
+STEP = 0.15
 
 
 def load_kernels(with_ledger: bool) -> None:
@@ -89,12 +90,13 @@ class Replanner:
         shared, counters, scale = keeper.layout.shared, keeper.tables.counters, keeper.scale
         self.keeper, self.rows, self.tolls = keeper, keeper.rows.copy(), new_tolls(keeper.layout)
         self.tables = keeper.tables
-        self.market = Market(np.zeros(shared, np.int64), np.zeros(shared), np.zeros(shared))
         self.spaces = [new_workspace(keeper.layout, keeper.seed()) for _ in range(threads)]
         heaviest = max(counters.under[:shared].max(initial=0), counters.over[:shared].max(initial=0))
         weights = np.maximum(counters.under, counters.over)[:shared].clip(max=scale.coarse)
         # What a missing person costs on a typical shift.
         self.typical = max(float(np.median(weights)) if shared else 0, scale.fine, scale.change)
+        self._multipliers = Multipliers(keeper.layout, keeper.problem.ward.horizon.cycle)
+        self.market = self._multipliers.market
         # Cover must start soft beside its own weight too, or the first rows would stay where they fell.
         self._grain = min(scale.fine, max(self.typical / GRAINS, scale.fine / 10))
         self._softest = max(SOFTEST * self._grain, scale.change / 2)
@@ -129,7 +131,7 @@ class Replanner:
         for stage in stages:
             stiffness = self._softest * (self._stiffest / self._softest) ** stage
             self.sweep(float(stiffness), float(NOISE * (1 - stage / 2) * self._grain))
-            self._move_multipliers(STEP * min(stiffness, self._stiffest / 2))
+            self._multipliers.move(STEP * min(stiffness, self._stiffest / 2))
             least = min(least, self.keeper.consider(self.rows))
         return least
 
@@ -179,15 +181,3 @@ class Replanner:
         extra[:] = 0
         books.fade(LEDGER_FADING)
         grow(books.ledger, LEDGER_GROWTH)
-
-    def _move_multipliers(self, step: float) -> None:
-        (values, reward, charge), counters = self.market, self.keeper.tables.counters
-        under, over = counters.under[: len(values)], counters.over[: len(values)]
-        short = counters.lower[: len(values)] - values
-        np.clip(reward + step * short, 0, under, out=reward)
-        np.clip(charge + step * (values - counters.upper[: len(values)]), 0, over, out=charge)
-        # A few gaps that wander among many shifts, as at weekends, would raise their prices very slowly. So the high
-        # prices also grow or shrink together.
-        net = np.maximum(reward - charge, 0) * ((reward < under) | (short < 0))
-        growth = np.clip(GROWTH * (net**2 @ short) / max(net @ net, 1e-9), -MOST_GROWTH, MOST_GROWTH)
-        np.clip(reward + growth * net, 0, under, out=reward)

@@ -49,8 +49,8 @@ def test_eligibility(tmp_path):
     shifts = "shift,who,leave\nD,leader,\nL,,yes"
     task = ward(tmp_path, days=3, staff=PAIR, shifts=shifts, requests="staff,when,shift\nAnn,1,L\nAnn,3,not D")
     assert found(task, Ann="L D L", Bob="- D -") == [
-        ("eligibility", "Bob needs at most 0 of D in the roster, and has 1", 1, None),
-        ("eligibility", "Ann needs at most 0 of L without asking for it from day 2 to day 3, and has 1", 1, None),
+        ("eligibility", "Bob may have none of D in the roster, and has 1", 1, None),
+        ("eligibility", "Ann may have none of L without asking for it from day 2 to day 3, and has 1", 1, None),
     ]
 
 

@@ -62,6 +62,11 @@ def test_agency_staff_have_a_price_and_no_contract(tmp_path):
     assert [(each.rule, each.cost) for each in result.violations] == [("prices", 70)]
 
 
+def test_a_step_without_a_window_is_told(tmp_path):
+    task = ward(tmp_path, counts="shift,max,step\nN,2,7")
+    assert any("step is not used without a window" in each.message for each in task.reading.notices)
+
+
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
