@@ -56,13 +56,15 @@ class Choices:
         return starts is None or len(starts) - (UNPLACED in starts) == periods
 
     def is_open(self, booking: Booking) -> bool:
-        return not any(bar.amount(booking) for bar in self._bars[booking.event]) and all(
-            self._closed[each].isdisjoint(booking.periods) for each in (booking.event, *booking.resources)
-        )
+        barred = any(bar.amount(booking) for bar in self._bars[booking.event])
+        return not barred and self._closed_to(booking.event, *booking.resources).isdisjoint(booking.periods)
+
+    def _closed_to(self, *owners: Resource | Event) -> set[int]:
+        return set[int]().union(*(self._closed.get(each, ()) for each in owners))
 
     def starts(self, event: Event, length: int) -> list[int]:
         """Where a booking can start, as far as that does not depend on a choice of room or teacher."""
-        closed = set[int]().union(*(self._closed.get(each, ()) for each in (event, *event.certain)))
+        closed = self._closed_to(event, *event.certain)
         starts = self._fitting(length).difference(period - back for period in closed for back in range(length))
         for bar in self._bars[event]:
             if not bar.among and (bar.lengths is None or length in bar.lengths):

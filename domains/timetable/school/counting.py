@@ -65,7 +65,7 @@ def _short_of_days(
     spared = set[Clause]()
 
     def bars(event: Event) -> list[_Cap]:
-        own = (cap for owner in (event, *event.certain) for cap in caps.get(owner, ()))
+        own = (*caps.get(event, ()), *(cap for resource in event.certain for cap in caps.get(resource, ())))
         return [cap for cap in own if not cap.most and cap.clause not in spared]
 
     def starts(event: Event) -> set[int]:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import combinations
 from typing import TypeAlias
 
@@ -96,7 +97,7 @@ class Activities:
             parts = [Part(Bookings(events, day), most=1) for day in days]
             return iter([Limit(f"{_names(events)} {self._must} be on different days", parts)])
         return self._pairs(
-            f"be {least} days apart", lambda *pair: self._relations.days_apart(*pair, min(least, len(days)), len(days))
+            f"be {least} days apart", partial(self._relations.days_apart, least=min(least, len(days)), most=len(days))
         )
 
     def beside_min_days(self) -> Iterator[tuple[str, Limit]]:
@@ -113,13 +114,11 @@ class Activities:
 
     def max_days(self) -> Limits:
         most = min(self._entry.number("MaxDays"), len(self._context.days))
-        return self._pairs(f"be within {count(most, 'day')}", lambda *pair: self._relations.days_apart(*pair, 0, most))
+        return self._pairs(f"be within {count(most, 'day')}", partial(self._relations.days_apart, least=0, most=most))
 
     def min_gaps(self) -> Limits:
         least = min(self._entry.number("MinGaps"), len(self._context.periods))
-        return self._pairs(
-            f"be {count(least, 'hour')} apart", lambda *pair: self._relations.periods_apart(*pair, least)
-        )
+        return self._pairs(f"be {count(least, 'hour')} apart", partial(self._relations.periods_apart, least=least))
 
     def same_time(self) -> Limits:
         return self._pairs("start together", self._relations.same_start, once=True, star=True)
@@ -128,7 +127,7 @@ class Activities:
         return self._pairs("start at the same hour", self._relations.same_hour)
 
     def same_day(self) -> Limits:
-        return self._pairs("be on one day", lambda *pair: self._relations.days_apart(*pair, 0, 0), once=True)
+        return self._pairs("be on one day", partial(self._relations.days_apart, least=0, most=0), once=True)
 
     def _two(self, says: str, relate: Callable[[Event, Event], Pair]) -> Limits:
         if len(pair := self._context.listed(self._entry, *FIRST_SECOND)) == 2:

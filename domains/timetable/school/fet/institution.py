@@ -108,7 +108,7 @@ class Institution:
                 ([entry.text("Subject")], self.subjects, "subject"),
             ):
                 for each in names:
-                    entry.known(each, known, what)  # type: ignore[misc]
+                    entry.known(each, known, what)
             if not 1 <= (duration := entry.number("Duration")) <= len(self.hours):
                 raise entry.fault(
                     f"Duration '{duration}': expected a number from 1 to {len(self.hours)}, the hours of a day"

@@ -127,7 +127,8 @@ class Numbering:
         for event in self.events:
             for row in self._uses[event]:
                 loads[row] += event.duration * (bits[row].bit_count() == 1)
-        uses, events, roles, candidates, pieces, seats = list[int](), [], [], [], [], list[int]()
+        uses, seats = list[int](), list[int]()
+        events, roles, candidates, pieces = (list[dict[str, int]]() for _ in range(4))
         resources, buildings = dict[Resource | None, int]({None: 0}), {"": 0}
 
         def span(owner: Event | int) -> dict[str, int]:

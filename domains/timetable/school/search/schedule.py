@@ -35,7 +35,7 @@ INSISTING_FADE = 0.9
 INSISTING_TRIAL, COOLING_SHARE = (200, 0.1), 0.4
 # While it mends, the price of a breach rises from the first to the second again and again, over so many slices.
 MENDING_SCALES, MENDING_CYCLE = (5.5, 9.0), 40
-# Broken rules grow dearer all the time, so the same breaches for so many slices mean that no move reaches them.
+# Broken rules grow dearer all the time, so breaches that last so many slices are a trap. Each new start waits longer.
 TRAPPED_SLICES = 150
 # In a repair, a change has this price at first, and each slice without a valid plan leaves this share of it.
 FIRST_CHANGE_SCALE, PATIENCE = 3.0, 0.98
@@ -126,7 +126,7 @@ class Annealer:
         walk, (low, high) = self._walk, MENDING_SCALES
         walk.totals["scale"] = walk.totals["strain"] = 0
         self._steer(**MENDING, wish_focus=0.3 * (self._run.task.baseline is not None))
-        breaches, since = 0, 0
+        breaches, since, patience = 0, 0, TRAPPED_SLICES
         for slices in itertools.count():
             if not (walk.totals[HARD]["best"] and self._driver.goes_on()):
                 break
@@ -138,8 +138,9 @@ class Annealer:
                 break
             if walk.totals[HARD]["total"] != breaches:
                 breaches, since = walk.totals[HARD]["total"], slices
-            elif slices - since == TRAPPED_SLICES:
+            elif slices - since == patience:
                 walk.start(self._run.task.baseline or self._run.task.problem.plan(()))
+                since, patience = slices, 2 * patience
 
     def _take_turn(self, aim: Aim) -> None:
         """Ever longer coolings from the best plan."""

@@ -100,7 +100,8 @@ class _Constraint:
             if len(ends) != 2:
                 raise pair.fault("an EventPair needs one FirstEvent and one SecondEvent")
             least, most = (pair.value(tag, integer(0, 10**4)) if pair.all(tag) else None for tag in _SEPARATION)
-            yield Limit(f"{ends[0].name} and {ends[1].name}", [Part(relations.ordered(*ends, least or 0, most))])
+            first, second = ends
+            yield Limit(f"{first.name} and {second.name}", [Part(relations.ordered(first, second, least or 0, most))])
 
     def _unfilled(self) -> list[tuple[Event, str]]:
         """The events that have the constraint's role still to fill, each with its column."""

@@ -105,8 +105,8 @@ def _columns(events: list[list[tuple[str, str]]]) -> dict[tuple[str, str], str]:
     """A plan column for each role, named after its kind. Roles that no event has together share one."""
     rivals, columns = defaultdict[tuple[str, str], set[tuple[str, str]]](set), dict[tuple[str, str], str]()
     for roles in events:
-        for role in roles:
-            rivals[role].update(roles)
+        for each in roles:
+            rivals[each].update(roles)
     for (role, kind), others in rivals.items():
         names = (f"chosen_{kind}" + f"_{number}" * (number > 1) for number in count(1))
         columns[role, kind] = next(name for name in names if name not in map(columns.get, others))
