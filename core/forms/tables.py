@@ -14,7 +14,7 @@ from planloom.core.forms.lines import Line, Measure
 from planloom.core.forms.pattern import Pattern
 from planloom.core.forms.runs import Runs
 from planloom.core.forms.total import Tally, Total
-from planloom.core.tables.notices import note
+from planloom.core.tables.notices import warn
 from planloom.core.tables.records import Record, Records
 from planloom.core.tables.selectors import Rejected, Unreadable, read_cell, weekdays
 
@@ -75,7 +75,7 @@ class FormTables:
     def forms(self, table: str, record: Record) -> list[Form]:
         lines = read_cell(record, "who", self.words.lines)
         if table != "runs" and record["window"] is None and record["step"] != 1:
-            note(f"{table}, row {record.row}: step is not used without a window; give one, or empty the cell")
+            warn(f"{table}, row {record.row}: step is not used without a window; give one, or empty the cell")
         if table in ("hours", "counts"):
             groups = [lines] if record["together"] else [[line] for line in lines]
             return [form for group in groups for form in self._totals(table, record, group)]

@@ -18,7 +18,7 @@ from planloom.domains.nurse.search.searcher import Keeper
 
 # For each phase its steps, and the most of the budget that it may take.
 WARM, ROOT, DIVE, POLISH = (15, 0.05), (70, 0.35), (70, 0.45), (10, 0.1)
-PART_SWEEPS, PART_DIVE, FIRST_SIZE = 12, 25, 0.35
+MENDING_SWEEPS, PART_SWEEPS, PART_DIVE, FIRST_SIZE = 3, 12, 25, 0.35
 PARTS_IN_A_ROUND, RESIZING, MOST_SLICES = 12, 1.1, 200
 # With time for fewer sweeps than this, `rows` does better. Mixtures of longer rows settle ever more slowly.
 FEWEST_SWEEPS, LONG_ROW = 100, 120
@@ -32,7 +32,10 @@ def search(keeper: Keeper) -> None:
         return
     # The dive ends late, so a valid roster comes first.
     planner.settle(_while_broken(keeper, driver.cooling(*WARM)))
-    polish(keeper, keeper.rows, _while_broken(keeper, driver.cooling(*WARM)))
+    for _ in _while_broken(keeper, range(MENDING_SWEEPS)):
+        planner.sweep(planner.exact, 0.0)
+        keeper.consider(planner.rows)
+    driver.offer()
     everything = np.ones(keeper.rows.shape, bool)
     root = Relaxation(planner, planner.rows, everything, planner.market.charge - planner.market.reward)
     root.solve(driver.cooling(*ROOT), FIRST_STIFFNESS)

@@ -24,8 +24,7 @@ def search(keeper: Keeper) -> None:
     planner.tables = keeper.tables._replace(counters=attrs.evolve(counters, under=weights[0], over=weights[1]))
     kicked: list[int] = []
     while not keeper.driver.should_stop():
-        # At this stiffness a row answers to the true change in cost.
-        planner.sweep(4.0 * scale.shared_hard, NOISE * scale.fine, last=kicked)
+        planner.sweep(planner.exact, NOISE * scale.fine, last=kicked)
         keeper.consider(planner.rows)
         values = planner.market.values
         violated = np.array([values < counters.lower[:shared], values > counters.upper[:shared]])
@@ -46,7 +45,7 @@ def _fill(planner: Replanner, short: Array) -> list[int]:
     entry = keeper.rng.choice(entries)
     person = keeper.rng.choice(np.flatnonzero(counters.members[counters.shared_group[entry]]))
     extra.flat[np.searchsorted(counters.shared_from, entry, side="right") - 1] = -2 * keeper.scale.coarse
-    planner.respond(np.array([person]), 4.0 * keeper.scale.shared_hard, 0.0, planner.usual_effort())
+    planner.respond(np.array([person]), planner.exact, 0.0, planner.usual_effort())
     extra[:] = 0
     return [person]
 

@@ -102,6 +102,8 @@ class Replanner:
         self._softest = max(SOFTEST * self._grain, scale.change / 2)
         self._threads = ThreadPoolExecutor(threads)
         self._stiffest = max(0.8 * min(heaviest, 8 * scale.coarse), 2 * self._softest)
+        # At this stiffness a row answers to the true change in cost.
+        self.exact = 4.0 * scale.shared_hard
         self._fresh = keeper.cost == np.inf
 
     def effort(self, reach: int, room: int, beam: int = BEAM // 3) -> Effort:
