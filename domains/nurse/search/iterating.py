@@ -12,9 +12,11 @@ from planloom.domains.nurse.search.layout import Array
 from planloom.domains.nurse.search.replanning import Replanner
 from planloom.domains.nurse.search.searcher import Keeper
 
-LONGEST_EXCHANGE, ANOTHER_KICK, FORCED = 7, 0.5, 3
-# In units of the least cost that matters: the noise that breaks ties, and the weight that a violation gains.
-NOISE, GAIN, FADING = 0.3, 1.0, 0.99
+LONGEST_EXCHANGE, ANOTHER_KICK, FORCED = 7, 0.3, 1
+# In units of the least cost that matters: the noise at first and at last, and the weight that a violation gains.
+FIRST_NOISE, LAST_NOISE, GAIN, FADING = 8.0, 2.0, 0.4, 0.99
+# After so many sweeps that are not near the best cost, the search goes back to the best roster.
+PATIENCE, NEAR = 60, 20
 
 
 def search(keeper: Keeper) -> None:
@@ -22,10 +24,14 @@ def search(keeper: Keeper) -> None:
     true_weights = np.array([counters.under, counters.over])
     weights = true_weights.copy()
     planner.tables = keeper.tables._replace(counters=attrs.evolve(counters, under=weights[0], over=weights[1]))
-    kicked: list[int] = []
+    kicked, astray = list[int](), 0
     while not keeper.driver.should_stop():
-        planner.sweep(planner.exact, NOISE * scale.fine, last=kicked)
-        keeper.consider(planner.rows)
+        noise = FIRST_NOISE * (LAST_NOISE / FIRST_NOISE) ** keeper.driver.progress()
+        planner.sweep(planner.exact, noise * scale.fine, last=kicked)
+        astray = 0 if keeper.consider(planner.rows) <= keeper.cost + NEAR * scale.fine else astray + 1
+        if astray > PATIENCE:
+            astray, planner.rows[:] = 0, keeper.rows
+            planner.market.values[:] = keeper.measure(planner.rows)[1][:shared]
         values = planner.market.values
         violated = np.array([values < counters.lower[:shared], values > counters.upper[:shared]])
         weights[:] = true_weights + FADING * (weights - true_weights)
