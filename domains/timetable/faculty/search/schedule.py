@@ -1,6 +1,7 @@
 """When a faculty's search cools and reheats, and with which moves."""
 
 import math
+from typing import Any
 
 from planloom.core import CHANGES, Aim, Driver, Found, Plan, Task
 from planloom.core.kernels import compiled_aside
@@ -26,7 +27,8 @@ FIRST_TO_LATER = 4
 
 def load_kernels(task: Task, has_remainder: bool) -> None:
     state = blank_state()
-    calls = [] if has_remainder or task.baseline is not None else [(chains.advance, Timing(state, 0).arrays, 0)]
+    only_times = not has_remainder and task.baseline is None
+    calls: list[tuple[Any, ...]] = [(chains.advance, Timing(state, 0).arrays, 0)] if only_times else []
     with compiled_aside(*calls):
         Walk.load_kernels(state, Books.blank() if has_remainder else None)
     for kernel, *arguments in calls:
