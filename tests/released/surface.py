@@ -41,7 +41,7 @@ def arguments(thing):
 def members(kind):
     """The public ones that Planloom's own classes declare."""
     ours = [each for each in kind.__mro__ if each.__module__.startswith("planloom")]
-    names = {name for each in ours for name in (*vars(each), *vars(each).get("__annotations__", ()))}
+    names = {name for each in ours for name in (*vars(each), *inspect.get_annotations(each))}
     return sorted(name for name in names if not name.startswith("_"))
 
 
