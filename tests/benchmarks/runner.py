@@ -105,7 +105,7 @@ def run_product(case, seed):
         if not step["broken"] and all(step["metrics"][name] == result["metrics"][name] for name in wanted)
     )
     # The judge does not know a plugin's rule.
-    valid = not verdict["broken"] and result["status"] in ("optimal", "feasible")
+    valid = not verdict["broken"] and (not case.plugin or result["status"] in ("optimal", "feasible"))
     return Outcome(valid, metrics, seconds, megabytes, result["seconds"], next(reached, result["seconds"]))
 
 

@@ -5,6 +5,7 @@ stiffness grows, each row answers more and more to the true cost.
 """
 
 import itertools
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -100,7 +101,7 @@ class Replanner:
         # Cover must start soft beside its own weight too, or the first rows would stay where they fell.
         self._grain = min(scale.fine, max(self.typical / GRAINS, scale.fine / 10))
         self._softest = max(SOFTEST * self._grain, scale.change / 2)
-        self._threads = ThreadPoolExecutor(threads)
+        self._threads, self._entering = ThreadPoolExecutor(threads), threading.Lock()
         self._stiffest = max(0.8 * min(heaviest, 8 * scale.coarse), 2 * self._softest)
         # At this stiffness a row answers to the true change in cost.
         self.exact = 4.0 * scale.shared_hard
@@ -148,7 +149,6 @@ class Replanner:
         batches = np.array_split(order, max(len(self.spaces), min(len(order), self.rows.size // SLICE_CELLS)))
 
         if keeper.books.ledger is None:
-            # Threads share the counters unlocked. A lost update only misprices until the next count.
             self.in_threads(batches, lambda people, thread: self.respond(people, stiffness, noise, effort, thread))
         else:
             self._sweep_with_ledger(order, stiffness, noise, effort)
@@ -156,9 +156,11 @@ class Replanner:
         keeper.driver.iterations += len(order)
 
     def respond(self, people: Array, stiffness: float, noise: float, effort: Effort, thread: int = 0) -> None:
-        tables, space, bounds = self.tables, self.spaces[thread], np.zeros(len(people))
+        tables, market, space, bounds = self.tables, self.market, self.spaces[thread], np.zeros(len(people))
         if not self.keeper.driver.should_stop():
-            respond(tables, people, self.rows, self.market, stiffness, noise, effort, self.tolls, space, bounds)
+            respond(
+                tables, people, self.rows, market, stiffness, noise, effort, self.tolls, space, bounds, self._entering
+            )
 
     def _sweep_with_ledger(self, order: Array, stiffness: float, noise: float, effort: Effort) -> None:
         """The ledger quotes a price for each cell. If the new row as a whole costs more than the quotes add up to, the

@@ -1,5 +1,6 @@
 """Prices for the shared counters, and planning rows at those prices."""
 
+from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,10 @@ from planloom.core.kernels import Array, bare_kernel, random_fraction
 from planloom.domains.nurse.search.layout import Counters, Tables
 from planloom.domains.nurse.search.rows.planning import Effort, plan_row
 from planloom.domains.nurse.search.rows.workspace import Desk, Tolls, Workspace
+
+# A row is planned again if other threads made it dearer by so many times the noise in its prices.
+TOLERANCE = 10
+_ALONE = nullcontext()
 
 
 class Market(NamedTuple):
@@ -29,20 +34,41 @@ def respond(
     tolls: Tolls,
     space: Workspace,
     bounds: Array,
+    entering: AbstractContextManager[object] = _ALONE,
 ) -> None:
     """Re-plan each of the people against an augmented Lagrangian: a counter's price is its multiplier, plus `stiffness`
     for each unit by which the others miss the bound. Great stiffness gives the true change in cost, and none gives
-    fixed prices and leaves the market's values alone. `bounds` gets a lower bound on each one's priced cost."""
+    fixed prices and leaves the market's values alone. `bounds` gets a lower bound on each one's priced cost.
+    Threads that share the market hold `entering` while they change it."""
     # This loop stays in Python because each further level of kernels has all below it compiled once more.
     former = space.desk.former
     for at, person in enumerate(people.tolist()):
         # The row stays counted while it is re-planned, or other threads would rush to fill its shifts.
         former[:] = row = rows[person]
-        set_prices(tables, person, market, stiffness, noise, space.desk)
+        seen = market._replace(values=market.values.copy()) if stiffness else market
+        set_prices(tables, person, seen, stiffness, noise, space.desk)
         bounds[at] = plan_row(tables, person, row, effort, tolls, space)
-        if stiffness:
+        if not stiffness:
+            continue
+        with entering:
+            if _regret(tables, person, row, seen, market, stiffness, space.desk) > TOLERANCE * noise:
+                row[:] = former
+                set_prices(tables, person, market, stiffness, noise, space.desk)
+                bounds[at] = plan_row(tables, person, row, effort, tolls, space)
             add_row(tables.counters, person, former, -1, market.values)
             add_row(tables.counters, person, row, 1, market.values)
+
+
+def _regret(tables: Tables, person: int, row: Array, seen: Market, now: Market, stiffness: float, desk: Desk) -> float:
+    """How much dearer the change of row has become through what other threads did while it was planned. Two may each
+    have given up the same spare shift, and the roster would never settle."""
+    if np.array_equal(seen.values, now.values) or not len(days := np.flatnonzero(row != desk.former)):
+        return 0.0
+    costs = []
+    for market in (seen, now):
+        set_prices(tables, person, market, stiffness, 0.0, desk)
+        costs.append(desk.price[days, row[days]].sum() - desk.price[days, desk.former[days]].sum())
+    return float(costs[1] - costs[0])
 
 
 @bare_kernel
