@@ -1,5 +1,6 @@
 """The arrays say what the rules say, and the dynamic program finds the best row in them."""
 
+import contextlib
 import itertools
 
 import attrs
@@ -79,3 +80,20 @@ def test_a_planned_row_is_the_cheapest_of_all_and_the_bound_holds(tmp_path, room
     for person in people:
         assert priced(person, planned[[person]]) == pytest.approx(priced(person, every))
         assert bounds[person] <= priced(person, every) + 0.01
+
+
+@pytest.mark.parametrize(("other_leaves", "shift"), [(False, 0), (True, 1)])
+def test_two_threads_do_not_both_give_up_a_spare_shift(tmp_path, other_leaves, shift):
+    tables = {"staff": "staff\nAnn\nBob", "shifts": "shift\nD"}
+    cover = "shift,min,max,under_weight,over_weight\nD,1,1,100,1"
+    layout = compile_task(ward(tmp_path, days=1, cover=cover, **tables))[0]
+    rows, market = np.ones((2, 1), np.uint8), Market(np.full(layout.shared, 2), *np.zeros((2, layout.shared)))
+
+    @contextlib.contextmanager
+    def after_the_other_thread():
+        add_row(layout.tables.counters, 1, rows[1], -int(other_leaves), market.values)
+        yield
+
+    means = Effort(1e6, 9, 64, BEAM, 1.0, False), new_tolls(layout), new_workspace(layout, 0)
+    respond(layout.tables, np.array([0]), rows, market, 1e4, 0.0, *means, np.zeros(1), after_the_other_thread())
+    assert rows[0, 0] == shift
