@@ -115,6 +115,14 @@ def test_real_rooms_are_found_for_a_virtual_one(tmp_path):
     assert_totals_agree(task)
 
 
+def test_the_real_rooms_that_are_found_are_those_that_a_constraint_names(tmp_path):
+    real = {"Number_of_Real_Rooms": 2, "Real_Room": ["R2", "Gym"]}
+    wishes = [constraint("ActivityPreferredRoom", Activity_Id=4, Room="Two", **more) for more in ({}, real)]
+    task = school(tmp_path, fet(*wishes))
+    result = check(task, task.problem.plan((*row[:3], "Two" * (row[0] == "4"), "") for row in ROWS))
+    assert (result.valid, set(result.plan.rows[3][-1].split("|"))) == (True, {"R2", "Gym"})
+
+
 def test_the_locked_file_reads_as_a_plan_and_as_a_school(tmp_path):
     task = school(tmp_path, fet(*ROOMS).replace(">Mo<", "> Mo <"))
     result = check(task, task.problem.plan((name, day.replace("Mo", " Mo "), *rest) for name, day, *rest in ROWS))
