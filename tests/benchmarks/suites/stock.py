@@ -4,6 +4,7 @@ import atexit
 import bisect
 import csv
 import itertools
+import logging
 import random
 import shutil
 import sys
@@ -86,6 +87,8 @@ def cuts(source, folder):
 
 
 def report(data, seeds):
+    # Each range leaves the rows for other dates unused, and would warn of them.
+    logging.getLogger("planloom").setLevel(logging.ERROR)
     sys.path.append(str(reference() / "judge"))
     from judge import judge
 
