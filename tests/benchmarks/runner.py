@@ -33,6 +33,7 @@ class Case:
     `peer` is True for the reference folder's rival, False for none, or a command that takes the same arguments.
     `score(source, plan_csv)` replaces the outside judge where that does not know the format.
     `plugin` names a module of this folder to install for the run.
+    With `partial`, no whole plan exists, so `score` alone says whether the rest is valid.
     """
 
     name: str
@@ -47,6 +48,7 @@ class Case:
     peer_env: Mapping[str, str] = field(default_factory=dict)
     score: Callable[[Path, Path], dict] | None = None
     plugin: str = ""
+    partial: bool = False
 
 
 @dataclass
@@ -104,8 +106,8 @@ def run_product(case, seed):
         for step in result["progress"]
         if not step["broken"] and all(step["metrics"][name] == result["metrics"][name] for name in wanted)
     )
-    # The judge does not know a plugin's rule.
-    valid = not verdict["broken"] and (not case.plugin or result["status"] in ("optimal", "feasible"))
+    # The judge knows neither claims nor a plugin's rule.
+    valid = not verdict["broken"] and (case.partial or result["status"] in ("optimal", "feasible"))
     return Outcome(valid, metrics, seconds, megabytes, result["seconds"], next(reached, result["seconds"]))
 
 

@@ -50,7 +50,8 @@ def score_the_rest(source, plan):
 def cases(data):
     for name, (target, seconds, arguments) in TARGETS.items():
         source = data / "duties" / name
-        yield Case(name, "duties", source, target, arguments, SHOWN, seconds=seconds, peer=False, score=score_the_rest)
+        scored = {"peer": False, "score": score_the_rest, "partial": name == "bart"}
+        yield Case(name, "duties", source, target, arguments, SHOWN, seconds=seconds, **scored)
     source, claim = data / "duties/caltrain", ["--claim", "forbid duty=D001 trip=T97.1"]
     shown, old = ("changes", "bound:changes"), source.with_suffix(".plan.csv")
     yield Case("caltrain repair", "duties", source, "valid", claim, shown, seconds=10, plan=old, peer=False)
