@@ -8,7 +8,6 @@ from planloom.core.errors import ModelError
 from planloom.core.model.constraints import AllDifferent, Element, tabulate
 from planloom.core.model.definitions import AtLeast, Definition, Maximum, Product, Quotient
 from planloom.core.model.expressions import (
-    TRUTH,
     Condition,
     Connective,
     Constraint,
@@ -16,7 +15,6 @@ from planloom.core.model.expressions import (
     Linear,
     Literal,
     NonZero,
-    Operation,
     Sum,
     Var,
     as_condition,
@@ -24,6 +22,7 @@ from planloom.core.model.expressions import (
     total,
 )
 from planloom.core.model.operators import OPERATORS, Bounds
+from planloom.core.model.summands import TRUTH, Operation
 from planloom.core.model.values import members
 from planloom.core.model.variables import BOOLEAN, Variables
 from planloom.core.model.wording import bracketed, listing

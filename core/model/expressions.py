@@ -1,6 +1,7 @@
-"""Variables, sums and constraints, with the operators that lead from each to the others.
+"""What can be written: variables, sums and constraints, with the operators that lead from each to the others.
 
-That is why they share a file. An expression only records what was written: the model derives the variables that
+They share a file since a comparison of sums is a constraint, and a constraint counts in a sum. What they are worth is
+worked out in `values` and `summands`. An expression only records what was written: the model derives the variables that
 an operation or a connective needs when it is given one.
 """
 
@@ -12,19 +13,17 @@ from typing import Any, Protocol, TypeAlias, overload
 import attrs
 
 from planloom.core.errors import ModelError
-from planloom.core.model.operators import OPERATORS
+from planloom.core.model.summands import TRUTH, Operation, Summands
 from planloom.core.model.values import Codes as Codes
 from planloom.core.model.values import Values, as_whole, members, whole
-from planloom.core.model.wording import bracketed, listing, literal_text, sum_text
+from planloom.core.model.wording import bracketed, listing, literal_text
 
 Expression: TypeAlias = "Var | Constraint | Sum | int"
 Condition: TypeAlias = "Constraint | Var | bool"
 
-TRUTH = "truth"
 # Adding to a sum with more terms than this does not copy it.
 MOST_COPIED = 24
 _LIMITS = {"<=": (None, 0), "<": (None, -1), ">=": (0, None), ">": (1, None), "==": (0, 0)}
-_NO_OPERATIONS: dict[Operation, int] = {}
 
 
 class Builder(Protocol):
@@ -303,42 +302,10 @@ class Literal(Constraint):
         return literal_text(self.variable, self.codes, self.positive)
 
 
-@attrs.frozen(eq=False, repr=False)
-class Operation:
-    """One of the `OPERATORS` on some sums, or the TRUTH of a constraint."""
+class Sum(Summands[Var], Arithmetic):
+    """`Summands` with operators: its `constant`, `factors`, `tables` and `operations` are described there."""
 
-    symbol: str
-    operands: tuple[Any, ...]
-
-    def value(self, codes: Codes) -> int:
-        if self.symbol == TRUTH:
-            return int(self.operands[0].holds(codes))
-        return OPERATORS[self.symbol].compute(*(operand.value(codes) for operand in self.operands))
-
-    def bounds(self) -> tuple[int, int]:
-        if self.symbol == TRUTH:
-            return 0, 1
-        return OPERATORS[self.symbol].bounds(*(operand.bounds() for operand in self.operands))
-
-    def __repr__(self) -> str:
-        return bracketed(self.operands[0]) if self.symbol == TRUTH else OPERATORS[self.symbol].text(*self.operands)
-
-
-class Sum(Arithmetic):
-    """`constant`, plus `factors[x]` times the code of x, plus `tables[x]` at the code of x (0 where absent).
-
-    As written it may also have `operations`, each with its factor. No sum in a model's lists has any.
-    """
-
-    __slots__ = ("constant", "factors", "operations", "tables")
-
-    def __init__(
-        self, factors: dict[Var, int] | None = None, tables: dict[Var, dict[int, int]] | None = None, constant: int = 0
-    ) -> None:
-        self.factors = factors or {}
-        self.tables = tables or {}
-        self.constant = constant
-        self.operations = _NO_OPERATIONS
+    __slots__ = ()
 
     def gain(self, term: Any, factor: int = 1) -> Sum:
         """Add a term in place; only for a sum still being built. Tables are shared between sums, so never edited."""
@@ -360,35 +327,6 @@ class Sum(Arithmetic):
             self.constant += factor * whole(term)
         return self
 
-    def _gain_sum(self, term: Sum, factor: int) -> None:
-        self.constant += factor * term.constant
-        if factor == 1 and not self.factors:
-            self.factors = term.factors.copy()
-        else:
-            factors = self.factors
-            for variable, own in term.factors.items():
-                if merged := factors.pop(variable, 0) + factor * own:
-                    factors[variable] = merged
-        if factor == 1 and self.tables.keys().isdisjoint(term.tables.keys()):
-            self.tables |= term.tables
-        else:
-            for variable, table in term.tables.items():
-                self._gain_table(variable, table if factor == 1 else {code: factor * n for code, n in table.items()})
-        if term.operations:
-            for each, own in term.operations.items():
-                self._gain_operation(each, factor * own)
-
-    def _gain_table(self, variable: Var, table: dict[int, int]) -> None:
-        if held := self.tables.get(variable):
-            table = held | {code: held.get(code, 0) + n for code, n in table.items()}
-        if table:
-            self.tables[variable] = table
-
-    def _gain_operation(self, term: Operation, factor: int) -> None:
-        self.operations = self.operations or {}
-        if merged := self.operations.pop(term, 0) + factor:
-            self.operations[term] = merged
-
     def __add__(self, other: Expression) -> Sum:
         if isinstance(other, Spread):
             return NotImplemented
@@ -398,68 +336,6 @@ class Sum(Arithmetic):
     def among(self, values: Iterable[int]) -> Constraint:
         """True when the sum is one of the numbers."""
         return Connective("|", tuple(self == value for value in members(values, "among")))
-
-    @property
-    def variables(self) -> Sequence[Var]:
-        if not self.operations:
-            return [*{**self.factors, **self.tables}]
-        inner = variables_of(operand for each in self.operations for operand in each.operands)
-        return [*dict.fromkeys([*self.factors, *self.tables, *inner])]
-
-    def term(self, variable: Var, code: int) -> int:
-        """What one variable adds to the sum when it takes `code`."""
-        table = self.tables.get(variable)
-        return self.factors.get(variable, 0) * code + (table.get(code, 0) if table else 0)
-
-    def term_bounds(self, variable: Var) -> tuple[int, int]:
-        """The least and the most that one variable adds to the sum."""
-        domain, table, factor = variable.domain, self.tables.get(variable), self.factors.get(variable, 0)
-        if not table:
-            first, last = factor * domain[0], factor * domain[-1]
-            return (first, last) if factor > 0 else (last, first)
-        if factor:
-            # Outside the table the term is linear, so only the outermost codes there can be extreme.
-            outermost = (next((c for c in codes if c not in table), domain[0]) for codes in (domain, reversed(domain)))
-            amounts = [self.term(variable, code) for code in (*table, *outermost)]
-        else:
-            amounts = [*table.values(), 0] if len(table) < len(domain) else [*table.values()]
-        return min(amounts), max(amounts)
-
-    def extent(self) -> tuple[int, int, int]:
-        """Leaving operations aside: its bounds, and a size that no partial sum passes."""
-        low = high = self.constant
-        size, tables = abs(low), self.tables
-        for variable, factor in self.factors.items():
-            if variable not in tables:
-                domain = variable.domain
-                least, most = factor * domain[0], factor * domain[-1]
-                if factor < 0:
-                    least, most = most, least
-                low, high, size = low + least, high + most, size + (most if most > -least else -least)
-        for variable in tables:
-            least, most = self.term_bounds(variable)
-            low, high, size = low + least, high + most, size + (most if most > -least else -least)
-        return low, high, size
-
-    def bounds(self) -> tuple[int, int]:
-        low, high, _ = self.extent()
-        for each, factor in self.operations.items():
-            least, most = sorted(factor * end for end in each.bounds())
-            low, high = low + least, high + most
-        return low, high
-
-    def value(self, codes: Codes) -> int:
-        value = self.constant
-        for variable, factor in self.factors.items():
-            value += factor * int(codes[variable.index])
-        if self.tables:
-            value += sum([table.get(codes[variable.index], 0) for variable, table in self.tables.items()])
-        if self.operations:
-            value += sum([factor * each.value(codes) for each, factor in self.operations.items()])
-        return value
-
-    def __repr__(self) -> str:
-        return sum_text({**self.factors, **self.operations}, self.tables, self.constant)
 
 
 class LongSum(Sum):
@@ -484,7 +360,7 @@ class LongSum(Sum):
         return NotImplemented if isinstance(other, Spread) else self + Sum().gain(other, -1)
 
     def __getattr__(self, name: str) -> Any:
-        if name not in Sum.__slots__:
+        if name not in Summands.__slots__:
             raise AttributeError(name)
         if parts := self._parts[: self._count]:
             added = total(parts)
@@ -699,24 +575,13 @@ def operation(symbol: str, *operands: Any) -> Sum:
         return NotImplemented  # type: ignore[no-any-return]
     sums = tuple(Sum().gain(operand) for operand in operands)
     made = Operation(symbol, sums)
-    if symbol in ("//", "%") and _can_be_zero(sums[1]):
+    if symbol in ("//", "%") and sums[1]._can_be_zero():
         raise ModelError(f"In {made!r}, {sums[1]!r} can be 0: leave that out of its values.")
     if symbol == "*":
         for factor, other in sums, sums[::-1]:
             if not (factor.factors or factor.tables or factor.operations):
                 return Sum().gain(other, factor.constant)
     return Sum().gain(made)
-
-
-def _can_be_zero(terms: Sum) -> bool:
-    low, high = terms.bounds()
-    if not low <= 0 <= high or terms.operations or len(terms.variables) != 1:
-        return low <= 0 <= high
-    (variable,) = terms.variables
-    if not terms.tables:
-        code, rest = divmod(-terms.constant, terms.factors[variable])
-        return not rest and code in variable.domain
-    return any(terms.constant + terms.term(variable, code) == 0 for code in variable.domain)
 
 
 def connect(symbol: str, left: Any, right: Any) -> Constraint:
