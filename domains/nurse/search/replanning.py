@@ -101,7 +101,9 @@ class Replanner:
         # Cover must start soft beside its own weight too, or the first rows would stay where they fell.
         self._grain = min(scale.fine, max(self.typical / GRAINS, scale.fine / 10))
         self._softest = max(SOFTEST * self._grain, scale.change / 2)
-        self._threads, self._entering = ThreadPoolExecutor(threads), threading.Lock()
+        self._threads = ThreadPoolExecutor(threads)
+        # The ledger is not shared, so with one a sweep keeps to a single thread.
+        self._entering = threading.Lock() if threads > 1 and keeper.books.ledger is None else None
         self._stiffest = max(0.8 * min(heaviest, 8 * scale.coarse), 2 * self._softest)
         # At this stiffness a row answers to the true change in cost.
         self.exact = 4.0 * scale.shared_hard

@@ -12,7 +12,7 @@ from planloom.domains.nurse.search.rows.workspace import Desk, Tolls, Workspace
 
 # A row is planned again if other threads made it dearer by so many times the noise in its prices.
 TOLERANCE = 10
-_ALONE = nullcontext()
+_NO_LOCK = nullcontext()
 
 
 class Market(NamedTuple):
@@ -34,24 +34,24 @@ def respond(
     tolls: Tolls,
     space: Workspace,
     bounds: Array,
-    entering: AbstractContextManager[object] = _ALONE,
+    entering: AbstractContextManager[object] | None = None,
 ) -> None:
     """Re-plan each of the people against an augmented Lagrangian: a counter's price is its multiplier, plus `stiffness`
     for each unit by which the others miss the bound. Great stiffness gives the true change in cost, and none gives
     fixed prices and leaves the market's values alone. `bounds` gets a lower bound on each one's priced cost.
-    Threads that share the market hold `entering` while they change it."""
+    Threads that share the market hold `entering` while they change it; it is None for a thread that is alone."""
     # This loop stays in Python because each further level of kernels has all below it compiled once more.
     former = space.desk.former
     for at, person in enumerate(people.tolist()):
         # The row stays counted while it is re-planned, or other threads would rush to fill its shifts.
         former[:] = row = rows[person]
-        seen = market._replace(values=market.values.copy()) if stiffness else market
+        seen = market._replace(values=market.values.copy()) if stiffness and entering else market
         set_prices(tables, person, seen, stiffness, noise, space.desk)
         bounds[at] = plan_row(tables, person, row, effort, tolls, space)
         if not stiffness:
             continue
-        with entering:
-            if _regret(tables, person, row, seen, market, stiffness, space.desk) > TOLERANCE * noise:
+        with entering or _NO_LOCK:
+            if entering and _regret(tables, person, row, seen, market, stiffness, space.desk) > TOLERANCE * noise:
                 row[:] = former
                 set_prices(tables, person, market, stiffness, noise, space.desk)
                 bounds[at] = plan_row(tables, person, row, effort, tolls, space)
