@@ -24,6 +24,9 @@ class Claimable(Protocol):
     @property
     def plan_columns(self) -> Sequence[Column]: ...
 
+    @property
+    def ordered_terms(self) -> Collection[str]: ...
+
     def known_values(self, column: str) -> Iterable[Any] | None: ...
 
     def claim_terms(self) -> Mapping[str, tuple[str, Mapping[str, Collection[Any]]]]: ...
@@ -153,17 +156,20 @@ def _pattern(terms: Sequence[tuple[str, str]], problem: Claimable) -> Pattern:
     accepted = {}
     for name in filter(named.__contains__, columns):
         known = problem.known_values(name)
-        choices = known if known is None or isinstance(known, OrderedDict) else dict.fromkeys(known)
-        accepted[name] = _values(named[name], columns[name], choices)
+        choices = None if known is None else dict.fromkeys(known)
+        is_ordered = name in problem.ordered_terms or isinstance(known, OrderedDict)
+        accepted[name] = _values(named[name], columns[name], choices, is_ordered)
     for name in [name for name in named if name not in columns]:
         column, members = further[name]
-        chosen = _values(named[name], Column(name), members)
+        chosen = _values(
+            named[name], Column(name), members, name in problem.ordered_terms or isinstance(members, OrderedDict)
+        )
         values = {value for key in members if key in chosen for value in members[key]}
         accepted[column] = frozenset(value for value in values if value in accepted.get(column, values))
     return Pattern(tuple(accepted.get(name) for name in columns))
 
 
-def _values(text: str, column: Column, known: Collection[Any] | None) -> frozenset[Any] | Span:
+def _values(text: str, column: Column, known: Collection[Any] | None, is_ordered: bool) -> frozenset[Any] | Span:
     def parse(part: str) -> Any:
         try:
             return column.kind.parse(part)
@@ -185,14 +191,16 @@ def _values(text: str, column: Column, known: Collection[Any] | None) -> frozens
             continue
         first, _, last = part.partition("..")
         span = Span(parse(first), parse(last))
-        order = list(known) if isinstance(known, OrderedDict) else []
-        if (order.index(existing(first)) > order.index(existing(last))) if order else span.first > span.last:
+        order = list(known or ()) if is_ordered else []
+        if order:
+            span = Span(order.index(existing(first)), order.index(existing(last)))
+        if span.first > span.last:
             raise InputError(f"the range '{part}' runs backwards; write {last}..{first}")
         if known is None:
             if part != text:
                 raise InputError(f"a range of {column.name} cannot be part of a choice; write one claim for each")
             return span
-        inside = order[order.index(first) : order.index(last) + 1] if order else [x for x in known if x in span]
+        inside = order[span.first : span.last + 1] if order else [x for x in known if x in span]
         if not inside:
             raise InputError(f"no {column.name} lies in '{part}'; {suggest(first, known)}")
         values.update(inside)

@@ -44,10 +44,13 @@ class Problem(ABC):
     The weighted sum of soft violations is the metric named by `penalty_metric`. Where a format has fractional
     weights, `penalty_scale` units of weight make 1 of that metric.
     `encodes_all_plans` is False where `encode` holds only some plans, and so can prove nothing.
+    `ordered_terms` are the plan columns and claim terms whose values are listed in an order of their own, as weekdays
+    are. A range in a claim follows that order; any other range goes by size, or by the alphabet.
     """
 
     plan_columns: Sequence[Column]
     key_columns: Sequence[str] = ()
+    ordered_terms: Collection[str] = ()
     penalty_metric: str = "penalty"
     penalty_scale: int = 1
     encodes_all_plans: bool = True
@@ -91,8 +94,7 @@ class Problem(ABC):
         return ""
 
     def claim_terms(self) -> Mapping[str, tuple[str, Mapping[str, Collection[Any]]]]:
-        """Further names that claims may use. Each gives a plan column, and that column's values for each of its own.
-        A range of its own values is alphabetical, unless they are in an `OrderedDict`."""
+        """Further names that claims may use. Each gives a plan column, and that column's values for each of its own."""
         return {}
 
     def acts(self) -> Sequence[Act]:

@@ -1,6 +1,5 @@
 """The crew problem: a depot whose duties and days off are to be arranged into one cycle for each group."""
 
-from collections import OrderedDict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -30,6 +29,7 @@ SMALL, REPAIRABLE = 1_500, 60_000
 class Depot(DepotData, Problem):
     plan_columns = PLAN_COLUMNS
     key_columns = ("group", "day")
+    ordered_terms = ("week", "weekday")
 
     @cached_property
     def table_forms(self) -> Mapping[str, Sequence[Form]]:
@@ -92,7 +92,7 @@ class Depot(DepotData, Problem):
         days = range(1, max(group.days for group in self.groups.values() if group.weekly or not self.has_links) + 1)
         weeks = {str(first // WEEK + 1): days[first : first + WEEK] for first in range(0, len(days), WEEK)}
         weekdays = {name: days[(day - self.week_starts) % WEEK :: WEEK] for day, name in enumerate(SHORT_WEEKDAYS)}
-        dated = {"week": ("day", OrderedDict(weeks)), "weekday": ("day", OrderedDict(weekdays))}
+        dated = {"week": ("day", weeks), "weekday": ("day", weekdays)}
         return {"tag": ("duty", tags), **(dated if self.has_links else {})}
 
     def impossibilities(self, task: Task) -> Iterable[Sequence[Clause]]:
