@@ -43,6 +43,7 @@ from planloom.core.storage.folders import changing, importing
 from planloom.core.tables.archives import Archive, open_zip
 from planloom.core.tables.dates import possible_dates
 from planloom.core.tables.decoding import decode_text, read_bytes, read_text
+from planloom.core.tables.documents import Document
 from planloom.core.tables.imprint import IMPRINT_SHEET, Imprint, SheetImprint, is_editable
 from planloom.core.tables.kinds import DATE, TEXT, TIME, YES_NO, Kind, clock, integer, list_of, number, one_of
 from planloom.core.tables.limits import require_at_most
@@ -81,6 +82,7 @@ __all__ = [
     "ConstraintGraph",
     "Cumulative",
     "Declined",
+    "Document",
     "Domain",
     "Driver",
     "Effect",

@@ -7,6 +7,7 @@ from types import MappingProxyType
 from typing import Any
 
 from planloom.core.rules.task import Problem
+from planloom.core.tables.documents import Document
 from planloom.core.tables.schema import Setting, Sheet
 from planloom.core.tables.source import Source
 
@@ -30,3 +31,7 @@ class Domain(ABC):
     @abstractmethod
     def read(self, source: Source, settings: Mapping[str, Any]) -> Problem:
         """Raise InputError for bad input."""
+
+    def document(self, path: Path) -> Document | None:
+        """An input that is a single file, as tables for the page. None if its format offers none."""
+        return None

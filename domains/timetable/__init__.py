@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from planloom.core import Backend, Domain, Problem, Source, Writer, hookimpl
+from planloom.core import Backend, Document, Domain, Problem, Source, Writer, hookimpl
 from planloom.domains.timetable.faculty.courses import Course, Lecture, Lectures, Time
 from planloom.domains.timetable.faculty.encoding import FacultyModel
 from planloom.domains.timetable.faculty.problem import Faculty, SolutionText
@@ -54,6 +54,12 @@ class Timetabling(Domain):
             return Faculty(source.file)
         root = read_xml(source.file, archive.ARCHIVE, fet.ROOT)
         return (fet.FetSchool if root.element.tag == fet.ROOT else archive.XhsttSchool)(root, settings)
+
+    def document(self, path: Path) -> Document | None:
+        from planloom.domains.timetable.school.fet.document import FetDocument
+
+        root = read_xml(path, archive.ARCHIVE, fet.ROOT, with_comments=True).element if is_xml(path) else None
+        return FetDocument(root) if root is not None and root.tag == fet.ROOT else None
 
 
 @hookimpl

@@ -1,8 +1,6 @@
 """The input's own page: its tables as grids, its rules as fields, and each fault at its place."""
 
-import functools
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import attrs
@@ -11,7 +9,7 @@ from planloom.core import Domain, Fault, InputError, Kind, Notice, declared_sett
 from planloom.plugins.desk import inputs
 from planloom.plugins.desk.desk import Asked, Desk, field
 from planloom.plugins.desk.store import Store
-from planloom.plugins.desk.tables import MOST_COLUMNS, Input, Table, read_input
+from planloom.plugins.desk.tables import MOST_COLUMNS, Input, Table, faults_of, opened
 from planloom.plugins.desk.tasks import Bench
 from planloom.plugins.desk.work import Work
 from planloom.plugins.report.language import _
@@ -43,12 +41,7 @@ class Mark:
 
 
 def current_input(store: Store, work: Work) -> Input:
-    return _input(work.domain, store.home(work.key) / work.input)
-
-
-@functools.lru_cache(maxsize=2)
-def _input(domain: str, path: Path) -> Input:
-    return read_input(default_registry().domain(domain), path)
+    return opened(Bench.of(store, work), work.input)
 
 
 def edit_table(desk: Desk, key: str, asked: Asked) -> None:
@@ -61,7 +54,7 @@ def edit_table(desk: Desk, key: str, asked: Asked) -> None:
         fits = all(_is_cell(cell, most_rows) for cell in cells) and all(type(row) is int for row in deleted)
         if not fits:
             raise InputError(_("There is no such cell; reload the page."))
-        _take(desk.store, work, given, given.files_with(table.edited(map(tuple, cells), deleted)), table.name)
+        _take(desk.store, work, given, given.files_after(table, map(tuple, cells), deleted), table.name)
 
 
 def edit_rule(desk: Desk, key: str, asked: Asked) -> None:
@@ -85,13 +78,18 @@ def _take(store: Store, work: Work, given: Input, files: Mapping[str, bytes], wh
 def view(store: Store, work: Work, query: Mapping[str, str]) -> dict[str, Any]:
     """What the template shows. The query has the `table`, a `row` to show, and words to `find`."""
     given, loaded = current_input(store, work), Bench.of(store, work).loaded(work.input)
-    marks = [_mark(fault, given) for fault in loaded.faults]
+    marks = [_mark(fault, given) for fault in faults_of(Bench.of(store, work), work.input)]
     unknown = [each for each in loaded.reading.warnings if each.unused == "column"]
     names = [*(each.name for each in given.tables), RULES]
     troubled = [*(mark.table for mark in marks), *(_table_of(each, given) for each in unknown)]
     name = next(each for each in (query.get("table"), *troubled, *names) if each in names)
     domain = default_registry().domain(work.domain)
     shown = {"given": given, "loaded": loaded, "marks": marks, "name": name, "sheets": domain.sheets}
+    # A format's many kinds of constraint have a tab only once they are used.
+    kinds = [each for each in given.tables if given.document and each.sheet and each.sheet.optional]
+    shown["plain"] = [each for each in given.tables if each not in kinds]
+    shown["kinds"] = [each for each in kinds if each.part or each.name == name]
+    shown["unused_kinds"] = [each for each in kinds if not each.part]
     shown["faults"] = {mark.field: mark.message for mark in marks if mark.table == name}
     if name == RULES:
         return shown | {"table": None, "fields": _fields(domain, given.rules)}

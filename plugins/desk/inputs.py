@@ -11,6 +11,7 @@ import attrs
 from planloom.core import Domain, InputError, PlanloomError, Repair, default_registry, load, noticing, read_bytes
 from planloom.plugins.desk.moves import add_by_hand
 from planloom.plugins.desk.store import Store, make_key
+from planloom.plugins.desk.tables import faults_of
 from planloom.plugins.desk.tasks import Bench
 from planloom.plugins.desk.work import Objection, Setup, Version, Work
 from planloom.plugins.report.language import _, built_in
@@ -91,7 +92,7 @@ def take_edit(store: Store, work: Work, source: str, label: str) -> None:
     """An input without faults makes a new version, which has the plan of the one before."""
     if source == work.input:
         return
-    if Bench.of(store, work).loaded(source).task is None:
+    if faults_of(Bench.of(store, work), source):
         work.mending.append(source)
         return
     if work.is_unread:
@@ -158,7 +159,7 @@ def _begin(
 def _require_mendable(bench: Bench, source: str) -> None:
     """The page can mend faults that have a place in some table."""
     loaded = bench.loaded(source)
-    if loaded.task is None and not any(fault.table for fault in loaded.faults):
+    if loaded.task is None and not any(fault.table for fault in faults_of(bench, source)):
         raise InputError(*loaded.faults)
 
 

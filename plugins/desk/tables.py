@@ -1,22 +1,36 @@
 """An input as tables of text to show and edit, and back to files."""
 
 import csv
+import functools
 import io
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
 import attrs
 
-from planloom.core import Column, Domain, InputError, Sheet, Source, noticing, open_source
-from planloom.plugins.desk.tasks import RULES_FILE
+from planloom.core import (
+    Column,
+    Document,
+    Domain,
+    Fault,
+    InputError,
+    Sheet,
+    Source,
+    default_registry,
+    noticing,
+    open_source,
+)
+from planloom.plugins.desk.tasks import RULES_FILE, Bench
 from planloom.plugins.report.language import _
 
-MOST_COLUMNS = 1000
+MOST_COLUMNS, MOST_FAULTS = 1000, 200
 
 
-@attrs.frozen
+@attrs.frozen(eq=False)
 class Table:
     """`part` is its file or sheet, and "" for a table that the input lacks. `sheet` is None if it is not used.
 
@@ -55,18 +69,40 @@ class Table:
 
 @attrs.frozen
 class Input:
-    """`rules` has the settings as they were written, and `rule_parts` the files or sheets that they came from."""
+    """`rules` has the settings as they were written, and `rule_parts` the files or sheets that they came from.
+
+    The tables of an input that `is_one_file` are those of its `document`, if its format has one.
+    """
 
     path: Path
     tables: Sequence[Table]
     rules: Mapping[str, str]
     rule_parts: Sequence[str]
     is_one_file: bool
+    document: Document | None = None
+
+    @functools.cached_property
+    def faults(self) -> Sequence[Fault]:
+        return list(islice(self.document.faults(), MOST_FAULTS)) if self.document else ()
 
     def table(self, name: str) -> Table:
         if (found := next((each for each in self.tables if each.name == name), None)) is None:
             raise InputError(_("There is no such table; reload the page."))
         return found
+
+    def files_after(
+        self, table: Table, cells: Iterable[tuple[int, int, str]], deleted: Collection[int]
+    ) -> dict[str, bytes]:
+        if self.document is None or table.sheet is None:
+            return self.files_with(table.edited(cells, deleted))
+        rows = defaultdict[int, dict[int, str]](dict)
+        for row, column, text in cells:
+            if column >= table.width and text.strip():
+                raise InputError(_("That is wider than the table. Paste it further left, or paste fewer columns."))
+            rows[row - 1][column] = text
+        rows.pop(-1, None)
+        edited = self.document.edited(table.sheet, rows, {row - 1 for row in deleted})
+        return self.files_with() | {self.path.name: edited}
 
     def files_with(self, table: Table | None = None, rules: Mapping[str, str] | None = None) -> dict[str, bytes]:
         """The files of an edited copy. Those of a folder stay as they are, and a workbook becomes a folder."""
@@ -105,8 +141,19 @@ class Input:
         return content.getvalue()
 
 
-def read_input(domain: Domain, path: Path) -> Input:
+def opened(bench: Bench, source: str) -> Input:
+    return _read_input(bench.domain, bench.store.home(bench.key) / source)
+
+
+def faults_of(bench: Bench, source: str) -> Sequence[Fault]:
+    """A document's come first: they have a cell each, and hold also for what the domain leaves unread."""
+    return opened(bench, source).faults or bench.loaded(source).faults
+
+
+@functools.lru_cache(maxsize=2)
+def _read_input(name: str, path: Path) -> Input:
     """Whatever can be opened of it. Loading the input reports the rest."""
+    domain, document = default_registry().domain(name), None
     with noticing(quiet=True):
         source, rules = open_source(path), dict[str, str]()
         is_one_file = source.file is not None
@@ -117,7 +164,18 @@ def read_input(domain: Domain, path: Path) -> Input:
             rules = {entry.key: str(entry.text) for entry in source.entries() if entry.text}
         rule_parts = sorted(unread - set(source.unused()) - {path.name})
         source.expect(settings=rules)
-        return Input(path, [] if is_one_file else list(_tables(domain, source)), rules, rule_parts, is_one_file)
+        if not is_one_file:
+            return Input(path, list(_tables(domain, source)), rules, rule_parts, is_one_file)
+        with suppress(InputError):
+            document = domain.document(path)
+        return Input(path, list(_offered(document)) if document else [], rules, rule_parts, is_one_file, document)
+
+
+def _offered(document: Document) -> Iterator[Table]:
+    for sheet in document.sheets:
+        rows, columns = document.rows(sheet), dict(enumerate(sheet.columns))
+        headings = [each.name for each in sheet.columns]
+        yield Table(sheet.name, sheet.name if rows else "", sheet, [headings, *rows], 0, columns, len(columns))
 
 
 def _tables(domain: Domain, source: Source) -> Iterator[Table]:

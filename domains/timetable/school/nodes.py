@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
@@ -76,17 +77,23 @@ def is_xml(path: Path) -> bool:
     return start.startswith(b"<") or path.suffix.lower() in (".xml", ".fet")
 
 
-def read_xml(path: Path, *roots: str) -> Node:
+def read_xml(path: Path, *roots: str, with_comments: bool = False) -> Node:
     """A file that starts with one of these tags."""
-    from defusedxml import ElementTree
+    from xml.etree import ElementTree
+
+    from defusedxml.ElementTree import iterparse
 
     require_at_most(str(path), len(data := read_bytes(path)), MOST_BYTES, "bytes")
     try:
-        root = ElementTree.fromstring(data.lstrip(b" \t\r\n"))
+        # Entities can be declared only before the first element. Past that, the much faster parser is safe.
+        next(iterparse(io.BytesIO(data := data.lstrip(b" \t\r\n")), ["start"]))
+        parser = ElementTree.XMLParser(target=ElementTree.TreeBuilder(insert_comments=with_comments))
+        root = ElementTree.fromstring(data, parser)
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         raise InputError(f"{path}: {error}; expected well-formed XML, with no entities of its own") from None
     for element in root.iter():
-        element.tag = element.tag.rpartition("}")[-1]
+        if isinstance(element.tag, str):
+            element.tag = element.tag.rpartition("}")[-1]
     if root.tag not in roots:
         raise InputError(f"{path}: starts with <{root.tag}>; expected {' or '.join(f'<{each}>' for each in roots)}")
     return Node(root, str(path))

@@ -1,4 +1,4 @@
-// The input's tables and rules. An edit is saved when its field is left.
+// The input's tables and rules. An edit is saved when its field is left, and a new row when the row is.
 import { act, address, isLast, redraw, redrawWith } from "./frame.js";
 import { get, on } from "./server.js";
 
@@ -26,7 +26,8 @@ redrawWith(async () => {
 function patch(old, fresh) {
   if (old.nodeName !== fresh.nodeName) return old.replaceWith(fresh);
   if (!old.attributes) return (old.nodeValue = fresh.nodeValue);
-  const isTyping = old === document.activeElement && old.id === fresh.id && old.value !== old.defaultValue;
+  const isActive = old === document.activeElement || old.closest(".blank:focus-within");
+  const isTyping = isActive && old.id === fresh.id && old.value !== old.defaultValue;
   const typed = old.value;
   const value = fresh.value;
   for (const { name } of [...old.attributes]) if (!fresh.hasAttribute(name) && name !== "open") old.removeAttribute(name);
@@ -40,11 +41,18 @@ function patch(old, fresh) {
   }
 }
 
-function save(input) {
-  if (input.value === input.defaultValue) return;
-  input.defaultValue = input.value;
-  if (input.dataset.rule) return act("edit-rule", { key: input.dataset.rule, value: input.value });
-  return edit([[...placeOf(input), input.value]]);
+// Gives the fields that were typed in, and counts them as saved.
+function take(inputs) {
+  const typed = [...inputs].filter((input) => input.value !== input.defaultValue);
+  for (const input of typed) input.defaultValue = input.value;
+  return typed;
+}
+
+const cellsIn = (row) => take(row.querySelectorAll("input")).map((input) => [...placeOf(input), input.value]);
+
+function save(row) {
+  const cells = cellsIn(row);
+  if (cells.length) return edit(cells);
 }
 
 // Spreadsheets copy cells as lines with tabs, and quote a cell that holds either.
@@ -58,7 +66,9 @@ function pastedRows(text) {
   return rows;
 }
 
-on("change", `${CELL}, [data-rule]`, save);
+on("change", "[data-rule]", (field) => take([field]).length && act("edit-rule", { key: field.dataset.rule, value: field.value }));
+on("change", ".editor tbody tr:not(.blank)", save);
+on("focusout", ".editor tbody tr", (row, event) => document.hasFocus() && !row.contains(event.relatedTarget) && save(row));
 on("paste", CELL, (input, event) => {
   const rows = pastedRows(event.clipboardData.getData("text/plain"));
   if (rows.length === 1 && rows[0].length === 1) return;
@@ -68,7 +78,8 @@ on("paste", CELL, (input, event) => {
   const below = shown.filter((at) => at >= first);
   const rowAt = (step) => below[step] ?? below.at(-1) + step - below.length + 1;
   input.value = input.defaultValue;
-  return edit(rows.flatMap((row, down) => row.map((text, across) => [rowAt(down), column + across, text])));
+  const pasted = rows.flatMap((row, down) => row.map((text, across) => [rowAt(down), column + across, text]));
+  return edit([...cellsIn(input.closest("tr")), ...pasted]);
 });
 on("keydown", CELL, (input, event) => {
   if (event.isComposing) return;
@@ -87,11 +98,15 @@ on("keydown", CELL, (input, event) => {
   const next = moves[event.key]?.querySelector?.("input");
   if (!next) return;
   event.preventDefault();
-  save(input);
+  if (event.key === "Enter" || !row.matches(".blank")) save(row);
   next.focus();
   next.select();
 });
 on("click", "[data-delete-row]", (button) => edit([], [Number(button.closest("tr").dataset.at)]));
+on("change", "#kind", ({ value }) => {
+  Object.assign(asked, value && { table: value, row: 0, find: "" });
+  return redraw();
+});
 on("input", "#find", (input) => {
   Object.assign(asked, { find: input.value, row: 0 });
   return redraw();

@@ -1,5 +1,6 @@
 """One activity, room or constraint of a FET file, which remembers what has been read of it."""
 
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, TypeVar
 
@@ -15,6 +16,17 @@ SCALE = 10_000
 NUMBER, PERCENTAGE = integer(0, 10**9), number(0, 100)
 # Counts of what follows, and notes for FET's own windows.
 UNNEEDED = ("Number_of_", "Comments", "Permanently_Locked")
+
+
+def plain(name: str) -> str:
+    """A name as it is once it has been through a table's cell."""
+    return " ".join(unicodedata.normalize("NFKC", name).split())
+
+
+def file_text(root: "Element") -> str:
+    from xml.etree.ElementTree import tostring
+
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n\n{tostring(root, "unicode", short_empty_elements=False)}\n'
 
 
 class Entry:

@@ -1,13 +1,12 @@
 """A school read from a FET file, whose plan names activities, days, hours and rooms as the file does."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from planloom.core import TEXT, Column, Kind, Plan, Row, Setting, list_of, suggest
-from planloom.domains.timetable.school.fet.entries import SCALE, Entry
+from planloom.domains.timetable.school.fet.entries import SCALE, Entry, plain
 from planloom.domains.timetable.school.fet.institution import Institution
 from planloom.domains.timetable.school.fet.virtual import with_real_rooms
 from planloom.domains.timetable.school.nodes import Node, is_xml, read_xml
@@ -113,16 +112,11 @@ def _require_official(root: Node) -> None:
         raise root.fault(f"Mode '{mode[:40]}': Planloom takes only the mode Official")
 
 
-def _plain(name: str) -> str:
-    """A name as it is once it has been through a table's cell."""
-    return " ".join(unicodedata.normalize("NFKC", name).split())
-
-
 def _joined(names: Iterable[str]) -> str:
-    return "|".join(sorted(map(_plain, names)))
+    return "|".join(sorted(map(plain, names)))
 
 
 def _exact(names: Iterable[str]) -> Kind:
     """Text that reads as the file's own spelling of a name, with any stray spaces that it has there."""
-    spellings = {_plain(name): name for name in names} | {name: name for name in names}
-    return Kind(TEXT.accepts, lambda text: spellings.get(text) or spellings.get(_plain(text), text))
+    spellings = {plain(name): name for name in names} | {name: name for name in names}
+    return Kind(TEXT.accepts, lambda text: spellings.get(text) or spellings.get(plain(text), text))

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 import attrs
 
-from planloom.core import InputError, count_rows, warn
+from planloom.core import Fault, InputError, count_rows, warn
 from planloom.domains.timetable.school.fet import activities, people, rooms
 from planloom.domains.timetable.school.fet.context import Context
 from planloom.domains.timetable.school.fet.entries import Entry
@@ -36,9 +36,11 @@ def kept_constraints(institution: Institution, origin: str, dropped: Collection[
     kinds, dropped = Counter(kind for kind, _ in found), [name.removeprefix("Constraint") for name in dropped]
     if unknown := [kind for kind in kinds if kind not in dropped and not _is_known(kind)]:
         names = ", ".join(f"Constraint{kind} ({kinds[kind]})" for kind in unknown)
-        raise InputError(
-            f"{origin}: Planloom does not take {names}; to plan without them, add --set 'fet.drop={'|'.join(unknown)}'"
+        message = (
+            f"{origin}: Planloom does not take {names}; to plan without them, make them inactive, "
+            f"list them under fet.drop in the rules, or add --set 'fet.drop={'|'.join([*dropped, *unknown])}'"
         )
+        raise InputError(Fault.at(message, "rules", column="fet.drop"))
     for kind in dropped:
         if kind in BASIC:
             raise InputError(f"fet.drop '{kind}': turn off teacher_clash, students_clash or room_clash instead")

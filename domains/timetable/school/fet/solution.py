@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from planloom.core import Result, Writer, write_text
-from planloom.domains.timetable.school.fet.entries import Entry
+from planloom.domains.timetable.school.fet.entries import Entry, file_text
 from planloom.domains.timetable.school.fet.problem import ROOM_LOCK, TIME_LOCK, FetSchool
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ class SolutionFet(Writer):
         return isinstance(result.task.problem, FetSchool)
 
     def write(self, result: Result, folder: Path) -> Iterable[Path]:
-        from xml.etree.ElementTree import SubElement, indent, tostring
+        from xml.etree.ElementTree import SubElement, indent
 
         school = result.task.problem
         assert isinstance(school, FetSchool)
@@ -63,8 +63,7 @@ class SolutionFet(Writer):
                     ]
                     lock("Space_Constraints_List", ROOM_LOCK, activity, ("Room", room.name), *real * bool(room.parts))
         indent(root, "\t")
-        text = tostring(root, encoding="unicode", short_empty_elements=False)
-        write_text(path := folder / "solution.fet", f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n')
+        write_text(path := folder / "solution.fet", file_text(root))
         return [path]
 
 
