@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -105,6 +105,11 @@ class Problem(ABC):
         """The lines that hold the plan's cells, as a search gives them to the ledger. With them, the page prices
         every place for a dragged cell at once."""
         return ()
+
+    def trial(self, task: Task, schedule: Any) -> Callable[[Sequence[Row], Sequence[Row]], float | None] | None:
+        """Without `cell_lines`, a quick way to try a move of the page. It takes the rows that go and those that come,
+        and gives infinity if a hard rule gets worse, else the change in the penalty, or None if it cannot tell."""
+        return None
 
     def prepare(self) -> None:  # noqa: B027
         """Load any kernels that the problem itself uses, off the clock."""

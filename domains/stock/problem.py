@@ -4,7 +4,7 @@ import importlib
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from planloom.core import CHANGES, Act, Clause, Metric, Model, Plan, Problem, Remainder, Row, Rule, Task, Turn, View
@@ -19,6 +19,7 @@ from planloom.domains.stock.options import Options, base_units, options_of
 from planloom.domains.stock.rules import RULES
 from planloom.domains.stock.schedule import Schedule, greedy_rows
 from planloom.domains.stock.tables import PLAN_COLUMNS
+from planloom.domains.stock.trial import try_move
 from planloom.domains.stock.views import handouts, views
 
 # In open pairs of a unit and a working: up to TIGHT, labelling is done sooner than compiled code is loaded. Up to
@@ -115,6 +116,10 @@ class Circulation(Problem):
             types[unit.type].add(unit.name)
         terms = {"inspection": ("operation", slots), "type": ("unit", types)}
         return {name: term for name, term in terms.items() if term[1]}
+
+    def trial(self, task: Task, schedule: Schedule) -> partial[float | None] | None:
+        is_strict = all(task.rule_weights.get(name, 0) is None for name in ("rows", "connection"))
+        return partial(try_move, schedule) if is_strict and not schedule.faults else None
 
     def acts(self) -> Sequence[Act]:
         return acts_of(self.fleet)

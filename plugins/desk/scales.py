@@ -1,12 +1,13 @@
-"""Weighing many trades of two cells at once, for a problem that tells which lines hold its cells."""
+"""Weighing many trades of two cells at once, for a problem that tells which lines hold its cells or has a trial."""
 
 from __future__ import annotations
 
 import logging
+import math
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import attrs
@@ -44,6 +45,9 @@ class Scales:
         self._task = attrs.evolve(task, claims=(), objectives=(goal,) if goal else ())
         self._goal, self._lock = goal.name if goal else "", threading.Lock()
         self._books: tuple[Books, Encoding] | None = None
+        self._trial: Callable[[Sequence[Row], Sequence[Row]], float | None] | None = None
+        # A trial tells only of the penalty.
+        self._trusts_trial = not task.limits and self._goal in ("", task.problem.penalty_metric)
         self._screen: Screen | None = None
         self._cells: dict[Row, tuple[Line, int, Hashable]] = {}
         self._numbers: dict[Line, dict[Hashable, int]] = {}
@@ -52,10 +56,12 @@ class Scales:
 
     @property
     def method(self) -> str:
-        return "ledger" if self._books else "screen" if self._screen else ""
+        return "ledger" if self._books else "screen" if self._screen else "trial" if self._trial else ""
 
     def weigh(self, moves: Mapping[int, Move], deadline: float) -> dict[int, Weight]:
-        """Those that trade the values of two cells, as far as there is time."""
+        """Those that it can tell, as far as there is time."""
+        if self._trial:
+            return self._tried(self._trial, moves, deadline)
         trades = {key: trade for key, move in moves.items() if self.method and (trade := self._trade(move))}
         if self._books:
             books, encoding = self._books
@@ -64,6 +70,19 @@ class Scales:
             sound = {key: trades[key] for key in trades.keys() - misshapen}
             return dict.fromkeys(misshapen, Weight(True)) | self._priced(books, sound)
         return _screened(self._screen, trades, deadline) if self._screen else {}
+
+    def _tried(
+        self, trial: Callable[..., float | None], moves: Mapping[int, Move], deadline: float
+    ) -> dict[int, Weight]:
+        weights = {}
+        for key, move in moves.items():
+            if (cost := trial(move.removed, move.added)) == math.inf:
+                weights[key] = Weight(True)
+            elif cost is not None and self._trusts_trial:
+                weights[key] = Weight(False, cost)
+            if time.monotonic() > deadline:
+                break
+        return weights
 
     def _trade(self, move: Move) -> Trade | None:
         cells = [self._cells[row] for row in move.removed if row in self._cells]
@@ -85,6 +104,8 @@ class Scales:
             lines = self._task.problem.cell_lines()
             if lines and self._task.problem.encodes_all_plans and all(line.decides for line in lines):
                 self._load(lines, self._task.problem.arrange(plan))
+            else:
+                self._trial = self._task.problem.trial(self._task, self._task.problem.arrange(plan))
         except Exception:
             log.debug("Moves are checked one by one, since the ledger could not take the task:", exc_info=True)
         self.ready.set()

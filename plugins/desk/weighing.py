@@ -36,7 +36,7 @@ class Weigher:
         objectives = tuple(each for each in task.objectives if each.name != CHANGES)
         self._task, self._plan, self.goal = task, plan, next(iter(objectives), None)
         self._objectives, self._now = objectives, result
-        self._amounts = _hard_amounts(self._now)
+        self._amounts = hard_amounts(self._now)
         self._suspects = [rule for rule in task.rules if task.weight(rule) is None]
         rows = dict.fromkeys(plan.rows)
         self._kept = {row for pattern in task.required if len(found := pattern.select(rows)) == 1 for row in found}
@@ -80,13 +80,13 @@ class Weigher:
                     return Weight(True)
         after = evaluate(self._task, plan)
         cost = after.metrics[self.goal.name] - self._now.metrics[self.goal.name] if self.goal else 0
-        return Weight(bool(_hard_amounts(after) - self._amounts), cost)
+        return Weight(bool(hard_amounts(after) - self._amounts), cost)
 
     def _amount(self, rule: Rule, found: Iterable[Violation]) -> int:
         return sum(each.amount for each in found if self._task.weight(rule, each.weight) is None)
 
 
-def _hard_amounts(evaluation: Evaluation | Result) -> Counter[str]:
+def hard_amounts(evaluation: Evaluation | Result) -> Counter[str]:
     amounts = Counter[str]()
     for violation in evaluation.violations:
         amounts[violation.rule] += violation.amount * violation.hard

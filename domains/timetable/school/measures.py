@@ -14,6 +14,11 @@ from planloom.domains.timetable.school.week import UNPLACED, Booking, Event, Res
 
 
 class Measure(ABC):
+    @property
+    @abstractmethod
+    def watched(self) -> Iterable[Event | Resource]:
+        """The count changes only with a booking of one of these."""
+
     @abstractmethod
     def count(self, week: Week) -> int: ...
 
@@ -43,6 +48,10 @@ class Bookings(Measure):
     among: Mapping[str, Collection[Resource | None]] = MappingProxyType({})
     by_length: bool = False
     factor: int = 1
+
+    @property
+    def watched(self) -> Iterable[Event]:
+        return self.events
 
     def amount(self, booking: Booking) -> int:
         """What a booking of one of the events adds to the count."""
@@ -100,6 +109,10 @@ class Apart(Measure):
 
     events: Sequence[Event]
 
+    @property
+    def watched(self) -> Iterable[Event]:
+        return self.events
+
     def count(self, week: Week) -> int:
         running = [{period for each in week.bookings[event] for period in each.periods} for event in self.events]
         return len(set[int]().union(*running) - running[0].intersection(*running))
@@ -139,6 +152,10 @@ class Pair(Measure):
     first: Event
     second: Event
     relation: Relation
+
+    @property
+    def watched(self) -> Iterable[Event]:
+        return self.first, self.second
 
     def count(self, week: Week) -> int:
         ends = [each.start + each.length for each in week.bookings[self.first] if each.start != UNPLACED]

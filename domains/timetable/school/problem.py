@@ -14,6 +14,7 @@ from planloom.domains.timetable.school.frame import Frame
 from planloom.domains.timetable.school.limits import LimitRule
 from planloom.domains.timetable.school.lines import Diary
 from planloom.domains.timetable.school.measures import Bookings, matching
+from planloom.domains.timetable.school.trial import Trial
 from planloom.domains.timetable.school.views import attendees, caption, weekly_grids
 from planloom.domains.timetable.school.week import Event, Period, Resource, Week
 
@@ -85,6 +86,9 @@ class School(Frame):
         columns = [column.name for column in self.plan_columns]
         terms = {kind: (columns[0], dict(members)) for kind, members in groups.items()} | {"day": ("time", days)}
         return {name: term for name, term in terms.items() if name not in columns}
+
+    def trial(self, task: Task, schedule: Week) -> Trial:
+        return Trial(self, task, schedule)
 
     def acts(self) -> Sequence[Act]:
         return [away] if (away := Away(self)).teachers else []

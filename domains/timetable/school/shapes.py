@@ -8,14 +8,22 @@ import attrs
 from planloom.core import AllDifferent, Constraint, Expression, Literal, total
 from planloom.domains.timetable.school.encoding import SchoolModel
 from planloom.domains.timetable.school.measures import Measure
-from planloom.domains.timetable.school.week import Booking, Resource, Subject, Track, Week, takes
+from planloom.domains.timetable.school.week import Booking, Event, Resource, Subject, Track, Week, takes
 
 
 @attrs.frozen(eq=False)
-class Stretch(Measure):
+class OfResource(Measure):
+    resource: Subject
+
+    @property
+    def watched(self) -> Iterable[Event | Resource]:
+        return self.resource.events if isinstance(self.resource, Track) else [self.resource]
+
+
+@attrs.frozen(eq=False)
+class Stretch(OfResource):
     """A count over some periods of a resource. Those that are left out are as if they were not there."""
 
-    resource: Subject
     periods: Sequence[int]
 
     def places(self, week: Week) -> list[int]:
@@ -145,10 +153,9 @@ class Trips(Stretch):
 
 
 @attrs.frozen(eq=False)
-class Clashes(Measure):
+class Clashes(OfResource):
     """The bookings beyond the resource's capacity, added up over these periods, or over all."""
 
-    resource: Subject
     periods: Sequence[int] | None = None
 
     def _crowds(self, week: Week) -> list[list[Booking]]:

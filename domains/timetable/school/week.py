@@ -1,5 +1,6 @@
 """The things that a school timetable is made of, and a plan laid out by them."""
 
+import copy
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from math import prod
@@ -159,6 +160,29 @@ class _Diaries(dict[Subject, dict[int, list[Booking]]]):
         return diary
 
 
+class _MovedDiaries(dict[Subject, dict[int, list[Booking]]]):
+    """Those of another week, each changed only once it is asked for."""
+
+    def __init__(self, week: "Week", gone: Sequence[Booking], come: Sequence[Booking]) -> None:
+        self._week, self._changes = week, [*((each, False) for each in gone), *((each, True) for each in come)]
+
+    def __missing__(self, subject: Subject) -> dict[int, list[Booking]]:
+        diary = self[subject] = dict(self._week.at[subject])
+        for booking, comes in self._changes:
+            if takes(booking, subject) and (not isinstance(subject, Track) or booking.event in subject.events):
+                for period in booking.periods:
+                    diary[period] = _changed(diary.get(period, []), booking, comes)
+                    if not diary[period]:
+                        del diary[period]
+        return diary
+
+
+def _changed(bookings: Sequence[Booking], booking: Booking, comes: bool) -> list[Booking]:
+    held = list(bookings)
+    (held.append if comes else held.remove)(booking)
+    return held
+
+
 class Week:
     """A plan by event and by resource. What an event still lacks is one more booking, which starts at UNPLACED.
 
@@ -179,3 +203,12 @@ class Week:
         for event, held in self.bookings.items():
             if (missing := event.duration - sum(booking.length for booking in held)) > 0:
                 held.append(unplaced(event, missing))
+
+    def moved(self, gone: Sequence[Booking], come: Sequence[Booking]) -> "Week":
+        """A copy in which some bookings have other starts or resources."""
+        week = copy.copy(self)
+        week.bookings, week.at = dict(self.bookings), _MovedDiaries(self, gone, come)
+        for bookings, comes in ((gone, False), (come, True)):
+            for booking in bookings:
+                week.bookings[booking.event] = _changed(week.bookings[booking.event], booking, comes)
+        return week

@@ -101,7 +101,15 @@ def test_a_kind_that_is_not_read_can_be_made_inactive(school):
 @pytest.mark.skipif(not shutil.which("fet-cl"), reason="FET is not installed")
 def test_fet_and_planloom_read_a_new_row_of_every_kind(tmp_path):
     (path := tmp_path / "school.fet").write_text(fet())
-    typed = {"teacher": "Ann", "student set": "5a", "hour": "1", "subject": "Art", "times": "We", "activities": "1|2", "day": "Mo"}
+    typed = {
+        "teacher": "Ann",
+        "student set": "5a",
+        "hour": "1",
+        "subject": "Art",
+        "times": "We",
+        "activities": "1|2",
+        "day": "Mo",
+    }
     typed |= {"second activity": "2", "third activity": "3", "second tag": "loud", "before hour": "4", "active": "no"}
     domain = default_registry().domain("timetable")
     kinds = [each for each in domain.document(path).sheets if each.optional]

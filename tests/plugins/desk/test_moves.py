@@ -12,10 +12,11 @@ import pytest
 
 from planloom.core import check, evaluate, load
 from planloom.plugins.desk import scales
-from planloom.plugins.desk.moves import trade
+from planloom.plugins.desk.moves import Move, trade
 from planloom.plugins.desk.showing import shown
-from planloom.plugins.desk.weighing import Weigher
+from planloom.plugins.desk.weighing import Weigher, hard_amounts
 from planloom.plugins.report.drawing import Drawing
+from tests.domains.timetable.fet_files import DAYS, HOURS, KINDS, ROWS, with_kind
 from tests.plugins.report.samples import swapped
 from tests.released.test_page import FILES
 
@@ -82,7 +83,7 @@ def test_weights_agree_with_a_full_check(domain):
     trades = (trade(result.plan.columns, *rng.sample(spots, 2)) for _ in range(40))
     moves, weigher, weights = dict(enumerate(filter(None, trades))), Weigher(result), {}
     assert weigher.scales.ready.wait(120)
-    assert weigher.scales.method == "ledger" or domain not in ("crew", "nurse")
+    assert weigher.scales.method == {"crew": "ledger", "nurse": "ledger", "duties": ""}.get(domain, "trial")
     while left := {key: move for key, move in moves.items() if key not in weights}:
         weights |= weigher.weigh(left)
     assert len(weights) > 10
@@ -90,6 +91,22 @@ def test_weights_agree_with_a_full_check(domain):
         after, goal = evaluate(result.task, move.applied_to(result.plan)), weigher.goal.name
         assert weights[key].breaks != after.valid, move
         assert not after.valid or weights[key].cost == pytest.approx(after.metrics[goal] - result.metrics[goal]), move
+
+
+@pytest.mark.parametrize("weight", [100, 80])
+def test_a_school_s_trial_agrees_with_a_full_check_for_every_kind_of_limit(tmp_path, weight):
+    rng = random.Random(weight)
+    for kind in KINDS:
+        (path := tmp_path / "school.fet").write_text(with_kind(kind, weight))
+        task = load("timetable", path)
+        plan = task.problem.plan(ROWS)
+        trial, before = task.problem.trial(task, task.problem.arrange(plan)), evaluate(task, plan)
+        for row in ROWS:
+            move = Move((row,), ((row[0], rng.choice(DAYS), rng.choice(HOURS), row[3]),))
+            after = evaluate(task, move.applied_to(plan))
+            rise = after.metrics.get("cost", 0) - before.metrics.get("cost", 0)
+            expected = math.inf if hard_amounts(after) - hard_amounts(before) else pytest.approx(rise)
+            assert trial(move.removed, move.added) == expected, (kind, move)
 
 
 def test_a_very_large_plan_is_screened_and_no_good_place_is_shut(monkeypatch):
