@@ -33,6 +33,8 @@ CONNECT_SECONDS = 10
 POLL_SECONDS = 0.1
 # Workers stop this much early, so that their last plans arrive in time.
 RETURN_SECONDS = 0.4
+# Not the stride between the threads of one search, or two machines would repeat each other's work.
+SEED_STRIDE = 15_485_863
 
 
 class _Deserted(PlanloomError):
@@ -175,7 +177,7 @@ def _work(task: Task, channel: str, seed: int, lane: int, cores: int, iterations
             task,
             backend=_Relay.name,
             time_limit=seconds,
-            seed=(seed + 104_729 * lane) % 2**31,
+            seed=(seed + SEED_STRIDE * lane) % 2**31,
             workers=cores,
             iterations=iterations,
             registry=registry,
