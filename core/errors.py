@@ -4,6 +4,8 @@ import difflib
 import unicodedata
 from collections.abc import Iterable
 
+from planloom.core.words import listed
+
 
 class PlanloomError(Exception):
     """Something the user can put right. The command prints it without a traceback and exits with 2."""
@@ -52,7 +54,7 @@ def suggest(name: object, known: Iterable[object]) -> str:
     hint = f"did you mean '{by_folded[nearest[0]]}'? " if nearest else ""
     if not choices:
         return "there are none to choose from"
-    shown = ", ".join(choices[:16]) + (f" and {len(choices) - 16} more" if len(choices) > 16 else "")
+    shown = listed(choices, 16)
     return f"{hint}Known: {shown}" if hint else f"use one of: {shown}"
 
 

@@ -12,7 +12,7 @@ from planloom.core.model.encoding import Encoding
 from planloom.core.model.expressions import Literal, Sum, Var
 
 
-class Reading:
+class LineReading:
     """The lines of one plan."""
 
     def __init__(self, schedule: Any) -> None:
@@ -49,7 +49,7 @@ class Reading:
         return [line.values[self.numbers(line)[position]] for position in positions]
 
 
-class Terms:
+class LineTerms:
     """The lines of one encoding. A cell of history is a constant."""
 
     def __init__(self, encoding: Encoding) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import attrs
 
 from planloom.core.errors import ModelError
-from planloom.core.forms.cells import Reading, Terms, undecided
+from planloom.core.forms.cells import LineReading, LineTerms, undecided
 from planloom.core.forms.lines import Line
 from planloom.core.model.expressions import Constraint, Literal, total
 from planloom.core.plans.plan import Row
@@ -58,11 +58,11 @@ class Form(ABC):
     def lines(self) -> Sequence[Line]: ...
 
     @abstractmethod
-    def breaches(self, reading: Reading) -> Iterator[Breach]:
+    def breaches(self, reading: LineReading) -> Iterator[Breach]:
         """The check."""
 
     @abstractmethod
-    def spots(self, terms: Terms) -> Iterator[Spot]:
+    def spots(self, terms: LineTerms) -> Iterator[Spot]:
         """The decomposition."""
 
     @abstractmethod
@@ -70,14 +70,14 @@ class Form(ABC):
         """What it asks for, at these positions or everywhere."""
 
     @abstractmethod
-    def found(self, breach: Breach, reading: Reading) -> str:
+    def found(self, breach: Breach, reading: LineReading) -> str:
         """The message of a breach."""
 
-    def rows(self, breach: Breach, reading: Reading) -> list[Row]:
+    def rows(self, breach: Breach, reading: LineReading) -> list[Row]:
         inside = [position for position in self.lines[0].known(breach.positions) if position >= 0]
         return [row for line in self.lines for row in line.rows(reading.schedule, inside)]
 
-    def demands(self, terms: Terms) -> Iterator[tuple[str, Sequence[Constraint]]]:
+    def demands(self, terms: LineTerms) -> Iterator[tuple[str, Sequence[Constraint]]]:
         """The constraints, grouped under the words that stand for them in a conflict."""
         yield self.wanted(), [constraint for spot in self.spots(terms) for constraint in spot.constraints]
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import attrs
 
-from planloom.core.forms.cells import Reading, Terms, undecided
+from planloom.core.forms.cells import LineReading, LineTerms, undecided
 from planloom.core.forms.form import Breach, Form, Spot, not_all
 from planloom.core.forms.lines import Chain, Line, Measure
 from planloom.core.model.expressions import Constraint, Literal, Sum, between, total
@@ -63,7 +63,7 @@ class Gap(Form):
             return min(reach, (self.lower - least - 1) // self.stride)
         return reach
 
-    def breaches(self, reading: Reading) -> Iterator[Breach]:
+    def breaches(self, reading: LineReading) -> Iterator[Breach]:
         line = self.line
         kinds, ends, starts = (reading.amounts(line, each) for each in (self.kind, self.end, self.start))
         after, before = (reading.amounts(line, each or self.kind) for each in (self.after, self.before))
@@ -78,7 +78,7 @@ class Gap(Form):
                     if amount := self.miss(value):
                         yield Breach(range(first, first + distance + 1), value, amount)
 
-    def spots(self, terms: Terms) -> Iterator[Spot]:
+    def spots(self, terms: LineTerms) -> Iterator[Spot]:
         line, reach = self.line, self.reach
         for chain in line.chains(self.cuts):
             listed = min(reach, len(chain.positions)) <= MOST_LISTED
@@ -97,10 +97,12 @@ class Gap(Form):
         bounded = between(self.lower, gap, self.upper)
         return not_all([*literals, ~model.truth_of(bounded)]) if self.once else [bounded.only_if(*literals)]
 
-    def _enters(self, position: int, terms: Terms) -> list[Literal | bool]:
+    def _enters(self, position: int, terms: LineTerms) -> list[Literal | bool]:
         return [position >= 0, *(terms.holds(self.line, kind, position) for kind in (self.kind, self.before) if kind)]
 
-    def _listed(self, chain: Chain, at: int, reach: int, terms: Terms) -> Iterator[tuple[list[Literal | bool], Sum]]:
+    def _listed(
+        self, chain: Chain, at: int, reach: int, terms: LineTerms
+    ) -> Iterator[tuple[list[Literal | bool], Sum]]:
         """For each possible next neighbour, the conditions that it is the one, and its start with the strides to it."""
         size, passed = len(chain.positions), list[Literal | bool]()
         for distance in range(1, min(reach, size if chain.ring else size - at - 1) + 1):
@@ -114,7 +116,7 @@ class Gap(Form):
         near = model.truth_of(between(self.nearest, following.distance, self.farthest))
         yield [model.truth_of(following.fits >= 1), near], following.start + self.stride * following.distance
 
-    def _nexts(self, chain: Chain, terms: Terms) -> list[_Next]:
+    def _nexts(self, chain: Chain, terms: LineTerms) -> list[_Next]:
         """Handed back from the end of the chain, so that the model grows with the line and not with its square. A ring
         is walked twice."""
         model, nexts = terms.model, [_Next(Sum(), Sum(), Sum())]
@@ -137,7 +139,7 @@ class Gap(Form):
             return f"{self.line.name}: {self.reason}"
         return f"{self.line.name} needs a {self.name} of {self._limits(self.start.show)}"
 
-    def found(self, breach: Breach, reading: Reading) -> str:
+    def found(self, breach: Breach, reading: LineReading) -> str:
         ends = self.line.known([breach.positions[0], breach.positions[-1]])
         first, second = reading.values(self.line, ends)
         size = "a change" if self.once and self.lower == self.upper else self.start.show(breach.value)

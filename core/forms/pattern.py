@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import attrs
 
 from planloom.core.errors import ModelError
-from planloom.core.forms.cells import Reading, Terms
+from planloom.core.forms.cells import LineReading, LineTerms
 from planloom.core.forms.form import Breach, Form, Spot, not_all
 from planloom.core.forms.lines import Line, Measure
 
@@ -50,7 +50,7 @@ class Pattern(Form):
         """The steps that ask for something, each with its distance from the first."""
         return [(offset, kind) for offset, kind in enumerate(self.steps) if kind is not None]
 
-    def breaches(self, reading: Reading) -> Iterator[Breach]:
+    def breaches(self, reading: LineReading) -> Iterator[Breach]:
         line, firsts, opening = self.line, self.firsts, self.steps[0]
         if isinstance(firsts, range) and opening and len(opening.tables) == 1:
             held = (at for number, places in reading.places(line).items() if opening.tables[0][number] for at in places)
@@ -60,7 +60,7 @@ class Pattern(Form):
             firsts = [first for first in firsts if kind.at(at := line.place(first + offset))[numbers[at]]]
         return (Breach(range(first, first + len(self.steps)), 1, 1) for first in firsts)
 
-    def spots(self, terms: Terms) -> Iterator[Spot]:
+    def spots(self, terms: LineTerms) -> Iterator[Spot]:
         line, kinds = self.line, self.kinds
         for first in self.firsts:
             matches = (terms.holds(line, kind, line.place(first + offset)) for offset, kind in kinds)
@@ -72,6 +72,6 @@ class Pattern(Form):
     def wanted(self, positions: Sequence[int] = ()) -> str:
         return f"{self.line.name}: {self._reason()}"
 
-    def found(self, breach: Breach, reading: Reading) -> str:
+    def found(self, breach: Breach, reading: LineReading) -> str:
         held = " > ".join(map(str, reading.values(self.line, self.line.known(breach.positions))))
         return f"{self.line.name} has {held} {self._where(breach.positions)}: {self._reason()}"

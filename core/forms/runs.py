@@ -7,7 +7,7 @@ from itertools import groupby
 
 import attrs
 
-from planloom.core.forms.cells import Reading, Terms, undecided
+from planloom.core.forms.cells import LineReading, LineTerms, undecided
 from planloom.core.forms.form import Breach, Form, Spot, not_all
 from planloom.core.forms.lines import Chain, Line, Measure
 from planloom.core.model.expressions import Constraint, Literal
@@ -37,7 +37,7 @@ class Runs(Form):
         unseen = (self.open_start and first == line.first) or (self.open_end and last == line.size - 1)
         return line.cyclic or (last >= -1 and not unseen)
 
-    def breaches(self, reading: Reading) -> Iterator[Breach]:
+    def breaches(self, reading: LineReading) -> Iterator[Breach]:
         amounts = reading.amounts(self.line, self.kind)
         for chain in self.line.chains(self.cuts):
             positions = chain.positions
@@ -53,7 +53,7 @@ class Runs(Form):
                     if amount > 0:
                         yield Breach(run, len(run), amount)
 
-    def spots(self, terms: Terms) -> Iterator[Spot]:
+    def spots(self, terms: LineTerms) -> Iterator[Spot]:
         for chain in self.line.chains(self.cuts):
             inside = [terms.holds(self.line, self.kind, position) for position in chain.positions]
             outside = [terms.holds(self.line, self.kind, position, False) for position in chain.positions]
@@ -86,7 +86,7 @@ class Runs(Form):
         elif not self.once and first + length > 0 and length <= room and not (chain.ring and at + length > size):
             yield from not_all(run(length))
 
-    def _whole_ring(self, inside: Sequence[Literal | bool], terms: Terms) -> Iterator[Spot]:
+    def _whole_ring(self, inside: Sequence[Literal | bool], terms: LineTerms) -> Iterator[Spot]:
         """A run that fills a cycle has no beginning and is as long as the cycle: no stretch wraps round in it."""
         size = len(inside)
         if self.upper is None or self.once or size <= self.upper + 1:
@@ -103,5 +103,5 @@ class Runs(Form):
             return f"{self.line.name}: {self.reason}"
         return f"{self.line.name} needs runs of {self.kind.name} of {self._limits()}"
 
-    def found(self, breach: Breach, reading: Reading) -> str:
+    def found(self, breach: Breach, reading: LineReading) -> str:
         return f"{self.wanted()}, and has {breach.value} {self._where(breach.positions)}"

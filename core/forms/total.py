@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 
 from planloom.core.errors import ModelError
-from planloom.core.forms.cells import Reading, Terms
+from planloom.core.forms.cells import LineReading, LineTerms
 from planloom.core.forms.form import Breach, Form, Spot
 from planloom.core.forms.lines import Line, Measure
 from planloom.core.forms.runs import Runs
@@ -36,10 +36,10 @@ class Windowed(Form):
         return [range(self.lines[0].size)] if self.windows is None else [each for each in self.windows if each]
 
     @abstractmethod
-    def sums(self, reading: Reading) -> Iterator[int]: ...
+    def sums(self, reading: LineReading) -> Iterator[int]: ...
 
     @abstractmethod
-    def _terms(self, terms: Terms) -> Iterator[Sum]: ...
+    def _terms(self, terms: LineTerms) -> Iterator[Sum]: ...
 
     @abstractmethod
     def _subject(self) -> str: ...
@@ -47,17 +47,17 @@ class Windowed(Form):
     def _show(self, amount: int) -> str:
         return str(amount)
 
-    def breaches(self, reading: Reading) -> Iterator[Breach]:
+    def breaches(self, reading: LineReading) -> Iterator[Breach]:
         for window, value in zip(self.stretches, self.sums(reading), strict=True):
             if amount := self.miss(value + self.carried):
                 yield Breach(window, value + self.carried, amount)
 
-    def spots(self, terms: Terms) -> Iterator[Spot]:
+    def spots(self, terms: LineTerms) -> Iterator[Spot]:
         for window, value in zip(self.stretches, self._terms(terms), strict=True):
             bounded = between(self.lower, value + self.carried, self.upper)
             yield Spot(window, [terms.model.truth_of(bounded) if self.once else bounded])
 
-    def demands(self, terms: Terms) -> Iterator[tuple[str, Sequence[Constraint]]]:
+    def demands(self, terms: LineTerms) -> Iterator[tuple[str, Sequence[Constraint]]]:
         return ((self.wanted(spot.positions), spot.constraints) for spot in self.spots(terms))
 
     def wanted(self, positions: Sequence[int] = ()) -> str:
@@ -73,7 +73,7 @@ class Windowed(Form):
         limits = "may have none" if (self.lower, self.upper) == (None, 0) else f"needs {self._limits(self._show)}"
         return f"{who} {limits} of {self._subject()}{where}{carried}"
 
-    def found(self, breach: Breach, reading: Reading) -> str:
+    def found(self, breach: Breach, reading: LineReading) -> str:
         return f"{self.wanted(breach.positions)}, and has {self._show(breach.value)}"
 
 
@@ -94,7 +94,7 @@ class Total(Windowed):
         if self.measure.overhang:
             yield self.measure.overhang, line.known(position - 1 for position in window)
 
-    def sums(self, reading: Reading) -> Iterator[int]:
+    def sums(self, reading: LineReading) -> Iterator[int]:
         if self.windows is None and len(self.measure.tables) == 1 and not self.measure.overhang:
             table = self.measure.tables[0]
             yield sum(table[number] * len(at) for line in self.on for number, at in reading.places(line).items())
@@ -106,7 +106,7 @@ class Total(Windowed):
                 for measure, positions in self.parts(line, window)
             )
 
-    def _terms(self, terms: Terms) -> Iterator[Sum]:
+    def _terms(self, terms: LineTerms) -> Iterator[Sum]:
         for window in self.stretches:
             yield total(
                 terms.amount(line, measure, position)
@@ -121,7 +121,7 @@ class Total(Windowed):
     def _show(self, amount: int) -> str:
         return self.measure.show(amount)
 
-    def rows(self, breach: Breach, reading: Reading) -> list[Row]:
+    def rows(self, breach: Breach, reading: LineReading) -> list[Row]:
         """Too much points at the cells that count; too little at a single line's whole window."""
         if self.upper is None or breach.value <= self.upper:
             return super().rows(breach, reading) if len(self.on) == 1 else []
@@ -155,14 +155,14 @@ class Tally(Windowed):
     def lines(self) -> Sequence[Line]:
         return list(dict.fromkeys(line for form in self.forms for line in form.lines))
 
-    def sums(self, reading: Reading) -> Iterator[int]:
+    def sums(self, reading: LineReading) -> Iterator[int]:
         line, amounts = self.lines[0], Counter[int]()
         for form in self.forms:
             for breach in form.breaches(reading):
                 amounts[line.place(breach.positions[0])] += breach.amount
         return (sum(amounts[line.place(position)] for position in window) for window in self.stretches)
 
-    def _terms(self, terms: Terms) -> Iterator[Sum]:
+    def _terms(self, terms: LineTerms) -> Iterator[Sum]:
         line, amounts = self.lines[0], defaultdict[int, list[Expression]](list)
         for form in self.forms:
             for spot in form.spots(terms):

@@ -4,18 +4,15 @@ from __future__ import annotations
 
 from array import array
 from collections import Counter
-from collections.abc import Sequence
-from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from planloom.core.forms.lines import Amounts
-from planloom.core.kernels import Array
 from planloom.core.ledger import arrays as a
 from planloom.core.ledger.arrays import CELL, NONE, Ledger
 from planloom.core.lowering.blueprint import UNLIMITED
-from planloom.core.lowering.rows import STEP_POINT, filled, ranges, records
+from planloom.core.lowering.rows import STEP_POINT, filled, from_tuples, ranges, records
 
 # A table with no more exceptions than this is filed under their values, so that other values pass it by.
 MOST_EXCEPTIONS = 2
@@ -139,9 +136,9 @@ class Draft:
 
     def arrays(self) -> Ledger:
         count = self.next_variable
-        variables, rows = records(count, a.VARIABLE), _records(self.rows, a.ROW)
+        variables, rows = records(count, a.VARIABLE), from_tuples(self.rows, a.ROW)
         variables.kind = CELL
-        variables[self.still + 1 :] = _records(self.derived, a.VARIABLE)
+        variables[self.still + 1 :] = from_tuples(self.derived, a.VARIABLE)
         row, variable, table, value, amount, least, most = np.frombuffer(self._terms, np.int64).reshape(-1, 7).T
         rows.constant += np.array(self._offsets, np.int64)
         rows.first_member, rows.end_member = ranges(row, len(rows))
@@ -159,14 +156,14 @@ class Draft:
         used = np.flatnonzero(table == NONE)
         used = used[np.lexsort((value[used], variable[used]))]
         variables.first_use, variables.end_use = ranges(variable[used], count)
-        slots = _records(self.slots, a.SLOT)
+        slots = from_tuples(self.slots, a.SLOT)
         variables.first_watch, variables.end_watch = ranges(slots.cell, count)
 
         accounts = records(self._accounts, a.ACCOUNT)
         for (_, account), constant in self.constants.items():
             accounts.constant[account] += constant
         accounts.first_broken = ranges(rows.account, len(accounts))[0]
-        starts, values = _columns(self.steps, 2)
+        starts, values = np.array(self.steps, np.int64).reshape(-1, 2).T
         return Ledger(
             variables,
             rows,
@@ -178,7 +175,7 @@ class Draft:
             filled(STEP_POINT, start=starts, value=values),
             np.argsort(slots.cell, kind="stable").astype(np.int64),
             slots,
-            _records(self.scans, a.SCAN),
+            from_tuples(self.scans, a.SCAN),
             accounts,
             records(max(len(rows), count), a.LISTS),
             filled(a.CONTROL, faulty=[NONE]),
@@ -187,14 +184,3 @@ class Draft:
 
 def _exception(value: int, amount: int) -> tuple[int, int, int, int, int]:
     return NONE, value, amount, min(amount, 0), max(amount, 0)
-
-
-def _columns(tuples: Sequence[Sequence[int]], width: int) -> Array:
-    return np.fromiter(chain.from_iterable(tuples), np.int64, len(tuples) * width).reshape(-1, width).T
-
-
-def _records(drafts: Sequence[Any], kind: np.dtype[Any]) -> Any:
-    """Records with the fields of these named tuples."""
-    if not drafts:
-        return records(0, kind)
-    return filled(kind, **dict(zip(drafts[0]._fields, _columns(drafts, len(drafts[0])), strict=True)))

@@ -1,5 +1,7 @@
 """What kernels need to know of rows and derived variables."""
 
+from collections.abc import Sequence
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -25,6 +27,15 @@ def filled(kind: np.dtype[Any], /, **columns: Any) -> Any:
     for name, column in columns.items():
         made[name] = column
     return made
+
+
+def from_tuples(tuples: Sequence[Any], kind: np.dtype[Any]) -> Any:
+    """Records with the fields of these named tuples, all of them whole numbers."""
+    if not tuples:
+        return records(0, kind)
+    names = tuples[0]._fields
+    columns = np.fromiter(chain.from_iterable(tuples), np.int64, len(tuples) * len(names)).reshape(-1, len(names)).T
+    return filled(kind, **dict(zip(names, columns, strict=True)))
 
 
 def ranges(keys: Array, count: int) -> tuple[Array, Array]:

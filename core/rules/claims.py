@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shlex
-from collections import Counter, OrderedDict
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, Protocol
 
@@ -157,13 +157,10 @@ def _pattern(terms: Sequence[tuple[str, str]], problem: Claimable) -> Pattern:
     for name in filter(named.__contains__, columns):
         known = problem.known_values(name)
         choices = None if known is None else dict.fromkeys(known)
-        is_ordered = name in problem.ordered_terms or isinstance(known, OrderedDict)
-        accepted[name] = _values(named[name], columns[name], choices, is_ordered)
+        accepted[name] = _values(named[name], columns[name], choices, name in problem.ordered_terms)
     for name in [name for name in named if name not in columns]:
         column, members = further[name]
-        chosen = _values(
-            named[name], Column(name), members, name in problem.ordered_terms or isinstance(members, OrderedDict)
-        )
+        chosen = _values(named[name], Column(name), members, name in problem.ordered_terms)
         values = {value for key in members if key in chosen for value in members[key]}
         accepted[column] = frozenset(value for value in values if value in accepted.get(column, values))
     return Pattern(tuple(accepted.get(name) for name in columns))

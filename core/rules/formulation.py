@@ -84,6 +84,11 @@ class Formulation:
             yield weight * constraint.violation(self.model)
 
 
+def literals_of(pattern: Pattern, encoding: Encoding) -> list[Literal]:
+    """For each variable that can put a matching row in the plan, the literal that it does."""
+    return encoding.matching(pattern) if pattern.row is None else encoding.holding([pattern.row])
+
+
 class Aims:
     """A task's objectives and claims on an encoding. `penalty` gives the terms of its soft rules."""
 
@@ -93,15 +98,12 @@ class Aims:
 
     def claim(self, claim: Claim) -> Iterator[Constraint]:
         for pattern in claim.required:
-            yield total(self._matching(pattern)) >= 1
+            yield total(literals_of(pattern, self._encoding)) >= 1
         for pattern in claim.forbidden:
-            yield total(self._matching(pattern)) <= 0
+            yield total(literals_of(pattern, self._encoding)) <= 0
         if claim.limit:
             goal = self.goal(claim.limit)
             yield goal.sum <= (goal.target or 0)
-
-    def _matching(self, pattern: Pattern) -> list[Literal]:
-        return self._encoding.matching(pattern) if pattern.row is None else self._encoding.holding([pattern.row])
 
     def goal(self, objective: Objective) -> Goal:
         if objective.name not in self._expressed:

@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from planloom.core.forms.cells import Reading, Terms
+from planloom.core.forms.cells import LineReading, LineTerms
 from planloom.core.forms.form import Form
 from planloom.core.model.expressions import Codes, Constraint, Var
 from planloom.core.plans.plan import Row
@@ -85,7 +85,7 @@ class Rule:
 
     def check(self, problem: Any, schedule: Any) -> Iterable[Violation]:
         """The violations in a plan, as `problem.arrange` lays it out. The plan may be partial or broken."""
-        reading = Reading(schedule)
+        reading = LineReading(schedule)
         return [
             Violation(form.found(breach, reading), breach.amount, form.rows(breach, reading), form.weight)
             for form in self.forms(problem)
@@ -102,7 +102,7 @@ class Rule:
 
 
 def requirements_of(forms: Iterable[Form], encoding: Any) -> Iterator[Requirement]:
-    terms = Terms(encoding)
+    terms = LineTerms(encoding)
     for form in forms:
         for message, constraints in form.demands(terms):
             if constraints:

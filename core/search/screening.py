@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from planloom.core.forms.cells import Reading
+from planloom.core.forms.cells import LineReading
 from planloom.core.forms.form import Form
 from planloom.core.forms.lines import Line
 from planloom.core.rules.remainder import forms_of
 from planloom.core.rules.task import Task
 
 
-class _Changed(Reading):
+class _Changed(LineReading):
     def __init__(self, numbers: list[int]) -> None:
         super().__init__(None)
         self._own = numbers
@@ -24,7 +24,7 @@ class Screen:
     """Knows only the hard forms that lie on one line, so a change that it passes may still break something."""
 
     def __init__(self, task: Task, schedule: Any) -> None:
-        self._reading, self._forms = Reading(schedule), defaultdict[Line, list[Form]](list)
+        self._reading, self._forms = LineReading(schedule), defaultdict[Line, list[Form]](list)
         self._amounts: dict[Form, int] = {}
         for rule in task.rules:
             for form in forms_of(rule, task.problem) or ():
@@ -50,5 +50,5 @@ class Screen:
         return self._amounts[form]
 
 
-def _amount(form: Form, reading: Reading) -> int:
+def _amount(form: Form, reading: LineReading) -> int:
     return sum(breach.amount for breach in form.breaches(reading))

@@ -17,6 +17,7 @@ from planloom.core.model.model import Model
 from planloom.core.plans.plan import Plan
 from planloom.core.rules.claims import Claim, Pattern
 from planloom.core.rules.evaluation import CLAIM, evaluate
+from planloom.core.rules.formulation import literals_of
 from planloom.core.rules.rule import Clause, Requirement, Rule, Unstated
 from planloom.core.rules.task import Task
 from planloom.core.search.narrowing import Narrowing
@@ -24,7 +25,7 @@ from planloom.core.search.result import Explanation
 
 # A required row that more variables than this can hold is not followed up.
 MOST_CASES = 40
-Codes: TypeAlias = dict[Var, frozenset[int]]
+CodesLeft: TypeAlias = dict[Var, frozenset[int]]
 
 
 @attrs.frozen(eq=False)
@@ -32,7 +33,7 @@ class _Wish:
     """A claim on the variables: the `codes` that it leaves them, and lists of literals of which one must hold."""
 
     claim: Claim
-    codes: Codes
+    codes: CodesLeft
     choices: Sequence[Sequence[Literal]]
 
 
@@ -85,13 +86,13 @@ class _Refuter:
 
     def _literals(self, pattern: Pattern) -> list[Literal]:
         self._check_budget()
-        return self._encoding.matching(pattern) if pattern.row is None else self._encoding.holding([pattern.row])
+        return literals_of(pattern, self._encoding)
 
     def _wish(self, claim: Claim) -> _Wish:
         choices = list(map(self._literals, claim.required))
         certain = [choice[0] for choice in choices if len(choice) == 1]
         certain += [~literal for pattern in claim.forbidden for literal in self._literals(pattern)]
-        codes: Codes = {}
+        codes: CodesLeft = {}
         for literal in certain:
             left = codes.get(literal.variable, literal.variable.domain)
             codes[literal.variable] = frozenset(code for code in left if (code in literal.codes) == literal.positive)
@@ -135,7 +136,7 @@ class _Refuter:
                 return list(dict.fromkeys(clauses))
         return None
 
-    def _against(self, codes: Codes) -> list[Clause] | None:
+    def _against(self, codes: CodesLeft) -> list[Clause] | None:
         self._check_budget()
         if not all(codes.values()):
             return []
@@ -167,8 +168,8 @@ class _Refuter:
         return [Clause(each.rule, each.message) for each in new]
 
 
-def _joined(parts: Sequence[Codes]) -> Codes:
-    joined: Codes = {}
+def _joined(parts: Sequence[CodesLeft]) -> CodesLeft:
+    joined: CodesLeft = {}
     for part in parts:
         joined |= {variable: codes & joined.get(variable, codes) for variable, codes in part.items()}
     return joined

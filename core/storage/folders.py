@@ -67,15 +67,20 @@ def importing(folder: Path, source: Path, force: bool, tables: Collection[str] =
     So do those named in `tables`: files that this kind of import can write, and an earlier one may have left."""
 
     def stale(written: Collection[str]) -> Collection[str]:
-        if not force and (there := [name for name in sorted({*written, *tables}) if (folder / name).exists()]):
-            raise InputError(
-                f"{folder}: holds {', '.join(there)} already; choose another --out, "
-                f"or add --force to move them to {folder / PREVIOUS}"
-            )
+        require_vacant(folder, sorted({*written, *tables}), force)
         return tables
 
     with changing(folder, inputs=files_of(source), stale=stale) as scratch:
         yield scratch
+
+
+def require_vacant(folder: Path, names: Iterable[str], force: bool) -> None:
+    """Without `force`, refuse to replace tables, which may have been edited. A slow import asks before its work."""
+    if not force and (there := [name for name in names if (folder / name).exists()]):
+        raise InputError(
+            f"{folder}: holds {', '.join(there)} already; choose another --out, "
+            f"or add --force to move them to {folder / PREVIOUS}"
+        )
 
 
 def files_of(source: Path) -> list[Path]:

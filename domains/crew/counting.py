@@ -8,7 +8,7 @@ from typing import NamedTuple
 from planloom.core import Clause, clock
 from planloom.core.forms import Form, Line, Total
 from planloom.core.tables.selectors import WEEKDAYS
-from planloom.domains.crew.cycles import count
+from planloom.core.words import plural
 from planloom.domains.crew.depot import WEEK, DepotData, Duty, Group
 from planloom.domains.crew.lines import CycleLine, lines_of
 
@@ -62,7 +62,7 @@ def _licences(depot: DepotData) -> Iterator[Sequence[Clause]]:
             yield [
                 Clause("cover", f"All {places} duties that need the licence {licence} appear"),
                 Clause("licence", f"The licence {licence} is held only by {', '.join(g.name for g in holders)}"),
-                Clause("days_off", f"That leaves them {count(room, 'working day')}"),
+                Clause("days_off", f"That leaves them {plural(room, 'working day')}"),
             ]
 
 
@@ -79,7 +79,7 @@ def _short_links(depot: DepotData, tables: Tables) -> Iterator[Sequence[Clause]]
         busiest = list(_busiest_weekday(duties, lines))
         shortages = [*busiest, *_full_weeks(depot, duties, lines, tables)]
         for shortage in sorted(shortages, key=lambda each: -each.weeks):
-            message = f"{whose}{shortage.wanted}: {links} need {count(shortage.weeks, 'more week')}"
+            message = f"{whose}{shortage.wanted}: {links} need {plural(shortage.weeks, 'more week')}"
             besides = "".join(f". {each.wanted}" for each in busiest if each is not shortage)
             yield [Clause("cover", message + besides), *held, *shortage.reasons]
 
@@ -88,7 +88,7 @@ def _busiest_weekday(duties: Sequence[Duty], lines: Sequence[CycleLine]) -> Iter
     people = sum(line.group.people for line in lines)
     needs = [sum(duty.count or 0 for duty in duties if weekday in duty.days) for weekday in range(WEEK)]
     if (most := max(needs)) > people:
-        wanted = f"{WEEKDAYS[needs.index(most)]} has {count(most, 'duty')}, and there are people for only {people}"
+        wanted = f"{WEEKDAYS[needs.index(most)]} has {plural(most, 'duty')}, and there are people for only {people}"
         yield _Shortage(most - people, wanted)
 
 
@@ -107,16 +107,16 @@ def _full_weeks(
     }
     reasons = {
         "days_off": "After their days off",
-        "max_work_days": f"With at most {count(run, 'working day')} in a row",
+        "max_work_days": f"With at most {plural(run, 'working day')} in a row",
         "counts": "Within the table of counts",
         "hours": "Within the table of hours",
     }
     for rule, room in rooms.items():
         needed = minutes if rule == "hours" else turns
         if 0 < room < needed:
-            wanted = f"{clock(needed)} hours of duties" if rule == "hours" else count(needed, "duty")
-            left = f"{clock(int(room))} hours" if rule == "hours" else count(int(room), "working day")
-            reason = Clause(rule, f"{reasons[rule]}, the links' {count(weeks, 'week')} have room for {left}")
+            wanted = f"{clock(needed)} hours of duties" if rule == "hours" else plural(needed, "duty")
+            left = f"{clock(int(room))} hours" if rule == "hours" else plural(int(room), "working day")
+            reason = Clause(rule, f"{reasons[rule]}, the links' {plural(weeks, 'week')} have room for {left}")
             yield _Shortage(math.ceil(needed * weeks / room) - weeks, f"A week has {wanted}", [reason])
 
 
@@ -129,12 +129,14 @@ def _idle_days(depot: DepotData, working: int, remedy: str, reason: Clause) -> I
     """At least so many days are `working`, and without a standby duty nothing can fill some."""
     duties, overnight = _places(depot), _places(depot, lambda duty: depot.duties[duty.name].overnight)
     if duties + overnight < working and all(duty.count is not None for duty in depot.duty_rows):
-        idle = count(working - duties - overnight, "day")
+        idle = plural(working - duties - overnight, "day")
         fillers = f"Only the {overnight} that are overnight can" if overnight else "No duty is overnight, so none can"
         yield [
-            Clause("cover", f"The depot's {count(duties, 'duty')} leave {idle} empty; {remedy}, or add a standby duty"),
+            Clause(
+                "cover", f"The depot's {plural(duties, 'duty')} leave {idle} empty; {remedy}, or add a standby duty"
+            ),
             Clause("overnight", f"{fillers} fill a second day, as '-'"),
-            Clause(reason.rule, f"{reason.message}, the groups have {count(working, 'working day')}"),
+            Clause(reason.rule, f"{reason.message}, the groups have {plural(working, 'working day')}"),
         ]
 
 
@@ -171,8 +173,8 @@ def _days(depot: DepotData) -> Iterator[Sequence[Clause]]:
     groups, duties = depot.groups.values(), _places(depot)
     if duties > (working := _room(depot, groups, _working)):
         yield [
-            Clause("cover", f"The depot's {count(duties, 'duty')} need a day each"),
-            Clause("days_off", f"After their days off, the groups have {count(working, 'working day')}"),
+            Clause("cover", f"The depot's {plural(duties, 'duty')} need a day each"),
+            Clause("days_off", f"After their days off, the groups have {plural(working, 'working day')}"),
         ]
     if all(group.days_off is not None and group.weekly == depot.has_links for group in groups):
         yield from _idle_days(depot, working, "give more days off", Clause("days_off", "After their days off"))
@@ -182,20 +184,20 @@ def _runs(depot: DepotData) -> Iterator[Sequence[Clause]]:
     most_work, most_off = depot.settings["max_work_days"], depot.settings["max_days_off"]
     for group in depot.groups.values():
         if (off := group.days_off) is not None:
-            days_off = Clause("days_off", f"Group {group.name} has {count(off, 'day')} off in {group.days}")
+            days_off = Clause("days_off", f"Group {group.name} has {plural(off, 'day')} off in {group.days}")
             if group.days > most_work and _working(group) > most_work * off:
                 yield [
                     days_off,
-                    Clause("max_work_days", f"At most {count(most_work, 'working day')} may come in a row"),
+                    Clause("max_work_days", f"At most {plural(most_work, 'working day')} may come in a row"),
                 ]
             if group.days > most_off and off > most_off * _working(group):
-                yield [days_off, Clause("max_days_off", f"At most {count(most_off, 'OFF day')} may come in a row")]
+                yield [days_off, Clause("max_days_off", f"At most {plural(most_off, 'OFF day')} may come in a row")]
 
 
 def _nights(depot: DepotData) -> Iterator[Sequence[Clause]]:
     nights = _places(depot, lambda duty: duty.night)
-    cover = Clause("cover", f"The depot's {count(nights, 'night duty')} all appear")
+    cover = Clause("cover", f"The depot's {plural(nights, 'night duty')} all appear")
     if nights > (room := _room(depot, depot.groups.values(), depot.most_nights)):
-        yield [cover, Clause("max_night_share", f"Together the groups may have at most {count(room, 'night duty')}")]
+        yield [cover, Clause("max_night_share", f"Together the groups may have at most {plural(room, 'night duty')}")]
     if nights and not depot.settings["max_nights"]:
         yield [cover, Clause("max_nights", "No night duty is allowed")]

@@ -17,6 +17,7 @@ from planloom.core import (
     integer,
     suggest,
 )
+from planloom.core.words import listed
 
 PLAN_COLUMNS = (Column("group"), Column("day", integer(1)), Column("duty", optional=True))
 
@@ -58,13 +59,6 @@ def place(group: str, day: int) -> str:
     return f"Group {group}, day {day + 1}"
 
 
-def count(number: int, noun: str) -> str:
-    """ "1 day", "2 days", "2 night duties"."""
-    return (
-        f"{number} {noun if number == 1 else noun.removesuffix('ty') + 'ties' if noun.endswith('ty') else noun + 's'}"
-    )
-
-
 def lay_out(
     plan: Plan,
     lengths: Mapping[str, int],
@@ -89,8 +83,7 @@ def lay_out(
             cells[group][day - 1] = name
     for group, days in lengths.items():
         if empty := [day for day in range(1, days + 1) if not given[group, day]]:
-            listed = ", ".join(map(str, empty[:8])) + ", ..." * (len(empty) > 8)
-            faults.append(Violation(f"Group {group}: nothing is planned for day {listed}", len(empty)))
+            faults.append(Violation(f"Group {group}: nothing is planned for day {listed(empty)}", len(empty)))
     return cells, faults
 
 

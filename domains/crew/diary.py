@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from planloom.core import Row, Task, clock
+from planloom.core.words import listed
 from planloom.domains.crew.depot import DAY, SHORT_WEEKDAYS, WEEK, DepotData, Duty, Person
 from planloom.domains.crew.roster import Roster
 
@@ -77,6 +78,5 @@ def holiday_clashes(task: Task, depot: DepotData, roster: Roster) -> Iterator[st
                 if rest < least:
                     short.append(f"{person.name} has {clock(max(rest, 0))} before {date_words(after.date)}")
     if short:
-        more = f"; and {len(short) - MOST_CLASHES_NAMED} more" * (len(short) > MOST_CLASHES_NAMED)
-        listed = "; ".join(short[:MOST_CLASHES_NAMED]) + more
-        yield f"Around holidays some rests are under {clock(least)}, and need a swap for that date: {listed}."
+        named = listed(short, MOST_CLASHES_NAMED, "; ")
+        yield f"Around holidays some rests are under {clock(least)}, and need a swap for that date: {named}."

@@ -7,8 +7,8 @@ from typing import Any
 
 from planloom.core import InputError, Record, Records, Source, clock, note, require_at_most, suggest, warn
 from planloom.core.tables.selectors import WEEKDAYS
+from planloom.core.words import listed, plural
 from planloom.domains.crew import sheets
-from planloom.domains.crew.cycles import count
 from planloom.domains.crew.depot import AFTER, DAY, OFF, WEEK, Calendar, Duty, Group, Holiday, Person, night_minutes
 from planloom.domains.crew.problem import Depot
 
@@ -140,7 +140,7 @@ def _calendar(
     dates = [first + datetime.timedelta(days) for days in range(length)]
     special = {datetime.date.fromisoformat(each["date"]): Holiday(each["runs_as"], each["name"]) for each in holidays}
     if outside := sorted(special.keys() - set(dates)):
-        unused = f"{count(len(outside), 'holiday')}, from {outside[0]} on"
+        unused = f"{plural(len(outside), 'holiday')}, from {outside[0]} on"
         note(f"{holidays.origin}: the calendar from {first} to {dates[-1]} leaves out {unused}")
     return Calendar(dates, named, special)
 
@@ -165,6 +165,6 @@ def _people(records: Records, groups: Mapping[str, Group]) -> list[Person]:
             people.append(Person(record["person"], group.name, line or free[group.name].pop()))
     for name, lines in free.items():
         if lines and people and not records.faults:
-            listed = ", ".join(map(str, lines[:-9:-1])) + ", ..." * (len(lines) > 8)
-            warn(f"{records.origin}: nobody starts on line {listed} of the group {name}, so its duties are vacant")
+            vacant = listed(lines[::-1])
+            warn(f"{records.origin}: nobody starts on line {vacant} of the group {name}, so its duties are vacant")
     return people

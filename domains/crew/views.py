@@ -6,7 +6,8 @@ from itertools import groupby
 import attrs
 
 from planloom.core import Cell, Grid, GridRow, View, clock
-from planloom.domains.crew.cycles import count, weeks
+from planloom.core.words import plural
+from planloom.domains.crew.cycles import weeks
 from planloom.domains.crew.depot import AFTER, OFF, SHORT_WEEKDAYS, WEEK, DepotData, Duty
 from planloom.domains.crew.diary import Entry, date_words, diary, times
 from planloom.domains.crew.roster import GroupCycle, Roster
@@ -83,7 +84,7 @@ def _link(depot: DepotData, cycle: GroupCycle) -> Grid:
         for number, days in enumerate((cycle.days[first : first + WEEK] for first in cycle.days[::WEEK]), 1)
     ]
     average = clock(round(sum(duty.work_minutes for duty in cycle.duties.values()) / len(rows)))
-    title, subtitle = f"Group {cycle.name}: {count(len(rows), 'week')}", f"{average} hours a week on average"
+    title, subtitle = f"Group {cycle.name}: {plural(len(rows), 'week')}", f"{average} hours a week on average"
     return _by_weekday(depot, Grid(title, "Week", (), rows, "Rotation", "duty", subtitle))
 
 
@@ -95,7 +96,7 @@ def _cycle(depot: DepotData, cycle: GroupCycle) -> Grid:
 
     group = cycle.group
     days_off = "" if group.days_off is None else f", {group.days_off} off"
-    return _with_legend(weeks(cycle, f"Group {group.name}: {count(group.days, 'day')}{days_off}", describe))
+    return _with_legend(weeks(cycle, f"Group {group.name}: {plural(group.days, 'day')}{days_off}", describe))
 
 
 def _weekdays(duty: Duty) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from planloom.core import Codes, Constraint, Encoding, Literal, Model, Sum, Var
 from planloom.core.forms import Pattern
-from planloom.core.forms.cells import Terms
+from planloom.core.forms.cells import LineTerms
 from planloom.domains.nurse.ward import Group, ShiftMeasure, Ward
 
 
@@ -36,7 +36,7 @@ class RosterModel(Encoding):
     def avoiding(self, person: int, first: int, steps: Sequence[frozenset[int]]) -> list[Constraint]:
         """That the days from `first` do not all match the steps; nothing when they cannot. Days below 0 are history."""
         pattern = Pattern(self.ward.lines[person], [self.ward.counting("", step) for step in steps], starts=[first])
-        return [each for spot in pattern.spots(Terms(self)) for each in spot.constraints]
+        return [each for spot in pattern.spots(LineTerms(self)) for each in spot.constraints]
 
     def distance(self, variable: Var, value: Any, other: Any) -> float:
         first, second = (self.ward.shift_numbers[name] for name in (value, other))

@@ -10,8 +10,9 @@ import attrs
 import typer
 
 from planloom.core import InputError, Record, Sheet, Task, check, clock, load, note, noticing, open_source
-from planloom.core.forms.cells import Reading
+from planloom.core.forms.cells import LineReading
 from planloom.core.tables.selectors import Unreadable, items
+from planloom.core.words import listed
 from planloom.domains.nurse.horizon import DAY, Horizon
 from planloom.domains.nurse.limits import Balance, Bounds, Fairness, WeekendLimit
 from planloom.domains.nurse.reading.selectors import Selectors
@@ -83,7 +84,7 @@ def _still_due(sheet: Sheet, records: list[Record], later: Selectors) -> Iterato
                 continue
         yield row
     if over:
-        note(f"{sheet.name}: left out as past: row {', '.join(over[:12])}{' and more' * (len(over) > 12)}")
+        note(f"{sheet.name}: left out as past: row {listed(over, 12)}")
 
 
 def _recurs(item: str, later: Selectors, by_number: bool) -> bool:
@@ -111,7 +112,7 @@ def _balances(roster: Roster, balance: Balance) -> Iterator[dict[str, Any]]:
         worked = limit.carried + len(roster.weekends_worked(limit.person, limit.weekends))
         amounts = {ward.people[limit.person].name: _ahead(worked, balance.bounds)}
     else:
-        amounts = {limit.lines[0].name: _ahead(limit.carried + sum(limit.sums(Reading(roster))), balance.bounds)}
+        amounts = {limit.lines[0].name: _ahead(limit.carried + sum(limit.sums(LineReading(roster))), balance.bounds)}
     timed = not isinstance(limit, WeekendLimit) and limit.measure.timed
     for name, amount in amounts.items():
         if amount:

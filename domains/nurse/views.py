@@ -7,6 +7,7 @@ import attrs
 
 from planloom.core import Cell, Grid, GridRow, clock
 from planloom.core.tables.selectors import WEEKDAYS
+from planloom.core.words import listed
 from planloom.domains.nurse.horizon import DAY
 from planloom.domains.nurse.limits import Count
 from planloom.domains.nurse.reading.words import paid_minutes
@@ -95,8 +96,7 @@ def gaps(roster: Roster) -> list[str]:
         if (lack := (count.bounds.lower or 0) - roster.total(count.who, count.days, count.measure)) > 0:
             lacking.setdefault(f"{_cover_label(count)} on {roster.ward.horizon.name(count.days[0])}", lack)
     short = [f"{place} lacks {lack}" for place, lack in lacking.items()]
-    more = f"; and {len(short) - MOST_GAPS_LISTED} more" if len(short) > MOST_GAPS_LISTED else ""
-    return [f"Gaps in cover: {'; '.join(short[:MOST_GAPS_LISTED])}{more}."] if short else []
+    return [f"Gaps in cover: {listed(short, MOST_GAPS_LISTED, '; ')}."] if short else []
 
 
 def _heading(ward: Ward, day: int) -> str:

@@ -7,7 +7,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from planloom.core import Clause, Objective
-from planloom.domains.stock.fleet import DAY, Fleet, count, listed
+from planloom.core.words import listed, plural
+from planloom.domains.stock.fleet import DAY, Fleet
 from planloom.domains.stock.network import Network
 from planloom.domains.stock.options import Demand, Options, narrowed
 from planloom.domains.stock.shortages import by_flow, missing_at_place, too_few_at_once, workshops
@@ -27,7 +28,7 @@ def conflicts(
         if not claim.arcs:
             yield [claim.clause]
     for train, clauses in options.crowded:
-        yield [*clauses, Clause("cover", f"{train} takes {count(train.seats, 'unit')}")]
+        yield [*clauses, Clause("cover", f"{train} takes {plural(train.seats, 'unit')}")]
     if network and network.shortages:
         yield missing_at_place(fleet, network.shortages[0])
     elif network:
@@ -52,9 +53,9 @@ def _fixed_stabling(fleet: Fleet) -> Iterator[Sequence[Clause]]:
         standing.subtract(working.origin for working in fleet.workings if working.departs <= night)
         for place, units in standing.items():
             if units > (room := fleet.site(place).stabling):
-                left = f"The operations leave {count(units, 'unit')} there on {fleet.moment(night)}"
+                left = f"The operations leave {plural(units, 'unit')} there on {fleet.moment(night)}"
                 yield [
-                    Clause("stabling", f"{place} can stable {count(room, 'unit')}"),
+                    Clause("stabling", f"{place} can stable {plural(room, 'unit')}"),
                     Clause("cover", f"{left}, which is {units - room} too many, and there are no empty runs"),
                 ]
 
@@ -65,8 +66,8 @@ def _end_places(network: Network) -> Iterator[Sequence[Clause]]:
         if wanted > (left := network.loads[network.last_arcs[place]]):
             names = listed([unit.name for unit in units if unit.end == place])
             yield [
-                Clause("end_place", f"{count(wanted, 'unit')} must end at {place}: {names}"),
-                Clause("cover", f"The operations leave {count(left, 'unit')} at {place} after the last date"),
+                Clause("end_place", f"{plural(wanted, 'unit')} must end at {place}: {names}"),
+                Clause("cover", f"The operations leave {plural(left, 'unit')} at {place} after the last date"),
             ]
 
 
@@ -75,10 +76,10 @@ def _distances(fleet: Fleet, limits: Mapping[str, int]) -> Iterator[Sequence[Cla
     sound = sum(not unit.failed for unit in fleet.units)
     whole = f"all operations come to {fleet.km(distance)}"
     if (least := limits.get("min_km")) is not None and least * sound > distance:
-        yield [Clause("min_km", f"{count(sound, 'unit')} cannot run {fleet.km(least)} each: {whole}")]
+        yield [Clause("min_km", f"{plural(sound, 'unit')} cannot run {fleet.km(least)} each: {whole}")]
     if (most := limits.get("max_km")) is not None and most * units < distance:
         yield [
-            Clause("max_km", f"{count(units, 'unit')} may run {fleet.km(most)} each"),
+            Clause("max_km", f"{plural(units, 'unit')} may run {fleet.km(most)} each"),
             Clause("cover", f"Every operation is run, and {whole}"),
         ]
 
@@ -88,15 +89,15 @@ def _daily_work(fleet: Fleet, limits: Mapping[str, int]) -> Iterator[Sequence[Cl
     for date, workings in zip(fleet.dates, fleet.by_day, strict=True):
         if most is not None and len(workings) > most * units:
             yield [
-                Clause("max_operations_per_day", f"{count(units, 'unit')} may run {count(most, 'operation')} each"),
-                Clause("cover", f"{date} has {count(len(workings), 'operation')}"),
+                Clause("max_operations_per_day", f"{plural(units, 'unit')} may run {plural(most, 'operation')} each"),
+                Clause("cover", f"{date} has {plural(len(workings), 'operation')}"),
             ]
     for first in range(len(fleet.dates) - spare) if spare is not None else ():
         days = range(first, first + (spare or 0) + 1)
         work = sum(len(fleet.by_day[day]) for day in days)
         if work < (serving := sum(unit.away.isdisjoint(days) for unit in fleet.units)):
             period = f"from {fleet.dates[first]} to {fleet.dates[days[-1]]}"
-            message = f"Each of {count(serving, 'unit')} must run {period}, which has {count(work, 'operation')}"
+            message = f"Each of {plural(serving, 'unit')} must run {period}, which has {plural(work, 'operation')}"
             yield [Clause("max_spare_days", message)]
 
 

@@ -11,7 +11,8 @@ from typing import TypeVar
 import attrs
 
 from planloom.core import Clause, Pattern, Plan, Task
-from planloom.domains.stock.fleet import Fleet, Working, listed
+from planloom.core.words import listed
+from planloom.domains.stock.fleet import Fleet, Working
 from planloom.domains.stock.narrowing import Narrowing
 from planloom.domains.stock.network import Network
 from planloom.domains.stock.sieve import Possibilities, Sieve

@@ -8,10 +8,11 @@ from functools import cached_property, partial
 from typing import Any
 
 from planloom.core import CHANGES, Act, Clause, Metric, Model, Plan, Problem, Remainder, Row, Rule, Task, Turn, View
+from planloom.core.words import listed, plural
 from planloom.domains.stock.acts import acts_of
 from planloom.domains.stock.conflicts import conflicts
 from planloom.domains.stock.encoding import StockModel
-from planloom.domains.stock.fleet import DAY, Fleet, count, listed
+from planloom.domains.stock.fleet import DAY, Fleet
 from planloom.domains.stock.line import Jobs
 from planloom.domains.stock.metrics import Bookings, Couplings, EmptyRunning, KmSpread, ReturnDays, SpareDays, UnitsUsed
 from planloom.domains.stock.network import Network
@@ -211,7 +212,7 @@ class Circulation(Problem):
             if days == len(fleet.dates):
                 yield f"The plan differs from the base plan up to the last date, {fleet.dates[-1]}."
             elif days:
-                after = count(days - max(0, fleet.now // DAY), "day")
+                after = plural(days - max(0, fleet.now // DAY), "day")
                 yield f"The base plan holds again from {fleet.dates[days]}, after {after}."
             else:
                 yield f"The base plan holds from the first date, {fleet.dates[0]}."

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import attrs
 
 from planloom.core import Plan, Row, suggest
-from planloom.domains.stock.fleet import DAY, NEVER, EmptyRun, Fleet, Inspection, Unit, Working, count
+from planloom.core.words import plural
+from planloom.domains.stock.fleet import DAY, NEVER, EmptyRun, Fleet, Inspection, Unit, Working
 from planloom.domains.stock.links import Link, Stand, closing, handover, link
 
 
@@ -130,7 +131,7 @@ class Schedule:
             elif train.seats == 1:
                 self.faults.append((row, f"{train} is given twice, to {other.name} and to {name}"))
             else:
-                self.faults.append((row, f"{train} takes {count(train.seats, 'unit')}, and {name} is one too many"))
+                self.faults.append((row, f"{train} takes {plural(train.seats, 'unit')}, and {name} is one too many"))
         self.units = holders[: len(fleet.workings)]
         own: list[list[Working]] = [[] for _ in fleet.units]
         for job in sorted(fleet.jobs, key=lambda job: job.departs) if fleet.slots else fleet.workings:

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 
 from planloom.core import Clause, Objective, clock
-from planloom.domains.stock.fleet import DAY, NEVER, Fleet, Inspection, Unit, Working, count, listed
+from planloom.core.words import listed, plural
+from planloom.domains.stock.fleet import DAY, NEVER, Fleet, Inspection, Unit, Working
 from planloom.domains.stock.network import Shortage
 from planloom.domains.stock.options import Options, kinds
 
@@ -23,7 +24,7 @@ def _missing(train: Working, units: int) -> Clause:
 def missing_at_place(fleet: Fleet, shortage: Shortage) -> Sequence[Clause]:
     working, supply = shortage.working, shortage.supply
     why = (
-        f"By then {count(supply, 'unit')} started or arrived there, and as many had to leave"
+        f"By then {plural(supply, 'unit')} started or arrived there, and as many had to leave"
         if supply
         else "No unit starts there or arrives before then"
     )
@@ -40,7 +41,7 @@ def too_few_at_once(options: Options) -> Iterator[Sequence[Clause]]:
     if found := _overload(fleet, [of_types(working.types) for working in fleet.workings]):
         train, running, units = found
         types = frozenset[str]().union(*(each.types for each in running)) if units != fleet.all_units else frozenset()
-        need = f"{count(len(running), 'unit')} must be running then"
+        need = f"{plural(len(running), 'unit')} must be running then"
         reason = f"{need}, all {kinds(types)}" if types else need
         yield [
             _missing(train, len(running) - units.bit_count()),
@@ -52,7 +53,7 @@ def too_few_at_once(options: Options) -> Iterator[Sequence[Clause]]:
         bars = (each for each in options.demands if each.fixed or each.units & ~units)
         reasons = list(dict.fromkeys(each.clause for each in bars if not arcs.isdisjoint(each.arcs)))
         if units and len(reasons) <= MOST_REASONS and any(each.rule != "claim" for each in reasons):
-            left = f"{count(len(running), 'unit')} must be running then, and {units.bit_count()} may"
+            left = f"{plural(len(running), 'unit')} must be running then, and {units.bit_count()} may"
             yield [_missing(train, len(running) - units.bit_count()), *reasons, Clause("connection", left)]
 
 
@@ -98,7 +99,7 @@ def by_flow(
         flow = flow_of(fleet, counted)
         if (routing := flow.weighted({UNCOVERED: 1})) and (short := flow.uncovered(routing)):
             lost = sum(units for _, units in short)
-            more = [Clause("cover", f"Over all dates, {count(lost, 'row')} of the plan can have no unit")]
+            more = [Clause("cover", f"Over all dates, {plural(lost, 'row')} of the plan can have no unit")]
             yield [_missing(*short[0]), *reasons, *more * (len(short) > 1)]
             return
     yield [*_unbalanced(fleet), *_failure_claims(options)]
@@ -139,13 +140,13 @@ def workshops(fleet: Fleet) -> Iterator[Sequence[Clause]]:
             if (needed := max(by_days, by_km)) > room:
                 places, rule = listed(each.places), "inspection" if by_days >= by_km else "inspection_km"
                 hours = f"{clock(each.opens)} to {clock(each.closes - DAY * (each.closes > DAY))}"
-                where = f" on {count(tracks, 'track')}" * (tracks < NEVER)
+                where = f" on {plural(tracks, 'track')}" * (tracks < NEVER)
                 yield [
-                    Clause(rule, f"By {date}, {each.name} falls due at least {count(needed, 'time')}"),
+                    Clause(rule, f"By {date}, {each.name} falls due at least {plural(needed, 'time')}"),
                     Clause(
                         "workshop",
-                        f"{count(needed - room, 'slot')} missing at {places} by {date}: "
-                        f"from {hours}{where}, it can be done {count(room, 'time')}",
+                        f"{plural(needed - room, 'slot')} missing at {places} by {date}: "
+                        f"from {hours}{where}, it can be done {plural(room, 'time')}",
                     ),
                     *[Clause("cover", "Every operation is run")] * (by_km > by_days),
                 ]

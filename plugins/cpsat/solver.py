@@ -24,7 +24,6 @@ class Answer:
     solution: Sequence[int] | None
     proven: bool
     bound: int
-    core: Sequence[int]
     work: float
 
 
@@ -81,6 +80,5 @@ def solve_proto(
         list(response.solution) if response.status in (Status.OPTIMAL, Status.FEASIBLE) else None,
         response.status in (Status.OPTIMAL, Status.INFEASIBLE),
         response.inner_objective_lower_bound,
-        list(response.sufficient_assumptions_for_infeasibility),
         response.deterministic_time,
     )

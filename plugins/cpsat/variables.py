@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from planloom.core import Cumulative, Literal, Model, NoOverlap, Sum, Var
-from planloom.plugins.cpsat.writer import Writer
+from planloom.plugins.cpsat.writer import ProtoWriter
 
 # Beyond this many values a variable gets a Boolean only for those that a constraint mentions.
 MOST_VALUES_SPELT_OUT = 5000
@@ -30,7 +30,7 @@ class Variables:
         self._images: dict[Var, list[tuple[int, Collection[int]]]] = defaultdict(list)
         self._last_domain: Sequence[int] = ()
         self._last_ends: Sequence[int] = ()
-        self._writer = Writer(proto)
+        self._writer = ProtoWriter(proto)
         self.new, self.add_linear = self._writer.add_variable, self._writer.add_linear
         self.true = self.new((1, 1))
 

@@ -12,7 +12,7 @@ from ortools.sat.python import cp_model_helper
 MOST_SAMPLED_TERMS, MOST_SAMPLES = 12, 5000
 
 
-class Writer:
+class ProtoWriter:
     def __init__(self, proto: Any) -> None:
         self._constraints = proto.constraints
         self._append_variable, self._append_constraint = proto.variables.append, proto.constraints.append

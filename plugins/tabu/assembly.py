@@ -1,14 +1,13 @@
 """From a blueprint to the arrays of a network."""
 
 from collections.abc import Sequence
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from planloom.core.kernels import Array
 from planloom.core.lowering.blueprint import LISTED, UNLIMITED
-from planloom.core.lowering.rows import STEP_POINT, filled, ranges, records
+from planloom.core.lowering.rows import STEP_POINT, filled, from_tuples, ranges, records
 from planloom.plugins.tabu import network as n
 from planloom.plugins.tabu.listing import Listing, require_room
 from planloom.plugins.tabu.network import Network
@@ -30,9 +29,9 @@ class Layout:
 
     def __init__(self, blueprint: Listing) -> None:
         self.blueprint = blueprint
-        self.variables = _filled(blueprint.variables, n.VARIABLE)
-        self.rows = _filled(blueprint.rows, n.ROW)
-        self.levels = _filled(blueprint.levels, n.LEVEL)
+        self.variables = from_tuples(blueprint.variables, n.VARIABLE)
+        self.rows = from_tuples(blueprint.rows, n.ROW)
+        self.levels = from_tuples(blueprint.levels, n.LEVEL)
         self.levels.first_row[1:] = self.levels.end_row[:-1]
         self.rows.level = np.repeat(np.arange(len(self.levels)), self.levels.end_row - self.levels.first_row)
         self.codes = np.array(blueprint.codes, np.int64)
@@ -167,14 +166,6 @@ def _mark_reach(variables: Any, rows: Any, members: Any, member_rows: Array) -> 
 
 def _columns(lists: Sequence[Sequence[int]]) -> list[Array]:
     return [np.array(column, np.int64) for column in lists]
-
-
-def _filled(plans: Sequence[Any], kind: np.dtype[Any]) -> Any:
-    """Records with the fields of these named tuples."""
-    if not plans:
-        return records(0, kind)
-    columns = np.fromiter(chain.from_iterable(plans), np.int64).reshape(len(plans), -1).T
-    return filled(kind, **dict(zip(plans[0]._fields, columns, strict=True)))
 
 
 def _run_starts(keys: Array) -> Array:

@@ -20,7 +20,8 @@ from planloom.core import (
     Violation,
     total,
 )
-from planloom.domains.crew.cycles import PLAN_COLUMNS, Cycle, OneRowEachDay, count, lay_out, place, weeks
+from planloom.core.words import plural
+from planloom.domains.crew.cycles import PLAN_COLUMNS, Cycle, OneRowEachDay, lay_out, place, weeks
 from planloom.domains.crew.depot import OFF
 from planloom.domains.crew.encoding import Ring
 
@@ -115,7 +116,7 @@ class RunLengths(Rule):
             for run in schedule.runs(inside.__getitem__):
                 amount = schedule.excess(run, longest) if len(run) > longest else shortest - len(run)
                 if amount > 0:
-                    found = f"{count(len(run), 'day')} {words} in a row"
+                    found = f"{plural(len(run), 'day')} {words} in a row"
                     message = f"{schedule.place(run[0])}: {found}; {shortest} to {longest} are allowed"
                     yield Violation(message, amount, schedule.rows(*run))
 

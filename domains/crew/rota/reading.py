@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from planloom.core import InputError, read_text, suggest
+from planloom.core.words import plural
 from planloom.domains.crew.depot import AFTER, OFF
 from planloom.domains.crew.rota.problem import Rota
 
@@ -22,7 +23,7 @@ class _Lines:
                 f"{self._path}: ends before {what}; expected a rotating-workforce file, a folder or a workbook"
             )
         if len(self._words) != count:
-            raise self.fault(f"expected {what}, as {count} value{'s' * (count != 1)}")
+            raise self.fault(f"expected {what}, as {plural(count, 'value')}")
         return self._words
 
     def numbers(self, what: str, count: int, least: int = 0, most: int = MOST, skip: int = 0) -> list[int]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from planloom.core import Requirement, Rule, Unstated, Violation
 from planloom.core.forms import Form
-from planloom.core.forms.cells import Reading
+from planloom.core.forms.cells import LineReading
 from planloom.domains.crew.depot import DepotData
 from planloom.domains.crew.encoding import CycleModel, RosterModel
 from planloom.domains.crew.lines import CycleLine, lines_of
@@ -60,7 +60,7 @@ class LineRule(DepotRule):
         return [form for _, form in self._forms(problem)]
 
     def check(self, problem: DepotData, schedule: Roster) -> Iterator[Violation]:
-        reading = Reading(schedule)
+        reading = LineReading(schedule)
         for line, form in self._forms(problem):
             for breach in form.breaches(reading):
                 texts = reading.values(line, line.known(breach.positions))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from planloom.core import Requirement, Row, Rule, Violation, total
 from planloom.core.forms import Form, Gap, Runs, Total
 from planloom.core.tables.selectors import WEEKDAYS
-from planloom.domains.crew.cycles import count
+from planloom.core.words import plural
 from planloom.domains.crew.depot import AFTER, WEEK, DepotData, Duty
 from planloom.domains.crew.encoding import CycleModel, RosterModel
 from planloom.domains.crew.lines import CycleLine
@@ -35,7 +35,7 @@ class Cover(Rule):
             rows = places[duty.name, None] + ([] if weekday is None else places[duty.name, weekday])
             if len(rows) != wanted:
                 where = "; ".join(f"group {group}, day {day}" for group, day, _ in rows)
-                found = f"appears {count(len(rows), 'time')}" if rows else "is in no group's cycle"
+                found = f"appears {plural(len(rows), 'time')}" if rows else "is in no group's cycle"
                 needed = f", not {wanted}" if wanted != 1 and rows else ""
                 message = f"Duty {duty.name} {found}{when}{needed}{': ' * bool(rows)}{where}"
                 yield Violation(message, abs(len(rows) - wanted), rows)
@@ -60,10 +60,10 @@ class DaysOff(LineRule):
 
     def line_forms(self, depot: DepotData, line: CycleLine) -> Iterator[Form]:
         if (wanted := line.group.days_off) is not None:
-            yield Total(line, line.off, lower=wanted, upper=wanted, reason=f"exactly {count(wanted, 'day')} off")
+            yield Total(line, line.off, lower=wanted, upper=wanted, reason=f"exactly {plural(wanted, 'day')} off")
 
     def worded(self, form: Form, line: CycleLine, day: int, value: int, texts: Sequence[str]) -> str:
-        return f"{line.name}: {count(value, 'day')} off; it must have {form.lower}"
+        return f"{line.name}: {plural(value, 'day')} off; it must have {form.lower}"
 
 
 class Overnight(CycleRule):
@@ -89,7 +89,7 @@ class Overnight(CycleRule):
 
 
 def _too_long(place: str, length: int, noun: str, limit: int | None) -> str:
-    return f"{place}: {count(length, noun)} in a row; the most allowed is {limit}"
+    return f"{place}: {plural(length, noun)} in a row; the most allowed is {limit}"
 
 
 class LongestRun(LineRule):
@@ -103,7 +103,7 @@ class LongestRun(LineRule):
 
     def line_forms(self, depot: DepotData, line: CycleLine) -> Iterator[Form]:
         limit, kind = depot.settings[self.name], line.off if self._off else line.working
-        yield Runs(line, kind, upper=limit, reason=f"at most {count(limit, self._noun)} in a row")
+        yield Runs(line, kind, upper=limit, reason=f"at most {plural(limit, self._noun)} in a row")
 
     def worded(self, form: Form, line: CycleLine, day: int, value: int, texts: Sequence[str]) -> str:
         return _too_long(line.at(day), value, self._noun, form.upper)
@@ -133,7 +133,7 @@ class MaxNights(CycleRule):
         reach = min(limit, WEEK * cycle.group.days)
         for last in cycle.days:
             yield Requirement(
-                f"{cycle.place(last)} ends no run of more than {count(limit, 'night duty')}",
+                f"{cycle.place(last)} ends no run of more than {plural(limit, 'night duty')}",
                 total(cycle.night[day] for day in range(last - reach, last + 1)) <= reach,
             )
 
@@ -146,10 +146,10 @@ class MaxNightShare(LineRule):
     def line_forms(self, depot: DepotData, line: CycleLine) -> Iterator[Form]:
         if (most := depot.most_nights(line.group)) < line.size:
             nights = line.of_duties("night duties", lambda duty: duty.night)
-            yield Total(line, nights, upper=most, reason=f"at most {count(most, 'night duty')}")
+            yield Total(line, nights, upper=most, reason=f"at most {plural(most, 'night duty')}")
 
     def worded(self, form: Form, line: CycleLine, day: int, value: int, texts: Sequence[str]) -> str:
-        return f"{line.name}: {count(value, 'night duty')} in {line.size} days; the most allowed is {form.upper}"
+        return f"{line.name}: {plural(value, 'night duty')} in {line.size} days; the most allowed is {form.upper}"
 
 
 class Licence(CycleRule):
@@ -185,11 +185,11 @@ class SpreadTags(LineRule):
                 return duty.count is not None and tag in duty.tags
 
             tagged = line.of_duties(f"tagged {tag}", is_tagged)
-            yield Total(line, tagged, upper=most, reason=f"at most {count(most, 'duty')} tagged {tag}")
+            yield Total(line, tagged, upper=most, reason=f"at most {plural(most, 'duty')} tagged {tag}")
 
     def worded(self, form: Form, line: CycleLine, day: int, value: int, texts: Sequence[str]) -> str:
         assert isinstance(form, Total)
-        return f"{line.name}: {count(value, 'duty')} {form.measure.name}; its share is at most {form.upper}"
+        return f"{line.name}: {plural(value, 'duty')} {form.measure.name}; its share is at most {form.upper}"
 
 
 class SameDuty(LineRule):

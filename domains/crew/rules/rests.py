@@ -5,7 +5,7 @@ from itertools import takewhile
 
 from planloom.core import Linear, Requirement, Violation, clock
 from planloom.core.forms import Form, Gap
-from planloom.domains.crew.cycles import count
+from planloom.core.words import plural
 from planloom.domains.crew.depot import DAY, DepotData
 from planloom.domains.crew.encoding import CycleModel
 from planloom.domains.crew.lines import CycleLine
@@ -59,7 +59,7 @@ class MinBreak(CycleRule):
         for rest in cycle.rests:
             if rest.days_off:
                 needed = depot.settings[self.name] + (rest.days_off - 1) * DAY
-                yield from _short(cycle, rest, needed, f" across {count(rest.days_off, 'day')} off")
+                yield from _short(cycle, rest, needed, f" across {plural(rest.days_off, 'day')} off")
 
     def constrain_cycle(self, depot: DepotData, cycle: CycleModel) -> Iterator[Requirement]:
         least = depot.settings[self.name]

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from planloom.core import importing, require_writable, write_csv
-from planloom.domains.duties.importers.output import counted, run_command, write_rules
+from planloom.core.words import plural
+from planloom.domains.duties.importers.output import run_command, write_rules
 from planloom.domains.duties.reading.bus import RULES, read_bus
 
 
@@ -15,4 +16,4 @@ def convert(source: Path, out: Path, force: bool) -> list[str]:
         for name, (header, *rows) in tables.items():
             write_csv(scratch / f"{name}.csv", header, rows)
         kept = write_rules(out, RULES, force, scratch)
-    return [f"Wrote {out}: {counted(len(tables['trips']) - 1, 'trip')}.", *kept, f"Next: {run_command('duties', out)}"]
+    return [f"Wrote {out}: {plural(len(tables['trips']) - 1, 'trip')}.", *kept, f"Next: {run_command('duties', out)}"]

@@ -22,10 +22,12 @@ from planloom.core import (
     write_csv,
     write_text,
 )
+from planloom.core.storage.folders import require_vacant
+from planloom.core.words import plural
 from planloom.domains.duties.agreement import NO_BASE
 from planloom.domains.duties.handover import Handover
 from planloom.domains.duties.importers import links
-from planloom.domains.duties.importers.output import counted, require_room, run_command, write_rules
+from planloom.domains.duties.importers.output import run_command, write_rules
 from planloom.domains.duties.schedule import PLAN_COLUMNS
 from planloom.domains.duties.timetable import DAY
 
@@ -62,7 +64,7 @@ def convert(result: Path, out: Path, force: bool, weekly: bool = False) -> list[
         name = re.sub(r"[\W_]+", "-", base.casefold()).strip("-")[:60] or "base"
         names[name] += 1
         folders[base] = out / (name if names[name] == 1 else f"{name}_{names[name]}")
-        require_room(folders[base], TABLES, force)
+        require_vacant(folders[base], TABLES, force)
     return [line for base, folder in folders.items() for line in _write_base(result, folder, force, by_base[base])]
 
 
@@ -71,16 +73,16 @@ def _own_rules(folder: Path, force: bool) -> str | None:
 
 
 def _write_week(result: Path, out: Path, force: bool, by_base: Mapping[str, Sequence[Handover]]) -> Iterator[str]:
-    require_room(out, links.TABLES, force)
+    require_vacant(out, links.TABLES, force)
     weeks = {base: links.fit_weeks(own, _own_rules(out, force) or links.RULES) for base, own in by_base.items()}
     with importing(out, result, force, links.TABLES) as scratch:
         links.write_links(scratch, [duty for own in by_base.values() for duty in own], weeks)
         kept = write_rules(out, links.RULES, force, scratch)
     for base, own in by_base.items():
-        worked = counted(sum(len(duty.days) for duty in own), "duty")
+        worked = plural(sum(len(duty.days) for duty in own), "duty")
         yield (
             f"{base}: " * (base != NO_BASE)
-            + f"{worked} a week need {counted(weeks[base], 'week')}, one for each person."
+            + f"{worked} a week need {plural(weeks[base], 'week')}, one for each person."
         )
     yield from kept
     yield f"Put your agreement into rules.toml, then: {run_command('crew', out)}"
@@ -92,7 +94,7 @@ def _write_base(result: Path, folder: Path, force: bool, duties: Sequence[Handov
         _write_tables(scratch, duties, groups)
         kept = write_rules(folder, rules, force, scratch)
     people = sum(days for _, days, _ in groups)
-    yield f"{duties[0].base}: {counted(len(duties), 'duty')} for {people} people in {counted(len(groups), 'group')}."
+    yield f"{duties[0].base}: {plural(len(duties), 'duty')} for {people} people in {plural(len(groups), 'group')}."
     yield from kept
     yield f"  {run_command('crew', folder)}"
 

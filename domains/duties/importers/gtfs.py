@@ -1,7 +1,8 @@
 """`plan import gtfs`: a feed's trips as input for `duties` or `stock`."""
 
 from planloom.core import InputError, one_of, require_writable
-from planloom.domains.duties.importers.output import counted, require_room
+from planloom.core.storage.folders import require_vacant
+from planloom.core.words import plural
 from planloom.domains.duties.importers.selection import Request, option, select
 from planloom.domains.duties.importers.stock import write_stock
 from planloom.domains.duties.importers.trips import TABLES, write_duties
@@ -19,13 +20,13 @@ def convert(request: Request, purpose: str = "duties") -> list[str]:
     require_writable(request.out)
     if request.feed.resolve() == request.out.resolve():
         raise InputError(f"--out {request.out}: is the feed itself; choose another folder")
-    require_room(request.out, () if for_stock else TABLES, request.force)
+    require_vacant(request.out, () if for_stock else TABLES, request.force)
     selection = select(request)
     dates = [date for date in selection.services if request.week or date == min(selection.services)]
-    found = [", ".join(f"{counted(len(selection.on(date)), 'trip')} on {date:%A} {date}" for date in dates) + "."]
+    found = [", ".join(f"{plural(len(selection.on(date)), 'trip')} on {date:%A} {date}" for date in dates) + "."]
     if selection.joined:
         one, other = next(iter(selection.joined.items()))
-        count = counted(len(selection.joined), "terminal")
+        count = plural(len(selection.joined), "terminal")
         found.append(f"Joined {count} to others within a short walk, such as {one} to {other}.")
     if for_stock:
         return [*found, *write_stock(request, selection)]

@@ -7,8 +7,9 @@ from itertools import islice, pairwise
 from typing import NamedTuple
 
 from planloom.core import TIME, clock, importing, write_csv
+from planloom.core.words import plural
 from planloom.domains.duties.importers.journeys import Journey
-from planloom.domains.duties.importers.output import counted, run_command, write_rules
+from planloom.domains.duties.importers.output import run_command, write_rules
 from planloom.domains.duties.importers.selection import Request, Selection, option
 from planloom.domains.duties.timetable import DAY
 
@@ -76,8 +77,8 @@ def write_stock(request: Request, selection: Selection) -> list[str]:
         write_csv(scratch / "units.csv", ["unit", "start", *["type"] * typed], units)
         write_csv(scratch / "empty_runs.csv", ["from", "to", "duration", "km"], runs)
         kept = write_rules(folder, RULES.format(turnaround=clock(turnaround)), request.force, into=scratch)
-    sizes = f"{counted(len(rows), 'operation')}, {counted(len(runs), 'empty run')} and {counted(len(units), 'unit')}"
-    wrote = f"Wrote {folder}: {sizes} for {counted(len(dates), 'date')}."
+    sizes = f"{plural(len(rows), 'operation')}, {plural(len(runs), 'empty run')} and {plural(len(units), 'unit')}"
+    wrote = f"Wrote {folder}: {sizes} for {plural(len(dates), 'date')}."
     return [wrote, *kept, f"Edit the units and rules, then: {run_command('stock', folder)}"]
 
 

@@ -7,9 +7,10 @@ from pathlib import Path
 from string import Template
 
 from planloom.core import InputError, clock, importing, load, noticing, read_text, write_csv, write_text
+from planloom.core.words import listed, plural
 from planloom.domains.duties.importers import guesses
 from planloom.domains.duties.importers.journeys import Journey
-from planloom.domains.duties.importers.output import counted, run_command, toml_text, write_rules
+from planloom.domains.duties.importers.output import run_command, toml_text, write_rules
 from planloom.domains.duties.importers.selection import Request, Selection
 from planloom.domains.duties.timetable import DAY, spell_days
 
@@ -27,16 +28,18 @@ def write_duties(request: Request, selection: Selection, bases: Sequence[str], r
     if not bases:
         bases = selection.depots or guesses.guess_bases(journeys, selection.stations)
         found = "The feed's depots are the bases" if selection.depots else "Guessed the bases"
-        notes.append(f"{found}: {_listed(bases)}. Name your own with --base; trips are cut at those and at --relief.")
+        notes.append(
+            f"{found}: {listed(bases, MOST_NAMED)}. Name your own with --base; trips are cut at those and at --relief."
+        )
     if added := guesses.guess_reliefs(journeys, given):
-        notes.append(f"Guessed relief points on trips that are too long for one stretch: {_listed(added)}.")
+        notes.append(f"Guessed relief points on trips that are too long for one stretch: {listed(added, MOST_NAMED)}.")
     empty = guesses.guess_empty_runs(selection)
     if empty:
-        notes.append(f"Guessed {counted(len(empty), 'empty run')} where a block goes on from another station.")
+        notes.append(f"Guessed {plural(len(empty), 'empty run')} where a block goes on from another station.")
     rows = list(_rows(request, selection, empty, {*given, *added}))
     modes = sorted({selection.modes.get(journey.route_id, "") for journey in journeys})
     if len(modes) > 1:
-        notes.append(f"No duty mixes the modes {_listed(modes)}. Choose among them with --mode.")
+        notes.append(f"No duty mixes the modes {listed(modes, MOST_NAMED)}. Choose among them with --mode.")
     # Only railways lodge their crews, and only where no taxi is needed.
     nights = modes == ["rail"] and not request.week
     with importing(request.out, request.feed, request.force, TABLES) as scratch:
@@ -46,19 +49,15 @@ def write_duties(request: Request, selection: Selection, bases: Sequence[str], r
             travel = [(base, place, clock(minutes), by, GUESSED) for base, place, minutes, by in ways]
             write_csv(scratch / "travel.csv", ["from", "to", "duration", "by", "note"], travel)
             notes.append(
-                f"Guessed {counted(len(ways), 'way')} on foot or by taxi from straight distances, since crews cannot "
+                f"Guessed {plural(len(ways), 'way')} on foot or by taxi from straight distances, since crews cannot "
                 "reach every trip by riding others. Put the real times into travel.csv."
             )
         notes += write_rules(request.out, _rules(request, selection, bases, nights), request.force, scratch)
     return [
-        f"Wrote {request.out / 'trips.csv'}: {counted(len(rows), 'row')} between relief points.",
+        f"Wrote {request.out / 'trips.csv'}: {plural(len(rows), 'row')} between relief points.",
         *notes,
         f"Put your labour agreement into rules.toml, then: {run_command('duties', request.out)}",
     ]
-
-
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(names[:MOST_NAMED]) + f" and {len(names) - MOST_NAMED} more" * (len(names) > MOST_NAMED)
 
 
 def _rules(request: Request, selection: Selection, bases: Sequence[str], nights: bool) -> str:

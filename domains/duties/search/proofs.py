@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from planloom.core import Clause
+from planloom.core.words import listed
 from planloom.domains.duties.agreement import UNLIMITED
 from planloom.domains.duties.rules import Cover
 from planloom.domains.duties.schedule import CLAIM
@@ -122,8 +123,7 @@ def _clauses(ledger: Ledger, rows: Sequence[int]) -> list[Clause]:
     clauses = [Clause(CLAIM, claim.text) for claim in ledger.task.claims if claim.forbidden]
     clauses += [ledger.clauses[row] for row in rows if row in ledger.clauses]
     if trips := [ledger.trips[row].name for row in rows if row < ledger.count]:
-        more = f" and {len(trips) - MOST_TRIPS_NAMED} more" * (len(trips) > MOST_TRIPS_NAMED)
-        clauses.append(Clause(Cover.name, f"One legal duty drives each of {', '.join(trips[:MOST_TRIPS_NAMED])}{more}"))
+        clauses.append(Clause(Cover.name, f"One legal duty drives each of {listed(trips, MOST_TRIPS_NAMED)}"))
     return list(dict.fromkeys(clauses))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from planloom.core import Record, Records, clock
 from planloom.core.forms import Measure, Pattern, Total
-from planloom.core.forms.cells import Reading
+from planloom.core.forms.cells import LineReading
 from planloom.core.forms.form import Breach
 from planloom.core.tables.selectors import Rejected, read_cell
 from planloom.domains.nurse.horizon import DAY
@@ -117,7 +117,7 @@ class AtTimes(Total):
     def wanted(self, positions: object = ()) -> str:
         return f"{self.lines[0].name} {self.reason}"
 
-    def found(self, breach: Breach, reading: Reading) -> str:
+    def found(self, breach: Breach, reading: LineReading) -> str:
         held = " > ".join(map(str, reading.values(self.lines[0], self.lines[0].known(breach.positions))))
         return f"{self.wanted()}, and has {held} {self._where(breach.positions)}"
 

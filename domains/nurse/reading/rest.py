@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from planloom.core import Record, Records, clock, note
 from planloom.core.forms import Pattern, Tally
-from planloom.core.forms.cells import Reading
+from planloom.core.forms.cells import LineReading
 from planloom.core.forms.form import Breach
 from planloom.core.tables.selectors import Rejected, read_cell
 from planloom.domains.nurse.horizon import DAY
@@ -112,7 +112,7 @@ class LongRest(Tally):
     def wanted(self, positions: Sequence[int] = ()) -> str:
         return f"{self.lines[0].name} needs {self.name}"
 
-    def found(self, breach: Breach, reading: Reading) -> str:
+    def found(self, breach: Breach, reading: LineReading) -> str:
         return f"{self.wanted()}, and has none so long"
 
 

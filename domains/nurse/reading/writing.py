@@ -1,6 +1,7 @@
 """Writing a ward's tables, for the commands that make an input."""
 
 import json
+import shlex
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias
@@ -26,4 +27,4 @@ def write_ward(
         values = {key: value if isinstance(value, int) else str(value) for key, value in rules.items() if value}
         lines = (f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in values.items())
         write_text(folder / "rules.toml", "".join(lines))
-    print(f"Wrote {out}. Next: plan run --domain nurse {out}")
+    print(f"Wrote {out}. Next: plan run --domain nurse {shlex.quote(str(out))}")

@@ -9,7 +9,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from planloom.core import DATE, Record, Records, clock, suggest
-from planloom.domains.stock.fleet import DAY, count
+from planloom.core.words import plural
+from planloom.domains.stock.fleet import DAY
 
 # Patterns that say by their name that nothing runs.
 NO_SERVICE = ("none", "closed", "no service", "運休")
@@ -70,7 +71,7 @@ def _check_patterns(
         else:
             calendar.warn(dated[name], "pattern", "no operation has this pattern; write 'none' if nothing is to run")
     for at, name in enumerate(name for name in by_pattern if name not in dated):
-        first, left_out = by_pattern[name][0], count(len(by_pattern[name]), "operation")
+        first, left_out = by_pattern[name][0], plural(len(by_pattern[name]), "operation")
         if at < MOST_HINTS and (meant := _misspelt(name, dated)):
             operations.reject(first, "pattern", f"no date of the calendar has this pattern; did you mean '{meant}'?")
         else:

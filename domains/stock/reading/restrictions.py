@@ -6,7 +6,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from planloom.core import Record, Records, suggest
-from planloom.domains.stock.fleet import Fleet, Restriction, listed
+from planloom.core.words import listed
+from planloom.domains.stock.fleet import Fleet, Restriction
 
 
 def days_away(records: Records, dates: Sequence[str]) -> Mapping[str, set[int]]:

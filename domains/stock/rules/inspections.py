@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from planloom.core import Requirement, Rule, Violation, total
+from planloom.core.words import plural
 from planloom.domains.stock.encoding import StockModel
-from planloom.domains.stock.fleet import NEVER, Fleet, Railway, Unit, Working, count
+from planloom.domains.stock.fleet import NEVER, Fleet, Railway, Unit, Working
 from planloom.domains.stock.schedule import Schedule
 
 
@@ -21,7 +22,7 @@ class Inspections(Rule):
                 chances = path.chances(inspection).keys()
                 late = [each[-1] for each in inspection.periods(path.unit, len(dates)) if chances.isdisjoint(each)]
                 for days in _runs_of(late):
-                    found = f"{path.unit.name} is overdue for {inspection.name} for {count(len(days), 'day')}"
+                    found = f"{path.unit.name} is overdue for {inspection.name} for {plural(len(days), 'day')}"
                     yield Violation(f"{found}: it was due on {dates[days[0]]}", len(days), path.rows(days))
 
     def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
@@ -77,13 +78,13 @@ class Workshop(Rule):
             rows = [slot.row(unit) for slot in slots if (unit := schedule.holders[slot.index])]
             if (excess := len(rows) - (tracks := fleet.site(place).tracks)) > 0:
                 found = f"The workshop at {place} holds {len(rows)} units on {fleet.moment(time)}"
-                yield Violation(f"{found}, and has {count(tracks, 'track')}", excess, rows)
+                yield Violation(f"{found}, and has {plural(tracks, 'track')}", excess, rows)
 
     def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
         fleet = problem.fleet
         for (place, time), slots in rushes(fleet).items():
             tracks = fleet.site(place).tracks
-            message = f"The workshop at {place} holds at most {count(tracks, 'unit')} on {fleet.moment(time)}"
+            message = f"The workshop at {place} holds at most {plural(tracks, 'unit')} on {fleet.moment(time)}"
             yield Requirement(message, total(map(encoding.is_taken, slots)) <= tracks)
 
 

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from planloom.core import Requirement, Rule, Violation, clock, total
+from planloom.core.words import plural
 from planloom.domains.stock.encoding import StockModel
-from planloom.domains.stock.fleet import Railway, Unit, Working, count
+from planloom.domains.stock.fleet import Railway, Unit, Working
 from planloom.domains.stock.links import link
 from planloom.domains.stock.options import kinds
 from planloom.domains.stock.schedule import Path, Schedule
@@ -32,7 +33,7 @@ class Connection(Rule):
 
     def check(self, problem: Railway, schedule: Schedule) -> Iterable[Violation]:
         for path in (each for each in schedule.paths if each.breaks):
-            more = f" (and {count(len(path.breaks) - 1, 'more break')})" * (len(path.breaks) > 1)
+            more = f" (and {plural(len(path.breaks) - 1, 'more break')})" * (len(path.breaks) > 1)
             rows = [working.row(path.unit) for pair in path.breaks for working in pair if working]
             yield Violation(self._describe(path, *path.breaks[0]) + more, rows=rows)
 
@@ -145,7 +146,7 @@ class MaxSpareDays(Rule):
         for path in schedule.paths if most is not None else ():
             for spare, run in groupby(range(len(dates)), path.is_spare):
                 if spare and (excess := len(days := list(run)) - (most or 0)) > 0:
-                    found = f"{path.unit.name} is spare for {count(len(days), 'day')} from {dates[days[0]]}"
+                    found = f"{path.unit.name} is spare for {plural(len(days), 'day')} from {dates[days[0]]}"
                     yield Violation(f"{found}; the most is {most}", excess)
 
     def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
@@ -169,7 +170,7 @@ class MaxOperationsPerDay(Rule):
         for path in schedule.paths:
             for day, taken in path.daily.items():
                 if taken > most:
-                    found = f"{path.unit.name} runs {count(taken, 'operation')} on {problem.fleet.dates[day]}"
+                    found = f"{path.unit.name} runs {plural(taken, 'operation')} on {problem.fleet.dates[day]}"
                     yield Violation(f"{found}; the most is {most}", taken - most, path.rows(range(day, day + 1)))
 
     def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
@@ -177,7 +178,7 @@ class MaxOperationsPerDay(Rule):
             return
         for unit in problem.fleet.units:
             for day, date in enumerate(problem.fleet.dates):
-                message = f"{unit.name} runs at most {count(most, 'operation')} on {date}"
+                message = f"{unit.name} runs at most {plural(most, 'operation')} on {date}"
                 yield Requirement(message, encoding.daily(unit, day) <= most)
 
 

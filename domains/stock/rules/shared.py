@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from functools import partial
 
 from planloom.core import Requirement, Rule, Violation, clock, total
+from planloom.core.words import listed, plural
 from planloom.domains.stock.encoding import StockModel
-from planloom.domains.stock.fleet import DAY, NEVER, Fleet, Railway, Unit, count, listed
+from planloom.domains.stock.fleet import DAY, NEVER, Fleet, Railway, Unit
 from planloom.domains.stock.links import Link
 from planloom.domains.stock.schedule import Schedule
 
@@ -61,14 +62,14 @@ class Stabling(Rule):
             if (excess := len(here) - (room := fleet.site(place).stabling)) > 0:
                 found = f"{place} holds {listed([unit.name for unit, _ in here])} on {_night(fleet, day)}"
                 rows = [link.before.row(unit) for unit, link in here if link.before]
-                yield Violation(f"{found}, and can stable {count(room, 'unit')}", excess, rows)
+                yield Violation(f"{found}, and can stable {plural(room, 'unit')}", excess, rows)
 
     def constrain(self, problem: Railway, encoding: StockModel) -> Iterable[Requirement]:
         fleet = problem.fleet
         for place, site in fleet.sites.items():
             for day in range(1, len(fleet.dates)) if site.stabling < NEVER else ():
                 here = encoding.chains.over_all(partial(_is_stabled, place, day * DAY + fleet.night))
-                message = f"{place} holds at most {count(site.stabling, 'unit')} on {_night(fleet, day)}"
+                message = f"{place} holds at most {plural(site.stabling, 'unit')} on {_night(fleet, day)}"
                 yield Requirement(message, here <= site.stabling)
 
 

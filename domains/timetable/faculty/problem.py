@@ -21,7 +21,8 @@ from planloom.core import (
     write_text,
 )
 from planloom.core.forms import Line
-from planloom.domains.timetable.common import Timetable, count, week_grid
+from planloom.core.words import plural
+from planloom.domains.timetable.common import Timetable, week_grid
 from planloom.domains.timetable.faculty.courses import Catalogue, Lecture, Lectures, Time
 from planloom.domains.timetable.faculty.encoding import CourseLine, FacultyModel
 from planloom.domains.timetable.faculty.reading import CttFile, read_solution
@@ -88,13 +89,13 @@ class Faculty(Catalogue, Timetable):
 
         def demand(who: str, courses: Iterable[str]) -> tuple[int, Clause]:
             lectures = sum(self.courses[name].lectures for name in courses)
-            return lectures, Clause("lectures", f"{who} has {count(lectures, 'lecture')}, in a week of {week} periods")
+            return lectures, Clause("lectures", f"{who} has {plural(lectures, 'lecture')}, in a week of {week} periods")
 
         lectures, clause = demand("The faculty", self.courses)
         if lectures > week * len(self.seats):
             yield [
                 clause,
-                Clause("room_clash", f"Its {count(len(self.seats), 'room')} hold one lecture each at a time"),
+                Clause("room_clash", f"Its {plural(len(self.seats), 'room')} hold one lecture each at a time"),
             ]
         for who, courses in (*((name, [name]) for name in self.courses), *self.groups.items()):
             lectures, clause = demand(who, courses)

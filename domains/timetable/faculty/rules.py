@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from planloom.core import Requirement, Rule, Violation, total
-from planloom.domains.timetable.common import count
+from planloom.core.words import plural
 from planloom.domains.timetable.faculty.courses import Catalogue, Lectures
 from planloom.domains.timetable.faculty.encoding import FacultyModel
 
@@ -28,13 +28,13 @@ class LectureCount(Rule):
     def check(self, problem: Catalogue, schedule: Lectures) -> Iterator[Violation]:
         for name, held in schedule.of.items():
             if len(held) != (wanted := problem.courses[name].lectures):
-                message = f"{name} has {count(len(held), 'lecture')}, and needs {wanted}"
+                message = f"{name} has {plural(len(held), 'lecture')}, and needs {wanted}"
                 yield Violation(message, abs(len(held) - wanted), held)
 
     def constrain(self, problem: Catalogue, encoding: FacultyModel) -> Iterator[Requirement]:
         for name, course in problem.courses.items():
             held = total(encoding.held[name].values())
-            yield Requirement(f"{name} has {count(course.lectures, 'lecture')}", held == course.lectures)
+            yield Requirement(f"{name} has {plural(course.lectures, 'lecture')}", held == course.lectures)
 
 
 class Clash(Rule):
@@ -100,14 +100,14 @@ class RoomSeats(Rule):
         for name, held in schedule.of.items():
             for lecture in held:
                 if standing := problem.standing(name, lecture.room):
-                    message = f"{name} lacks {count(standing, 'seat')} in room {lecture.room} on {lecture.time}"
+                    message = f"{name} lacks {plural(standing, 'seat')} in room {lecture.room} on {lecture.time}"
                     yield Violation(message, standing, [lecture])
 
     def constrain(self, problem: Catalogue, encoding: FacultyModel) -> Iterator[Requirement]:
         for name, rooms in encoding.rooms.items():
             standing = {room: problem.standing(name, room) for room in problem.seats}
             if any(standing.values()):
-                message = f"{name} needs rooms with {count(problem.courses[name].students, 'seat')}"
+                message = f"{name} needs rooms with {plural(problem.courses[name].students, 'seat')}"
                 yield Requirement(message, total(room.lookup(standing) for room in rooms.values()) <= 0)
 
 
@@ -120,12 +120,12 @@ class MinDays(Rule):
         for name, held in schedule.of.items():
             days, wanted = len({lecture.day for lecture in held}), problem.courses[name].min_days
             if days < wanted:
-                yield Violation(f"{name} meets on {count(days, 'day')}, and should on {wanted}", wanted - days, held)
+                yield Violation(f"{name} meets on {plural(days, 'day')}, and should on {wanted}", wanted - days, held)
 
     def constrain(self, problem: Catalogue, encoding: FacultyModel) -> Iterator[Requirement]:
         for name, course in problem.courses.items():
             days = (encoding.model.any_of(encoding.held[name][time] for time in day) for day in problem.days.values())
-            yield Requirement(f"{name} meets on {count(course.min_days, 'day')}", total(days) >= course.min_days)
+            yield Requirement(f"{name} meets on {plural(course.min_days, 'day')}", total(days) >= course.min_days)
 
 
 class Isolated(Rule):

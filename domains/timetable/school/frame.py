@@ -1,6 +1,6 @@
 """A school without its rules: periods, resources and events, and how a booking is written as a plan row."""
 
-from collections import OrderedDict, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
@@ -32,6 +32,7 @@ class Frame(Timetable):
     """
 
     title = ""
+    ordered_terms = ("time", "day", "hour")
 
     def __init__(
         self, origin: str, periods: Sequence[Period], resources: Sequence[Resource], events: Iterable[Event]
@@ -122,8 +123,8 @@ class Frame(Timetable):
             return self.events
         if column == DURATION:
             return sorted({length for event in events for length in event.lengths})
-        if column in self.when(0):  # a range in a claim follows the week
-            return OrderedDict.fromkeys(self.when(start)[column] for start in range(len(self.periods)))
+        if column in self.when(0):
+            return dict.fromkeys(self.when(start)[column] for start in range(len(self.periods)))
         picks = dict.fromkeys(
             (role, each) for role in self.roles for one in events for each in one.choices.get(role, (None,))
         )

@@ -1,6 +1,6 @@
 """The school problem: events to place in periods, under rules that are lists of limits."""
 
-from collections import OrderedDict, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -82,7 +82,7 @@ class School(Frame):
                 groups[resource.kind][resource.name].append(event.name)
             if event.subject:
                 groups["subject"][event.subject].append(event.name)
-        days = OrderedDict((day, [self.periods[each].name for each in own]) for day, own in self.days.items())
+        days = {day: [self.periods[each].name for each in own] for day, own in self.days.items()}
         columns = [column.name for column in self.plan_columns]
         terms = {kind: (columns[0], dict(members)) for kind, members in groups.items()} | {"day": ("time", days)}
         return {name: term for name, term in terms.items() if name not in columns}
