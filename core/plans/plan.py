@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import filterfalse
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import attrs
@@ -31,6 +32,8 @@ class Plan:
 
     def without(self, other: Plan) -> list[Row]:
         """The rows that the other plan lacks."""
+        if len(set(self.rows)) == len(self.rows):  # as is usual, and several times faster
+            return list(filterfalse(set(other.rows).__contains__, self.rows))
         return list((Counter(self.rows) - Counter(other.rows)).elements())
 
     def describe(self, row: Row) -> str:

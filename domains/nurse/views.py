@@ -1,9 +1,8 @@
 """The roster as a head nurse reads it: staff by day, with the cover beneath."""
 
+import functools
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-
-import attrs
 
 from planloom.core import Cell, Grid, GridRow, clock
 from planloom.core.tables.selectors import WEEKDAYS
@@ -40,24 +39,25 @@ def personal_sheets(roster: Roster) -> list[Grid]:
         width = DAY // horizon.period or 1
         weeks = [range(first, first + width) for first in range(0, horizon.length, width)]
         corner, headings = "From", [clock(day * horizon.period) for day in range(width)]
+    marks = [(_date(ward, day), _shade(ward, day)) for day in horizon.days]
     for number, person in enumerate(ward.people):
-        cells, rows = dict(enumerate(_cells(roster, number))), []
+        cells, rows = {day: _dated(cell, *marks[day]) for day, cell in enumerate(_cells(roster, number))}, []
         for week in weeks:
             days = [day for day in week if day in cells]
-            own = {
-                day: attrs.evolve(cells[day], detail=_detail(ward, day, cells[day]), shade=_shade(ward, day))
-                for day in days
-            }
             hours = Cell(clock(_minutes(roster, number, days)), tone="quiet")
-            rows.append(GridRow(horizon.name(days[0]), [*(own.get(day, Cell()) for day in week), hours]))
+            rows.append(GridRow(horizon.name(days[0]), [*(cells.get(day) or Cell() for day in week), hours]))
         subtitle = ", ".join(filter(None, [_dates(ward), f"{clock(_minutes(roster, number, horizon.days))} hours"]))
         sheets.append(Grid(person.name, corner, [*headings, "Hours"], rows, subtitle=subtitle, legend=_legend(ward)))
     return sheets
 
 
-def _detail(ward: Ward, day: int, cell: Cell) -> str:
-    date = f"{ward.horizon.moment(day):%d %b}".lstrip("0") if ward.horizon.shows_dates else ""
-    return ", ".join(filter(None, [date, cell.note]))
+def _date(ward: Ward, day: int) -> str:
+    return f"{ward.horizon.moment(day):%d %b}".lstrip("0") if ward.horizon.shows_dates else ""
+
+
+def _dated(cell: Cell, date: str, shade: str) -> Cell:
+    detail = f"{date}, {cell.note}" if date and cell.note else date or cell.note
+    return Cell(cell.text, cell.rows, cell.place, cell.tone, cell.note, detail, shade)
 
 
 def _dates(ward: Ward) -> str:
@@ -106,10 +106,15 @@ def _heading(ward: Ward, day: int) -> str:
 
 
 def _cells(roster: Roster, person: int) -> list[Cell]:
-    missing, cells = set(roster.missing.get(person, ())), []
-    notes = list(map(_times, roster.ward.shifts))
-    for day, number in enumerate(roster.shifts[person]):
-        shift, row = roster.ward.shifts[number], plan_row(roster.ward, person, day, number)
+    return list(_drawn(roster.ward, person, tuple(roster.shifts[person]), frozenset(roster.missing.get(person, ()))))
+
+
+# Plans that follow each other differ for few people.
+@functools.lru_cache(maxsize=512)
+def _drawn(ward: Ward, person: int, shifts: tuple[int, ...], missing: frozenset[int]) -> list[Cell]:
+    notes, cells = list(map(_times, ward.shifts)), []
+    for day, number in enumerate(shifts):
+        shift, row = ward.shifts[number], plan_row(ward, person, day, number)
         place = {"staff": row[0], "day": row[1]}
         tone, note = shift.base if number else "quiet", notes[number]
         cells.append(Cell(place=place) if day in missing else Cell(shift.name, [row], place, tone, note))

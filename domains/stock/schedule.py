@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import attrs
@@ -98,6 +98,12 @@ class Path:
                 distance += each.after.distance
 
 
+# Plans that follow each other differ in few paths, and a path remembers its links.
+@lru_cache(maxsize=256)
+def _path(fleet: Fleet, unit: Unit, jobs: tuple[Working, ...]) -> Path:
+    return Path(fleet, unit, list(jobs))
+
+
 class Move(NamedTuple):
     """An empty run as it is made."""
 
@@ -137,7 +143,7 @@ class Schedule:
         for job in sorted(fleet.jobs, key=lambda job: job.departs) if fleet.slots else fleet.workings:
             if (unit := holders[job.index]) is not None:
                 own[unit.index].append(job)
-        self.paths = [Path(fleet, unit, jobs) for unit, jobs in zip(fleet.units, own, strict=True)]
+        self.paths = [_path(fleet, unit, tuple(jobs)) for unit, jobs in zip(fleet.units, own, strict=True)]
 
     @property
     def connected(self) -> list[Path]:

@@ -33,7 +33,7 @@ def trade(columns: tuple[str, ...], source: Spot, target: Spot) -> Move | None:
     if not here or here == there or here.keys() != there.keys() or not (is_shared or source.view is target.view):
         return None
     moved = {
-        row: tuple(place.get(name, value) for name, value in zip(columns, row, strict=True))
+        row: tuple(map(place.get, columns, row))
         for spot, other, place in ((source, target, there), (target, source, here))
         for row in spot.cell.rows
         if row not in other.cell.rows

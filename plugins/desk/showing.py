@@ -4,7 +4,7 @@ import functools
 
 import attrs
 
-from planloom.core import InputError, Result, check
+from planloom.core import CHANGES, InputError, Plan, Result, check
 from planloom.plugins.desk.store import Store
 from planloom.plugins.desk.tasks import Bench
 from planloom.plugins.desk.work import Setup, Work
@@ -32,6 +32,10 @@ class Shown:
     def panel_of(self) -> dict[int, int]:
         """The number of the panel that holds each spot, by the spot's number."""
         return {spot.number: at for at, (_section, panel) in enumerate(self.panels) for spot in panel.spots}
+
+
+# A new version is compared with the one before, which was mostly the last to be drawn.
+_latest: list[Shown] = []
 
 
 def shown(store: Store, work: Work) -> Shown | None:
@@ -62,9 +66,25 @@ def _shown(
     if not (proofs_hold and result.valid):
         reported |= {"status": result.status, "bounds": {}}
     result = attrs.evolve(result, **reported)
-    drawing = Drawing(result)
+    old = bench.plan(before)
+    known = next((each for each in _latest if _tells_of(each.result, result, old)), None)
+    drawing = Drawing(result, old_views=known.drawing.views if known else None)
     stamp = f"{name}:{hash((setup.input, setup.weights, setup.claims, before, is_repair))}"
-    return Shown(stamp, result, drawing, Findings(result, drawing, bench.plan(before)))
+    seen = Shown(stamp, result, drawing, Findings(result, drawing, old, known.result.metrics if known else None))
+    _latest[:] = [seen, *_latest[:1]]
+    return seen
+
+
+def _tells_of(known: Result, result: Result, old: Plan | None) -> bool:
+    """Whether it has the views and metrics that the old plan has under the result's rules."""
+    task = result.task
+    return (
+        known.plan is old
+        and known.task.problem is task.problem
+        and (known.task.rules, known.task.weights) == (task.rules, task.weights)
+        and known.metrics.keys() >= result.metrics.keys() - {CHANGES}
+        and not any(task.problem.repair_metrics(old))
+    )
 
 
 def summary(result: Result) -> str:

@@ -38,6 +38,8 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder.absolute()
         self._lock = threading.RLock()
+        self._outcome = functools.lru_cache(maxsize=16)(self._read_outcome)
+        self._written: tuple[Path, Outcome] | None = None
 
     def home(self, key: str) -> Path:
         if not re.fullmatch(f"[0-9a-f]{{{KEY_LENGTH}}}", key):
@@ -88,16 +90,16 @@ class Store:
 
     def add_outcome(self, key: str, result: Result) -> str:
         name = f"plans/{make_key()}.json"
-        _write(self.home(key) / name, Outcome.of(result))
+        _write(self.home(key) / name, outcome := Outcome.of(result))
+        self._written = self.home(key) / name, outcome
         return name
 
     def outcome(self, key: str, name: str) -> Outcome:
-        return _outcome(self.home(key) / name)
+        return self._outcome(self.home(key) / name)
 
-
-@functools.lru_cache(maxsize=16)
-def _outcome(path: Path) -> Outcome:
-    return _read(path, Outcome.from_saved)
+    def _read_outcome(self, path: Path) -> Outcome:
+        written = self._written
+        return written[1] if written and written[0] == path else _read(path, Outcome.from_saved)
 
 
 def _write(path: Path, record: Work | Outcome) -> None:

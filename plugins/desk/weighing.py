@@ -72,8 +72,9 @@ class Weigher:
 
     def _check(self, plan: Plan) -> Weight:
         """Most places break a rule, and often the one that the last place broke, so that is tried first."""
-        schedule = self._task.problem.arrange(plan)
-        for rule in self._suspects:
+        suspects = [] if self.scales.method == "trial" else self._suspects  # which has shut most places already
+        schedule = self._task.problem.arrange(plan) if suspects else None
+        for rule in suspects:
             with suppress(Unstated):
                 if self._amount(rule, rule.check(self._task.problem, schedule)) > self._amounts[rule.name]:
                     self._suspects = [rule, *(each for each in self._suspects if each is not rule)]

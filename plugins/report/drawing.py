@@ -88,15 +88,20 @@ class Section:
 
 class Drawing:
     """`colours` gives the background for each class that the spots use. Changes are marked against the task's
-    baseline. `views` take the place of the problem's own, and `fills` of their palette."""
+    baseline. `views` take the place of the problem's own, `fills` of their palette, and `old_views` of
+    the baseline's."""
 
     def __init__(
-        self, result: Result, views: Sequence[View] | None = None, fills: Mapping[str, str] | None = None
+        self,
+        result: Result,
+        views: Sequence[View] | None = None,
+        fills: Mapping[str, str] | None = None,
+        old_views: Sequence[View] | None = None,
     ) -> None:
         problem, old = result.task.problem, result.task.baseline
         if views is None:
             views = problem.views(result.plan) if result.plan.rows else ()
-        fills = fills or palette(views)
+        self.views, fills = views, fills or palette(views)
         classes = {tone: f"t{number}" if tone not in PLAIN_TONES else tone for number, tone in enumerate(fills)}
         self.colours = {classes[tone]: fill for tone, fill in fills.items() if tone}
         self.spots: list[Spot] = []
@@ -115,7 +120,7 @@ class Drawing:
             for spot in self.showing(violation.rows):
                 spot.violations.append(violation)
         if old is not None and views:
-            self._mark_changes(result.plan, old, problem.views(old))
+            self._mark_changes(result.plan, old, old_views or problem.views(old))
 
     def showing(self, rows: Iterable[Row]) -> list[Spot]:
         """The spots that show any of these rows, in the order they are drawn."""

@@ -59,16 +59,20 @@ class RuleLine:
 
 
 class Findings:
-    """Metrics are compared with those of `before`, which is by default the plan that was repaired."""
+    """Metrics are compared with those of `before`, which is by default the plan that was repaired. `earlier`
+    has them, if they are known."""
 
-    def __init__(self, result: Result, drawing: Drawing, before: Plan | None = None) -> None:
+    def __init__(
+        self, result: Result, drawing: Drawing, before: Plan | None = None, earlier: Mapping[str, float] | None = None
+    ) -> None:
         task = result.task
         before = task.baseline if before is None else before
         # What a repair proves is about its changes: a plan with more of them may well be better.
         status = "feasible" if result.status == "optimal" and task.baseline is not None else result.status
         self.result, self._drawing = result, drawing
         self.verdict, self.remarks = _(VERDICTS[status]), result.remarks
-        earlier = {} if before is None else evaluate(task, before).metrics
+        if earlier is None:
+            earlier = {} if before is None else evaluate(task, before).metrics
         self.metrics = self._metrics(earlier) if result.plan.rows else []
         changed = result.changed_rows()
         self.changes = [self._change(*pair) for pair in changed[:MOST_LISTED]]

@@ -29,7 +29,8 @@ class Trial:
         if len(come) < len(added):
             return math.inf
         week, hard, cost = self._week.moved(gone, come), Counter[str](), 0
-        touched = {each for booking in (*gone, *come) for each in (booking.event, *booking.resources)}
+        touched: set[Event | Resource] = {booking.event for booking in gone}
+        touched.update(*(booking.resources for booking in (*gone, *come)))
         last = None
         for number in sorted({number for each in touched for number in self._watchers.get(each, ())}):
             rule, limit, weight = self._limits[number]
