@@ -4,17 +4,25 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from planloom.core.errors import Fault, suggest
-from planloom.core.tables.schema import Column, Sheet
+from planloom.core.tables.schema import Column, Setting, Sheet
 
 
 class Document(ABC):
-    """Rows and columns count from 0, and the headings are no row. A sheet that is `optional` is one of many kinds."""
+    """Rows and columns count from 0, and the headings are no row. A sheet that is `optional` is one of many kinds.
+
+    `settings` are those of the domain's that bear on this format.
+    """
 
     sheets: Sequence[Sheet]
+    settings: Sequence[Setting] = ()
 
     @abstractmethod
     def rows(self, sheet: Sheet) -> Sequence[Sequence[str]]:
         """A text for each column."""
+
+    def remark(self, sheet: Sheet, row: Sequence[str]) -> str:
+        """Words beside a row, such as what its numbers stand for."""
+        return ""
 
     @abstractmethod
     def edited(self, sheet: Sheet, cells: Mapping[int, Mapping[int, str]], deleted: Collection[int]) -> bytes:

@@ -1,6 +1,6 @@
 """The input's own page: its tables as grids, its rules as fields, and each fault at its place."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -15,7 +15,8 @@ from planloom.plugins.desk.work import Work
 from planloom.plugins.report.language import _
 
 RULES = "rules"
-ROWS_SHOWN, BLANK_ROWS = 100, 2
+# The last is in characters.
+ROWS_SHOWN, BLANK_ROWS, WIDTH_SHOWN = 100, 2, 200
 
 
 @attrs.frozen
@@ -92,14 +93,18 @@ def view(store: Store, work: Work, query: Mapping[str, str]) -> dict[str, Any]:
     shown["unused_kinds"] = [each for each in kinds if not each.part]
     shown["faults"] = {mark.field: mark.message for mark in marks if mark.table == name}
     if name == RULES:
-        return shown | {"table": None, "fields": _fields(domain, given.rules)}
+        return shown | {"table": None, "fields": _fields(domain, given)}
     table = given.table(name)
     return shown | {"table": table, **_window(table, query)}
 
 
 def _window(table: Table, query: Mapping[str, str]) -> dict[str, Any]:
     body, wanted = range(table.header + 1, len(table.rows)), query.get("find", "").strip().casefold()
-    rows = [at for at in body if any(wanted in text.casefold() for text in table.rows[at])] if wanted else list(body)
+
+    def has_wanted(row: Sequence[str]) -> bool:
+        return any(wanted in text.casefold() for text in (*row, table.remark(row)))
+
+    rows = [at for at in body if not wanted or has_wanted(table.rows[at])]
     row = int(text) if (text := query.get("row", "")).isdecimal() and len(text) < 10 else 0
     first = max(0, min(sum(at < row for at in rows), len(rows) - 1)) // ROWS_SHOWN * ROWS_SHOWN
     end = first + ROWS_SHOWN
@@ -113,6 +118,7 @@ def _window(table: Table, query: Mapping[str, str]) -> dict[str, Any]:
         "headings": texts(table.header),
         "has_own_headings": texts(table.header) != [each.name for _at, each in sorted(table.columns.items())],
         "rows": [(at, texts(at)) for at in (*rows[first:end], *blank)],
+        "widest": max(20, WIDTH_SHOWN // max(1, width)),
         "earlier": rows[first - 1] if first else None,
         "later": rows[end] if end < len(rows) else None,
         "count": len(rows),
@@ -135,10 +141,13 @@ def _mark(fault: Fault, given: Input) -> Mark:
     return Mark(fault, table.name, max(0, fault.row - 1), f"cell-{fault.row - 1}-{column}" if fault.row else "")
 
 
-def _fields(domain: Domain, rules: Mapping[str, str]) -> list[RuleField]:
-    registry = default_registry()
+def _fields(domain: Domain, given: Input) -> list[RuleField]:
+    registry, rules = default_registry(), given.rules
     usual = {each.name for owner in (domain, *registry.all("rule", domain.name)) for each in owner.settings}
     declared = {each.name: each for each in declared_settings(domain, registry) if not each.name.endswith(".*")}
+    if given.document:
+        foreign = {each.name for each in domain.settings} - {each.name for each in given.document.settings}
+        declared = {key: each for key, each in declared.items() if key not in foreign}
     fields = [
         RuleField(key, rules.get(key, ""), key in usual, each.default or "", each.note, each.kind)
         for key, each in declared.items()

@@ -5,7 +5,7 @@ import functools
 import io
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -45,6 +45,7 @@ class Table:
     columns: Mapping[int, Column] = attrs.Factory(dict)
     width: int = 0
     separator: str = ""
+    remark: Callable[[Sequence[str]], str] = lambda row: ""
 
     def edited(self, cells: Iterable[tuple[int, int, str]], deleted: Iterable[int] = ()) -> "Table":
         rows = [list(row) for row in self.rows]
@@ -175,7 +176,16 @@ def _offered(document: Document) -> Iterator[Table]:
     for sheet in document.sheets:
         rows, columns = document.rows(sheet), dict(enumerate(sheet.columns))
         headings = [each.name for each in sheet.columns]
-        yield Table(sheet.name, sheet.name if rows else "", sheet, [headings, *rows], 0, columns, len(columns))
+        yield Table(
+            sheet.name,
+            sheet.name if rows else "",
+            sheet,
+            [headings, *rows],
+            0,
+            columns,
+            len(columns),
+            remark=functools.partial(document.remark, sheet),
+        )
 
 
 def _tables(domain: Domain, source: Source) -> Iterator[Table]:

@@ -3,6 +3,7 @@
 import copy
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import cached_property
 from xml.etree.ElementTree import Element, SubElement, indent
 
 import attrs
@@ -25,6 +26,7 @@ from planloom.domains.timetable.school.fet.layout import (
     constraint_table,
     constraint_tables,
 )
+from planloom.domains.timetable.school.fet.problem import SETTINGS
 from planloom.domains.timetable.school.fet.rules import BASIC
 
 # A row's element, after its list and its parents.
@@ -32,6 +34,8 @@ Line = tuple[Element, ...]
 
 
 class FetDocument(Document):
+    settings = SETTINGS
+
     def __init__(self, root: Element) -> None:
         self._root, known = root, [*LISTS, *constraint_tables()]
         self._layouts = {each.name: each for each in (*known, *_other_kinds(root, known))}
@@ -56,6 +60,21 @@ class FetDocument(Document):
                 for _list, *parents, element in _lines(self._root, layout)
             ]
         return self._rows[sheet.name]
+
+    def remark(self, sheet: Sheet, row: Sequence[str]) -> str:
+        """The subjects, teachers and students of the activities that a constraint names."""
+        fields = self._layouts[sheet.name].fields
+        ids = (
+            each
+            for field, text in zip(fields, row, strict=False)
+            if field.holds == "activity"
+            for each in text.split("|")
+        )
+        return "; ".join(dict.fromkeys(self._captions[each] for each in ids if each in self._captions))
+
+    @cached_property
+    def _captions(self) -> dict[str, str]:
+        return {key: ", ".join(filter(None, words[:3])) for key, *words in self.rows(self.sheets[0])}
 
     def faults(self) -> Iterator[Fault]:
         """Also what FET refuses between two tables."""

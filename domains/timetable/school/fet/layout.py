@@ -51,7 +51,7 @@ class Layout:
 
 
 def _times(tag: str, prefix: str = "") -> Field:
-    note = "Such as Monday|Tuesday 3|Friday 1 .. 4, with the names of your days and hours"
+    note = "Write times as Monday|Tuesday 3|Friday 1 .. 4, with your own names of days and hours"
     return Field(tag, "times", TIMES, optional=True, many=True, counter=f"Number_of_{tag}s", prefix=prefix, note=note)
 
 
@@ -252,6 +252,7 @@ _OTHERS: dict[str, tuple[Field, ...]] = {
 
 def constraint_table(kind: str, table: str, fields: tuple[Field, ...] = (), name: str = "") -> Layout:
     note = "A weight of 100 must hold, and a lower one is a wish. A row that is not active is kept, but does not count"
+    note += "".join(f" · {each.note}" for each in fields if each.holds == TIMES)
     return Layout(name or in_words(kind), (table, f"Constraint{kind}"), (*fields, WEIGHT, ACTIVE, COMMENTS), note)
 
 
