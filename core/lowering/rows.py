@@ -18,8 +18,8 @@ def record(*whole: str, real: str = "", flag: str = "") -> np.dtype[Any]:
     return np.dtype([(name, kind) for names, kind in groups for name in names.split()], align=True)
 
 
-def records(count: int, kind: np.dtype[Any]) -> Any:
-    return np.zeros(count, kind).view(np.recarray)
+def records(shape: int | tuple[int, int], kind: np.dtype[Any]) -> Any:
+    return np.zeros(shape, kind).view(np.recarray)
 
 
 def filled(kind: np.dtype[Any], /, **columns: Any) -> Any:

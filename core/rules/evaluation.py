@@ -40,8 +40,7 @@ def evaluate(task: Task, plan: Plan) -> Evaluation:
         if (weight := task.weight(rule, found.weight)) != 0
     ]
     metrics: dict[str, float] = {} if task.baseline is None else {CHANGES: len(task.baseline.without(plan))}
-    asked = [each.name for each in (*task.objectives, *task.limits)]
-    if task.has_penalty or problem.penalty_metric in asked or not all(each.hard for each in violations):
+    if task.has_penalty or problem.penalty_metric in task.asked or not all(each.hard for each in violations):
         metrics[problem.penalty_metric] = tidy(sum(violation.cost for violation in violations))
     metrics |= {metric.name: tidy(value_of(metric, task, plan, schedule)) for metric in task.metrics}
     rows = dict.fromkeys(plan.rows) if task.claims else {}

@@ -207,6 +207,11 @@ class Task:
         return [claim.limit for claim in self.claims if claim.limit]
 
     @property
+    def asked(self) -> set[str]:
+        """The metrics that it improves or limits."""
+        return {each.name for each in (*self.objectives, *self.limits)}
+
+    @property
     def has_penalty(self) -> bool:
         soft = any(weight is not None for weight in self.rule_weights.values())
         return soft or self.problem.penalty_metric in self.problem.default_objectives()

@@ -4,7 +4,7 @@ import importlib
 
 from planloom.core import CHANGES, Backend, Registry, Run, Task
 from planloom.domains.stock import label
-from planloom.domains.stock.problem import FLOW_METRICS, METRICS, asked_of, circulation, remainder_of
+from planloom.domains.stock.problem import FLOW_METRICS, METRICS, circulation, remainder_of
 from planloom.domains.stock.rules import RULES
 
 RULE_NAMES = [rule.name for rule in RULES]
@@ -46,11 +46,11 @@ class FlowBackend(Backend):
         bounds = Bounds(options, run.task.objectives)
         run.offer(problem.plan_of(bounds.holders(wished=problem.holders_of(run.task.baseline))))
         if not options.covered:
-            if problem.penalty_metric in asked_of(run.task) and (weight := run.task.rule_weights.get("cover")):
+            if problem.penalty_metric in run.task.asked and (weight := run.task.rule_weights.get("cover")):
                 run.prove_bound(problem.penalty_metric, weight * bounds.fewest_uncovered())
         elif bounds.leading is None:
             run.prove_infeasible()
-        elif not asked_of(run.task).isdisjoint(FLOW_METRICS):
+        elif not run.task.asked.isdisjoint(FLOW_METRICS):
             for routing in bounds.prove(run):
                 if routing is not bounds.leading and not run.should_stop():
                     run.offer(problem.plan_of(bounds.holders(routing)))

@@ -77,7 +77,7 @@ class Circulation(Problem):
 
     def is_linked(self, task: Task) -> bool:
         """Whether it matters which job follows which, beyond their meeting at one place."""
-        shared = not set(LINK_RULES).isdisjoint(self.path_rules(task)) or "couplings" in asked_of(task)
+        shared = not set(LINK_RULES).isdisjoint(self.path_rules(task)) or "couplings" in task.asked
         return shared or not self.fleet.is_fixed
 
     def rules(self) -> Iterable[Rule]:
@@ -156,7 +156,7 @@ class Circulation(Problem):
             return [[Turn("trade")]]  # for the least broken plan
         if linked and task.baseline is not None and (self.fleet.has_failure or not options.covered):
             lane.append(Turn("flow"))
-        if (linked or not set(FLOW_METRICS).isdisjoint(asked_of(task))) and task.baseline is None:
+        if (linked or not set(FLOW_METRICS).isdisjoint(task.asked)) and task.baseline is None:
             lane.append(Turn("flow"))
             settled = len(aims) <= 2 and all(o.name in FLOW_METRICS and o.target is None for o in task.objectives)
             if plain and options.covered and settled and options.treats_units_alike:
@@ -221,11 +221,6 @@ class Circulation(Problem):
 def circulation(task: Task) -> Circulation:
     assert isinstance(task.problem, Circulation)
     return task.problem
-
-
-def asked_of(task: Task) -> set[str]:
-    """The metrics that the task improves or limits."""
-    return {each.name for each in (*task.objectives, *task.limits)}
 
 
 def remainder_of(task: Task) -> Remainder:

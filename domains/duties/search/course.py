@@ -14,7 +14,7 @@ from planloom.domains.duties.search.budget import Budget
 from planloom.domains.duties.search.easing import least_pay
 from planloom.domains.duties.search.part import Part
 from planloom.domains.duties.search.plans import columns_of, plan_of
-from planloom.domains.duties.search.splitting import ledgers
+from planloom.domains.duties.search.splitting import tariffs
 
 MOST_THREADS = 8
 # The shares of the budget by which the dives and the proofs are to end, and after which later objectives get turns.
@@ -45,7 +45,7 @@ class Search:
     def __init__(self, run: Run) -> None:
         assert isinstance(run.task.problem, Railway)
         self.run, self.problem, self.threads = run, run.task.problem, min(run.workers, MOST_THREADS)
-        self.parts = [Part(run, ledger) for ledger in ledgers(run.task)]
+        self.parts = [Part(run, tariff) for tariff in tariffs(run.task)]
         self.problem.obstacles = {}
         self._jobs, self._lock = deque(self._all_jobs(run.candidate)), threading.Lock()
 
@@ -78,12 +78,12 @@ class Search:
                 return None
             job = self._jobs[0]
             waiting = sum(
-                each.part.ledger.count
+                each.part.tariff.count
                 for each in self._jobs
                 if each.ends == job.ends and each.most == job.most and not each.part.solved
             )
             self._jobs.popleft()
-        share = min(1, self.threads * job.part.ledger.count / max(1, waiting))
+        share = min(1, self.threads * job.part.tariff.count / max(1, waiting))
         return job, share * min(job.most, max(job.ends - spent, (1 - spent) / 10))
 
     def report_bounds(self) -> None:
@@ -110,14 +110,14 @@ class Worker:
         return versions if all(versions) or (any(versions) and self._driver.should_stop()) else None
 
     def best_plan(self) -> Plan:
-        return plan_of(self._driver.run.task, [(part.ledger, part.best) for part in self._parts])
+        return plan_of(self._driver.run.task, [(part.tariff, part.best) for part in self._parts])
 
     def take_up(self, found: Found) -> None:
         if found.backend != self._driver.run.backend:
             schedule = self._search.problem.arrange(found.plan)
             for part in self._parts:
                 if part.begun.is_set():
-                    part.offer(columns_of(part.ledger, schedule))
+                    part.offer(columns_of(part.tariff, schedule))
 
     def pursue(self, aim: Aim) -> bool:
         try:

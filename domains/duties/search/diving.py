@@ -105,7 +105,7 @@ def _likeliest(relaxation: Relaxation) -> list[tuple[Column, float]]:
 
 def _fix(relaxation: Relaxation, likeliest: list[tuple[Column, float]], least: int) -> None:
     """Fix the sure columns, and enough others that do not overlap with them."""
-    count, open_trips = relaxation.ledger.count, relaxation.needs > 0
+    count, open_trips = relaxation.tariff.count, relaxation.needs > 0
     for column, value in likeliest:
         if least <= 0 and value < SURE:
             break

@@ -11,9 +11,9 @@ from planloom.core.master import Master
 from planloom.domains.duties.agreement import UNLIMITED
 from planloom.domains.duties.metrics import DEADHEAD_MINUTES
 from planloom.domains.duties.search.budget import Budget
-from planloom.domains.duties.search.ledger import Ledger
 from planloom.domains.duties.search.matrix import Column
 from planloom.domains.duties.search.network import NO_WAY
+from planloom.domains.duties.search.tariff import Tariff
 
 MOST_TRIPS, MOST_DUTIES = 9, 40_000
 SLACK = 1e-6
@@ -27,60 +27,60 @@ class Solved(NamedTuple):
     missed: bool
 
 
-def every_column(ledger: Ledger, budget: Budget) -> list[Column] | None:
+def every_column(tariff: Tariff, budget: Budget) -> list[Column] | None:
     """None if there are too many."""
-    if ledger.count > MOST_TRIPS or not ledger.names_are_listed:
+    if tariff.count > MOST_TRIPS or not tariff.names_are_listed:
         return None
     duties = []
-    for name, home in ledger.holders:
-        for stints in _duties(ledger, home):
-            duties += [(name, home, legs) for legs in product(*(_roles(ledger, name, home, each) for each in stints))]
+    for name, home in tariff.holders:
+        for stints in _duties(tariff, home):
+            duties += [(name, home, legs) for legs in product(*(_roles(tariff, name, home, each) for each in stints))]
             if len(duties) > MOST_DUTIES:
                 return None
     columns = []
     for duty in duties:
         budget.check()
-        columns.append(ledger.column(*duty))
+        columns.append(tariff.column(*duty))
     return [column for column in columns if column]
 
 
-def _duties(ledger: Ledger, home: int) -> Iterator[tuple[int, ...]]:
-    table, ends = ledger.timetable, ledger.timetable.homes[ledger.bases[home]]
+def _duties(tariff: Tariff, home: int) -> Iterator[tuple[int, ...]]:
+    table, ends = tariff.timetable, tariff.timetable.homes[tariff.bases[home]]
     ready = table.arrives[:, None] + table.ways[np.ix_(table.destination, table.origin)]
     follows = (ready <= table.departs) & (table.group[:, None] == table.group)
-    chains: list[tuple[int, ...]] = [(trip,) for trip in range(ledger.count)]
+    chains: list[tuple[int, ...]] = [(trip,) for trip in range(tariff.count)]
     for chain in chains:
         chains += [(*chain, trip) for trip in np.flatnonzero(follows[chain[-1]]).tolist()]
     firsts = [chain for chain in chains if ends.lead[table.origin[chain[0]]] < NO_WAY]
     lasts = dict.fromkeys(chain for chain in chains if ends.tail[table.destination[chain[-1]]] < NO_WAY)
     yield from (chain for chain in firsts if chain in lasts)
-    for first, second in product(firsts, lasts) if ledger.agreement.night else ():
+    for first, second in product(firsts, lasts) if tariff.agreement.night else ():
         if table.destination[first[-1]] == table.origin[second[0]]:
-            yield *first, *(trip + ledger.count for trip in second)
+            yield *first, *(trip + tariff.count for trip in second)
 
 
-def _roles(ledger: Ledger, name: str, home: int, stint: int) -> list[int]:
+def _roles(tariff: Tariff, name: str, home: int, stint: int) -> list[int]:
     """A ride is a choice of its own only where a driver cannot simply be told to ride."""
-    ride, banned = stint + 2 * ledger.count, ledger.account(name, home).banned
-    matters = ledger.upper[stint % ledger.count] == 1 or banned[stint] or ledger.agreement.max_driving < UNLIMITED
-    legs = [stint, ride] if matters or ride in ledger.old_legs.get((name, home), ()) else [stint]
+    ride, banned = stint + 2 * tariff.count, tariff.account(name, home).banned
+    matters = tariff.upper[stint % tariff.count] == 1 or banned[stint] or tariff.agreement.max_driving < UNLIMITED
+    legs = [stint, ride] if matters or ride in tariff.old_legs.get((name, home), ()) else [stint]
     return [leg for leg in legs if not banned[leg]]
 
 
-def solve(ledger: Ledger, columns: Sequence[Column], budget: Budget) -> Solved:
+def solve(tariff: Tariff, columns: Sequence[Column], budget: Budget) -> Solved:
     """First the hard rows are missed by as little as can be, and then the objectives follow in their order."""
-    missing, offsets = len(ledger.lower), np.append(ledger.offsets(ledger.lower[: ledger.count]), 0)
+    missing, offsets = len(tariff.lower), np.append(tariff.offsets(tariff.lower[: tariff.count]), 0)
     entries: list[tuple[Any, Any]] = [
         *((column.rows, column.coefficients) for column in columns),
-        *_slacks(ledger, missing),
+        *_slacks(tariff, missing),
     ]
     entries.append(([missing], [1]))  # so that there is always a column
-    lower, upper = np.append(ledger.lower, 0) - offsets, np.append(ledger.upper, np.inf) - offsets
+    lower, upper = np.append(tariff.lower, 0) - offsets, np.append(tariff.upper, np.inf) - offsets
     master = Master(lower, upper)
     master.add_columns(0, *zip(*entries, strict=True))
-    stages = [(missing, None), *((ledger.metric_rows[each.name], each.target) for each in ledger.task.objectives)]
+    stages = [(missing, None), *((tariff.metric_rows[each.name], each.target) for each in tariff.task.objectives)]
     least, values = [], None
-    for row, target in [*stages, (ledger.metric_rows[DEADHEAD_MINUTES.name], None)]:
+    for row, target in [*stages, (tariff.metric_rows[DEADHEAD_MINUTES.name], None)]:
         master.set_costs(
             np.arange(len(entries)), [np.sum(np.compress(np.equal(at, row), adds)) for at, adds in entries]
         )
@@ -94,18 +94,18 @@ def solve(ledger: Ledger, columns: Sequence[Column], budget: Budget) -> Solved:
         master.bound_rows([row], lower[row], upper[row])
     assert values is not None
     plan = [column for column, times in zip(columns, values, strict=False) for _ in range(int(times))]
-    bounds = {each.name: value for each, value in zip(ledger.task.objectives, least[1:], strict=False)}
+    bounds = {each.name: value for each, value in zip(tariff.task.objectives, least[1:], strict=False)}
     return Solved(plan, bounds, least[0] > 0)
 
 
-def _slacks(ledger: Ledger, missing: int) -> Iterator[tuple[list[int], list[float]]]:
+def _slacks(tariff: Tariff, missing: int) -> Iterator[tuple[list[int], list[float]]]:
     """Columns that let a row miss a bound by one, at its weight in the penalty or else in the row `missing`."""
-    penalty = ledger.metric_rows[ledger.problem.penalty_metric]
-    for sign, limited in ((1, ledger.lower > 0), (-1, np.isfinite(ledger.upper))):
+    penalty = tariff.metric_rows[tariff.problem.penalty_metric]
+    for sign, limited in ((1, tariff.lower > 0), (-1, np.isfinite(tariff.upper))):
         for row in np.flatnonzero(limited).tolist():
             entries = {row: sign} | (
-                {penalty: ledger.weights[row]} if np.isfinite(ledger.weights[row]) else {missing: 1}
+                {penalty: tariff.weights[row]} if np.isfinite(tariff.weights[row]) else {missing: 1}
             )
-            if row < ledger.count:  # a trip without a driver has no refund
-                entries |= dict(zip(ledger.ride_rows, sign * ledger.per_ride[:, row], strict=True))
+            if row < tariff.count:  # a trip without a driver has no refund
+                entries |= dict(zip(tariff.ride_rows, sign * tariff.per_ride[:, row], strict=True))
             yield list(entries), list(map(float, entries.values()))

@@ -10,12 +10,12 @@ from planloom.domains.duties.search.budget import Budget
 from planloom.domains.duties.search.diving import dive, fix_at_random
 from planloom.domains.duties.search.easing import loosened
 from planloom.domains.duties.search.goals import blended
-from planloom.domains.duties.search.ledger import Ledger
 from planloom.domains.duties.search.market import QUICK
 from planloom.domains.duties.search.matrix import Column
 from planloom.domains.duties.search.network import Array
 from planloom.domains.duties.search.pricing import Pricer
 from planloom.domains.duties.search.relaxation import Relaxation
+from planloom.domains.duties.search.tariff import Tariff
 
 # How many duties to release: in a new plan, and beside the troubled ones in a repair.
 SIZES, REPAIR_SIZES = (5, 20), (0, 5)
@@ -30,26 +30,26 @@ STUCK, ASTRAY = 20, 0.8
 
 
 def replanned(
-    ledger: Ledger, plan: Sequence[Column], root: Relaxation | None, budget: Budget, polishing: bool, failures: int
+    tariff: Tariff, plan: Sequence[Column], root: Relaxation | None, budget: Budget, polishing: bool, failures: int
 ) -> list[Column]:
     """Another plan near this one, or no columns if the relaxation shows that it would be worse."""
-    rng, (values, missed) = budget.rng, ledger.totals(ledger.activity(plan))
-    released = _released(ledger, plan, root, missed, failures, rng)
+    rng, (values, missed) = budget.rng, tariff.totals(tariff.activity(plan))
+    released = _released(tariff, plan, root, missed, failures, rng)
     fixed = [column for position, column in enumerate(plan) if position not in released]
     freed = [plan[position] for position in sorted(released)]
 
     # Any trip may be needed for a ride, but most rounds are better spent on a small network.
-    trips = rng.random(ledger.count) < (1 if missed.any() or ledger.task.baseline else rng.uniform(0, 0.4))
-    trips &= ledger.agreement.rides
-    trips |= missed[: ledger.count] > 0
-    trips[[leg % ledger.count for column in freed for leg in column.legs]] = True
+    trips = rng.random(tariff.count) < (1 if missed.any() or tariff.task.baseline else rng.uniform(0, 0.4))
+    trips &= tariff.agreement.rides
+    trips |= missed[: tariff.count] > 0
+    trips[[leg % tariff.count for column in freed for leg in column.legs]] = True
     if not trips.any():
         return []
-    agreement = loosened(ledger.agreement, dict.fromkeys(ledger.soft_limits, rng.choice(STRETCHES)))
-    pricer = Pricer(ledger.timetable, np.flatnonzero(trips), agreement, budget)
+    agreement = loosened(tariff.agreement, dict.fromkeys(tariff.soft_limits, rng.choice(STRETCHES)))
+    pricer = Pricer(tariff.timetable, np.flatnonzero(trips), agreement, budget)
 
-    goal = blended(ledger, plan, POLISHING if polishing else SEEKING)
-    relaxation = Relaxation(ledger, pricer, goal, fixed)
+    goal = blended(tariff, plan, POLISHING if polishing else SEEKING)
+    relaxation = Relaxation(tariff, pricer, goal, fixed)
     relaxation.keep_clear(missed, rng.random())
     if root:
         relaxation.start_from(root)
@@ -58,7 +58,7 @@ def replanned(
     for _ in range(FIRST_ROUNDS):
         relaxation.estimate()
         relaxation.generate(QUICK)
-    if ledger.task.baseline and (whole := relaxation.program().select(NODES)).size:
+    if tariff.task.baseline and (whole := relaxation.program().select(NODES)).size:
         return [*fixed, *(relaxation.columns[position] for position in whole)]
     if failures > STUCK and not goal.whole and rng.random() < ASTRAY:
         fix_at_random(relaxation)
@@ -67,7 +67,7 @@ def replanned(
 
 
 def _released(
-    ledger: Ledger,
+    tariff: Tariff,
     plan: Sequence[Column],
     root: Relaxation | None,
     missed: Array,
@@ -75,39 +75,39 @@ def _released(
     rng: np.random.Generator,
 ) -> set[int]:
     """The troubled duties, and others that start at about the same time or are wasteful."""
-    least, most = REPAIR_SIZES if ledger.task.baseline else SIZES
-    troubled = [position for position, column in enumerate(plan) if _troubled(ledger, column, missed)]
+    least, most = REPAIR_SIZES if tariff.task.baseline else SIZES
+    troubled = [position for position, column in enumerate(plan) if _troubled(tariff, column, missed)]
     if not missed.any() and len(troubled) > SIZES[0]:
         troubled = rng.choice(troubled, SIZES[0], replace=False).tolist()
     size = rng.integers(least, most + 1) + min(failures // 10, most) * (missed.any() or rng.random() < 0.3)
     odds = np.ones(len(plan))
     if plan and rng.random() < 0.5:
-        starts = ledger.timetable.departs[[column.legs[0] % ledger.count for column in plan]]
+        starts = tariff.timetable.departs[[column.legs[0] % tariff.count for column in plan]]
         odds = np.exp(-np.abs(starts - rng.choice(starts)) / 120)
     if plan and root and rng.random() < 0.7:
-        waste = _waste(ledger, plan, root)
+        waste = _waste(tariff, plan, root)
         odds *= waste + 0.2 * waste.mean() + 1e-9
     return {*troubled, *np.argsort(rng.exponential(size=len(plan)) / odds)[:size].tolist()}
 
 
-def _troubled(ledger: Ledger, column: Column, missed: Array) -> bool:
+def _troubled(tariff: Tariff, column: Column, missed: Array) -> bool:
     if column.penalised or (
-        ledger.task.baseline and set(column.legs) != ledger.old_legs.get((column.name, column.home))
+        tariff.task.baseline and set(column.legs) != tariff.old_legs.get((column.name, column.home))
     ):
         return True
-    if missed[column.rows[column.rows < ledger.count]].any():
+    if missed[column.rows[column.rows < tariff.count]].any():
         return True
-    for row, pattern in ledger.required.items():
+    for row, pattern in tariff.required.items():
         if missed[row]:
             named = column.name and pattern.accepted[NAME] is not None and pattern.accepts(NAME, column.name)
-            trips = ledger.trips_matching(pattern)
-            if named or (not trips.all() and trips[np.array(column.legs) % ledger.count].any()):
+            trips = tariff.trips_matching(pattern)
+            if named or (not trips.all() and trips[np.array(column.legs) % tariff.count].any()):
                 return True
     return False
 
 
-def _waste(ledger: Ledger, plan: Sequence[Column], root: Relaxation) -> Array:
+def _waste(tariff: Tariff, plan: Sequence[Column], root: Relaxation) -> Array:
     """Each duty's share of the gap between the plan and the relaxation."""
     worth = root.duals - root.goal.prices
-    worth[: ledger.count] /= np.maximum(1, ledger.activity(plan)[: ledger.count])
+    worth[: tariff.count] /= np.maximum(1, tariff.activity(plan)[: tariff.count])
     return np.maximum(0, [-worth[column.rows] @ column.coefficients for column in plan])

@@ -10,11 +10,11 @@ from planloom.domains.duties.agreement import Agreement, Amounts
 from planloom.domains.duties.rules import Base, KnowsTheWay
 from planloom.domains.duties.search.budget import Budget
 from planloom.domains.duties.search.easing import loosened
-from planloom.domains.duties.search.ledger import Ledger
 from planloom.domains.duties.search.market import EXACT, QUICK, ROUGH, Draft, Effort, Market
 from planloom.domains.duties.search.network import Array
 from planloom.domains.duties.search.pricing import Pricer
-from planloom.domains.duties.search.splitting import ledgers
+from planloom.domains.duties.search.splitting import tariffs
+from planloom.domains.duties.search.tariff import Tariff
 from planloom.domains.duties.timetable import Trip
 
 MOST_PER_ROUND = 500
@@ -28,16 +28,16 @@ TOLLS = Amounts(travel=1e-4)
 
 def covers_easily(task: Task) -> bool:
     """Whether a quick search finds a legal duty for every trip."""
-    coverers = [Coverer(ledger, Budget(np.random.default_rng(0))) for ledger in reversed(ledgers(task))]
+    coverers = [Coverer(tariff, Budget(np.random.default_rng(0))) for tariff in reversed(tariffs(task))]
     return not any(each.dead_ends.any() for each in coverers) and all(each.covers_easily() for each in coverers)
 
 
 class Coverer:
-    def __init__(self, ledger: Ledger, budget: Budget) -> None:
-        self._ledger, self._budget, rules = ledger, budget, ledger.agreement
-        self._entered = {*rules.bases, *(trip.destination for trip in ledger.trips), *(to for _, to in rules.travel)}
-        self._left = {*rules.bases, *(trip.origin for trip in ledger.trips), *(origin for origin, _ in rules.travel)}
-        self.dead_ends = np.array([bool(self._dead_end(trip)) for trip in ledger.trips])
+    def __init__(self, tariff: Tariff, budget: Budget) -> None:
+        self._tariff, self._budget, rules = tariff, budget, tariff.agreement
+        self._entered = {*rules.bases, *(trip.destination for trip in tariff.trips), *(to for _, to in rules.travel)}
+        self._left = {*rules.bases, *(trip.origin for trip in tariff.trips), *(origin for origin, _ in rules.travel)}
+        self.dead_ends = np.array([bool(self._dead_end(trip)) for trip in tariff.trips])
 
     def cover(
         self,
@@ -48,8 +48,8 @@ class Coverer:
     ) -> Iterator[tuple[int, Draft]]:
         """Greedily, homes and duties that drive the wanted trips. It clears them in `wanted` as it goes. Those that
         are left are in no duty, if the agreement is plain or the pricing is `relaxing`."""
-        ledger, count, minutes = self._ledger, len(wanted), self._ledger.timetable.minutes
-        pricer = Pricer(ledger.timetable, np.arange(count), agreement, self._budget, relaxing)
+        tariff, count, minutes = self._tariff, len(wanted), self._tariff.timetable.minutes
+        pricer = Pricer(tariff.timetable, np.arange(count), agreement, self._budget, relaxing)
         # Without rides no two duties share a trip, unless they only show that it can be covered.
         shares = agreement.rides or relaxing
 
@@ -62,14 +62,14 @@ class Coverer:
 
         for effort, ride in passes:
             while (sought := wanted & ~self.dead_ends).any():
-                toll, strict = ride if shares else -np.inf, (ledger.upper[:count] == 1) & agreement.rides
+                toll, strict = ride if shares else -np.inf, (tariff.upper[:count] == 1) & agreement.rides
                 values = np.concatenate(
                     [np.tile(np.where(sought, minutes, toll - 1e-6 * strict), 2), [toll] * 2 * count]
                 )
                 found = []
-                for home, barred in enumerate(ledger.barred):
+                for home, barred in enumerate(tariff.barred):
                     own = np.where(barred, -np.inf, values).reshape(2, 2, count)
-                    market = Market(ledger.bases[home], own, np.zeros(len(agreement.all_kinds)), TOLLS)
+                    market = Market(tariff.bases[home], own, np.zeros(len(agreement.all_kinds)), TOLLS)
                     found += [
                         (new_work(each), home, each) for each in pricer.price(market, effort, MOST_PER_ROUND).drafts
                     ]
@@ -81,8 +81,8 @@ class Coverer:
                         yield home, draft
 
     def covers_easily(self) -> bool:
-        left = np.ones(self._ledger.count, bool)
-        list(self.cover(self._ledger.agreement, left, passes=PASSES[:-1]))
+        left = np.ones(self._tariff.count, bool)
+        list(self.cover(self._tariff.agreement, left, passes=PASSES[:-1]))
         return not left.any()
 
     def uncoverable(self, agreement: Agreement, trips: Array) -> Array:
@@ -102,7 +102,7 @@ class Coverer:
         culprits = {name: freed_without([name], reachable) for name in limits}
         obstacles = {}
         for number in np.flatnonzero(stranded).tolist():
-            trip, names = self._ledger.trips[number], [name for name in limits if culprits[name][number]]
+            trip, names = self._tariff.trips[number], [name for name in limits if culprits[name][number]]
             if reachable[number]:
                 eased = f"{' or '.join(names)} is" if names else "several limits are"
                 obstacles[trip.name] = [
@@ -113,7 +113,7 @@ class Coverer:
         return obstacles
 
     def _dead_end(self, trip: Trip) -> str | None:
-        rules = self._ledger.agreement
+        rules = self._tariff.agreement
         if trip.origin not in self._entered and not rules.start_away:
             return f"no trip brings a crew to {trip.origin}; make it a base, or add the empty run that leads there"
         if trip.destination not in self._left and not rules.end_away:
@@ -121,7 +121,7 @@ class Coverer:
         return None
 
     def _out_of_reach(self, trip: Trip) -> list[Clause]:
-        knowledge = self._ledger.agreement.knowledge if KnowsTheWay.name in self._ledger.task.rule_weights else {}
+        knowledge = self._tariff.agreement.knowledge if KnowsTheWay.name in self._tariff.task.rule_weights else {}
         no_chain = "no chain of trips leads from a base through it and back in time; add a base, a trip or travel"
         clause = Clause(Base.name, self._dead_end(trip) or no_chain)
         if not self._dead_end(trip) and (lacking := [gap for each in knowledge.values() if (gap := each.lacks(trip))]):

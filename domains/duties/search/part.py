@@ -17,7 +17,6 @@ from planloom.domains.duties.search import exact, goals, proofs
 from planloom.domains.duties.search.budget import Budget
 from planloom.domains.duties.search.diving import converge, dive
 from planloom.domains.duties.search.easing import loosened
-from planloom.domains.duties.search.ledger import Ledger, Score
 from planloom.domains.duties.search.matrix import Column
 from planloom.domains.duties.search.neighbourhoods import SEEKING, STRETCHES, replanned
 from planloom.domains.duties.search.obstacles import Coverer
@@ -25,6 +24,7 @@ from planloom.domains.duties.search.plans import columns_of, without_idle_rides
 from planloom.domains.duties.search.pricing import Pricer
 from planloom.domains.duties.search.relaxation import SOFT, Relaxation
 from planloom.domains.duties.search.rows import UNNAMED
+from planloom.domains.duties.search.tariff import Score, Tariff
 from planloom.domains.duties.timetable import describe
 
 # Once the leading objective is proven, the search ends after this many neighbourhoods in a row have given nothing.
@@ -40,13 +40,13 @@ CONVERGING, EXPLAINING = 0.35, 0.25
 class Part:
     """`version` counts the best plans. The `leader` is the first objective but the penalty, at `depth` from 1."""
 
-    def __init__(self, run: Run, ledger: Ledger) -> None:
-        self.run, self.ledger, self.version = run, ledger, 0
+    def __init__(self, run: Run, tariff: Tariff) -> None:
+        self.run, self.tariff, self.version = run, tariff, 0
         self.best: list[Column] = []
         self.score = Score(math.inf, (), 0)
         self.failures, self.bound, self.bounded = 0, 0.0, False
-        names = [objective.name for objective in ledger.task.objectives]
-        self.leader = next((name for name in names if name != ledger.problem.penalty_metric), WORK_DAYS.name)
+        names = [objective.name for objective in tariff.task.objectives]
+        self.leader = next((name for name in names if name != tariff.problem.penalty_metric), WORK_DAYS.name)
         self.depth = names.index(self.leader) + 1 if self.leader in names else 0
         self.begun = threading.Event()
         self.solved: exact.Solved | None = None
@@ -57,58 +57,58 @@ class Part:
 
     def begin(self, candidate: Schedule | None, budget: Budget, share: float) -> None:
         """Find out which trips can be covered, and make the first plans."""
-        ledger, left = self.ledger, np.ones(self.ledger.count, bool)
-        coverer = Coverer(ledger, budget)
+        tariff, left = self.tariff, np.ones(self.tariff.count, bool)
+        coverer = Coverer(tariff, budget)
         try:
-            for stretch in STRETCHES if ledger.soft_limits else [0]:
-                agreement = loosened(ledger.agreement, dict.fromkeys(ledger.soft_limits, stretch))
+            for stretch in STRETCHES if tariff.soft_limits else [0]:
+                agreement = loosened(tariff.agreement, dict.fromkeys(tariff.soft_limits, stretch))
                 for home, draft in coverer.cover(agreement, left):
-                    if not ledger.account(UNNAMED, home).banned[list(draft.legs)].any():
-                        self._cover += filter(None, ledger.columns(UNNAMED, home, [draft]))
-            stranded = left if ledger.plain and agreement.rides else coverer.uncoverable(agreement, left)
-            ledger.lower[: ledger.count] = ~stranded
+                    if not tariff.account(UNNAMED, home).banned[list(draft.legs)].any():
+                        self._cover += filter(None, tariff.columns(UNNAMED, home, [draft]))
+            stranded = left if tariff.plain and agreement.rides else coverer.uncoverable(agreement, left)
+            tariff.lower[: tariff.count] = ~stranded
             with budget.cut_off(EXPLAINING * share):
-                hard = [name for name in ledger.limits if name not in ledger.soft_limits]
-                ledger.problem.obstacles |= coverer.obstacles(agreement, stranded, hard) if stranded.any() else {}
-            self.bound = proofs.counted_bound(ledger, self.leader)
+                hard = [name for name in tariff.limits if name not in tariff.soft_limits]
+                tariff.problem.obstacles |= coverer.obstacles(agreement, stranded, hard) if stranded.any() else {}
+            self.bound = proofs.counted_bound(tariff, self.leader)
             self._solve_exactly(budget)
         finally:
             if candidate:
-                self.offer(columns_of(ledger, candidate))
-            if not ledger.task.baseline:
+                self.offer(columns_of(tariff, candidate))
+            if not tariff.task.baseline:
                 self.offer(self._cover)
             self.begun.set()
-        if not ledger.task.objectives and ledger.task.rule_weights[Cover.name] is None:
+        if not tariff.task.objectives and tariff.task.rule_weights[Cover.name] is None:
             self._explain_obstacle()
 
     def _solve_exactly(self, budget: Budget) -> None:
-        ledger = self.ledger
-        if (columns := exact.every_column(ledger, budget)) is None:
+        tariff = self.tariff
+        if (columns := exact.every_column(tariff, budget)) is None:
             return
-        if not ledger.task.forbidden:
+        if not tariff.task.forbidden:
             for number in np.flatnonzero(
-                ledger.lower[: ledger.count] > ledger.activity(columns)[: ledger.count]
+                tariff.lower[: tariff.count] > tariff.activity(columns)[: tariff.count]
             ).tolist():
-                ledger.lower[number] = 0
-                clauses = [Clause(rule.name, "no legal duty can hold it") for rule in ledger.rules]
-                ledger.problem.obstacles[ledger.trips[number].name] = clauses
-        solved = exact.solve(ledger, columns, budget)
+                tariff.lower[number] = 0
+                clauses = [Clause(rule.name, "no legal duty can hold it") for rule in tariff.rules]
+                tariff.problem.obstacles[tariff.trips[number].name] = clauses
+        solved = exact.solve(tariff, columns, budget)
         self.offer(solved.plan)
         if solved.missed:
-            self.run.prove_infeasible(proofs.exact_conflict(ledger, budget))
+            self.run.prove_infeasible(proofs.exact_conflict(tariff, budget))
         self.solved = solved
 
     def _explain_obstacle(self) -> None:
         """When the only question is whether a plan exists, one trip that no duty can hold is the answer."""
-        for number in np.flatnonzero(self.ledger.lower[: self.ledger.count] == 0)[:1].tolist():
-            trip = self.ledger.trips[number]
-            clauses = self.ledger.problem.obstacles.get(trip.name, [Clause(Base.name, "no legal duty can hold it")])
+        for number in np.flatnonzero(self.tariff.lower[: self.tariff.count] == 0)[:1].tolist():
+            trip = self.tariff.trips[number]
+            clauses = self.tariff.problem.obstacles.get(trip.name, [Clause(Base.name, "no legal duty can hold it")])
             self.run.prove_infeasible([Clause(Cover.name, f"Trip {describe(trip)} is driven once"), *clauses])
 
     def offer(self, columns: Sequence[Column], tidy: Sequence[Column] = ()) -> None:
         """Tidy a plan. The walk goes on from it if it is as good in the leading objective, and it may be the best."""
-        columns = without_idle_rides(self.ledger, columns, self.run.should_stop, tidy)
-        score = self.ledger.score(self.ledger.activity(columns))
+        columns = without_idle_rides(self.tariff, columns, self.run.should_stop, tidy)
+        score = self.tariff.score(self.tariff.activity(columns))
         with self._lock:
             self.failures += 1
             if self._lead(score) <= self._lead(self._current[1]):
@@ -127,11 +127,11 @@ class Part:
     def seek(self, budget: Budget, share: float) -> None:
         used = budget.allot(share)
         root = self._relax(budget, CONVERGING * share)
-        task, goal = self.ledger.task, goals.blended(self.ledger, self.best, SEEKING)
+        task, goal = self.tariff.task, goals.blended(self.tariff, self.best, SEEKING)
         # A leader that is on target holds as a ceiling, and the dive is for the next objective.
         handed_on = self.leader in goal.ceilings and self.depth < len(task.objectives) and not task.baseline
         if handed_on or not self.proven:
-            first = Relaxation(self.ledger, root.pricer, goal)
+            first = Relaxation(self.tariff, root.pricer, goal)
             first.start_from(root)
             if handed_on:
                 first.stiffness = SOFT
@@ -146,9 +146,9 @@ class Part:
             self.improve(budget, polishing=False)
 
     def _relax(self, budget: Budget, share: float) -> Relaxation:
-        ledger, used = self.ledger, budget.allot(share)
-        pricer = Pricer(ledger.timetable, np.arange(ledger.count), ledger.agreement, budget)
-        root = Relaxation(ledger, pricer, goals.only(ledger, self.leader))
+        tariff, used = self.tariff, budget.allot(share)
+        pricer = Pricer(tariff.timetable, np.arange(tariff.count), tariff.agreement, budget)
+        root = Relaxation(tariff, pricer, goals.only(tariff, self.leader))
         if self._root:
             root.start_from(self._root)
         else:
@@ -159,33 +159,33 @@ class Part:
         return root
 
     def prove(self, budget: Budget, share: float) -> None:
-        if self.ledger.names_are_listed:
+        if self.tariff.names_are_listed:
             with budget.cut_off(share):
                 self._prove(budget, share)
         self.bounded = True
 
     def _prove(self, budget: Budget, share: float) -> None:
-        ledger, root = self.ledger.relaxed(), self._root or self._relax(budget, CONVERGING * share)
-        pricer = Pricer(ledger.timetable, np.arange(ledger.count), ledger.agreement, budget, relaxing=True)
+        tariff, root = self.tariff.relaxed(), self._root or self._relax(budget, CONVERGING * share)
+        pricer = Pricer(tariff.timetable, np.arange(tariff.count), tariff.agreement, budget, relaxing=True)
         if self._rigid and self.score.missed:
             spent = budget.allot(share / 2)
-            if clauses := proofs.conflict(ledger, pricer, root.columns, lambda: spent() > 1):
+            if clauses := proofs.conflict(tariff, pricer, root.columns, lambda: spent() > 1):
                 self.run.prove_infeasible(clauses)
-        relaxation = Relaxation(ledger, pricer, root.goal)
+        relaxation = Relaxation(tariff, pricer, root.goal)
         relaxation.start_from(root)
         for bound in proofs.bounds(relaxation):
-            self.bound = max(self.bound, bound * goals.unit(ledger, self.leader))
+            self.bound = max(self.bound, bound * goals.unit(tariff, self.leader))
             if self.has_exact_pricing:
                 self._root = relaxation.copy()
 
     @property
     def has_exact_pricing(self) -> bool:
         """Whether the proof's columns and duals serve the search too."""
-        return self.ledger.plain and self._rigid and not self.ledger.has_strangers
+        return self.tariff.plain and self._rigid and not self.tariff.has_strangers
 
     @property
     def _rigid(self) -> bool:
-        return not self.ledger.soft_limits and bool(np.isinf(self.ledger.weights).all())
+        return not self.tariff.soft_limits and bool(np.isinf(self.tariff.weights).all())
 
     @property
     def valid_bound(self) -> float:
@@ -199,7 +199,7 @@ class Part:
         return self._rounded_up(self.valid_bound)
 
     def _round_up(self, bound: float) -> float:
-        task, bound = self.ledger.task, bound - proofs.ACCURACY
+        task, bound = self.tariff.task, bound - proofs.ACCURACY
         return (
             math.ceil(bound) if self.leader == CHANGES else task.attainable(task.known_objectives[self.leader], bound)
         )
@@ -211,8 +211,8 @@ class Part:
         if self.solved or score.missed or not self.depth:
             return 0 if self.solved else score.missed
         *penalty, value = score.losses[: self.depth]
-        gap = value - self.ledger.task.objectives[self.depth - 1].loss(self.whole_bound)
-        return bool(any(penalty)) + max(0, gap - 2 * proofs.ACCURACY) / goals.unit(self.ledger, self.leader)
+        gap = value - self.tariff.task.objectives[self.depth - 1].loss(self.whole_bound)
+        return bool(any(penalty)) + max(0, gap - 2 * proofs.ACCURACY) / goals.unit(self.tariff, self.leader)
 
     @property
     def proven(self) -> bool:
@@ -225,9 +225,9 @@ class Part:
     def improve(self, budget: Budget, polishing: bool) -> None:
         """Walk among plans that are as good in the leading objective, or else insist on better ones in all."""
         budget.check()
-        polishing = polishing or self.proven or bool(self.ledger.task.baseline)
+        polishing = polishing or self.proven or bool(self.tariff.task.baseline)
         plan = self.best if polishing else self._current[0]
-        trial = replanned(self.ledger, plan, self._root, budget, polishing, self.failures) or plan
+        trial = replanned(self.tariff, plan, self._root, budget, polishing, self.failures) or plan
         # Another thread may have moved on meanwhile, elsewhere in the plan.
         now, gone = self.best if polishing else self._current[0], Counter(plan) - Counter(trial)
         if now is not plan and gone <= Counter(now):

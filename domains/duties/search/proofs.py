@@ -15,13 +15,13 @@ from planloom.domains.duties.search.budget import Budget
 from planloom.domains.duties.search.diving import GROWTH
 from planloom.domains.duties.search.easing import relaxed
 from planloom.domains.duties.search.goals import Goal, prices_of
-from planloom.domains.duties.search.ledger import Ledger
 from planloom.domains.duties.search.market import EXACT, FINE, QUICK, WIDER
 from planloom.domains.duties.search.matrix import Column
 from planloom.domains.duties.search.network import Array
 from planloom.domains.duties.search.pricing import Pricer
 from planloom.domains.duties.search.relaxation import FIRMEST, HARD_PRICE, SOFT, Relaxation
 from planloom.domains.duties.search.rows import UNNAMED
+from planloom.domains.duties.search.tariff import Tariff
 
 # Bounds are reported to three decimals.
 ACCURACY = 1e-4
@@ -34,10 +34,10 @@ STEPS, MOST_STEPS = 4, 150
 MOST_TRIPS_NAMED = 6
 
 
-def counted_bound(ledger: Ledger, metric: str) -> float:
+def counted_bound(tariff: Tariff, metric: str) -> float:
     """What the trips' minutes alone cost, at the most that a duty can drive for its work days."""
-    rules, prices = relaxed(ledger.agreement), prices_of(ledger, metric)
-    minutes = ledger.timetable.minutes[ledger.lower[: ledger.count] > 0]
+    rules, prices = relaxed(tariff.agreement), prices_of(tariff, metric)
+    minutes = tariff.timetable.minutes[tariff.lower[: tariff.count] > 0]
     rates = [1e-9]
     for terms in rules.all_kinds:
         most = min(terms.max_on_board, terms.max_span, terms.max_part_span, rules.max_driving)
@@ -82,56 +82,56 @@ def bounds(relaxation: Relaxation) -> Iterator[float]:
                 return
 
 
-def conflict(ledger: Ledger, pricer: Pricer, columns: Sequence[Column], is_late: Callable[[], bool]) -> list[Clause]:
+def conflict(tariff: Tariff, pricer: Pricer, columns: Sequence[Column], is_late: Callable[[], bool]) -> list[Clause]:
     """Claims, caps and trips that not even the relaxation can satisfy together; empty if that is not shown."""
-    duals = _certificate(ledger, pricer, columns, is_late)
+    duals = _certificate(tariff, pricer, columns, is_late)
     if duals is None:
         return []
-    for claim in ledger.task.claims:
-        fewer = ledger.relaxed(claims=tuple(each for each in ledger.task.claims if each is not claim))
+    for claim in tariff.task.claims:
+        fewer = tariff.relaxed(claims=tuple(each for each in tariff.task.claims if each is not claim))
         unnamed = [fewer.column(UNNAMED, column.home, column.legs) for column in columns]
         if (simpler := _certificate(fewer, pricer, list(filter(None, unnamed)), is_late)) is not None:
-            ledger, duals = fewer, simpler
-    return _clauses(ledger, np.flatnonzero(np.abs(duals) > ACCURACY).tolist())
+            tariff, duals = fewer, simpler
+    return _clauses(tariff, np.flatnonzero(np.abs(duals) > ACCURACY).tolist())
 
 
-def exact_conflict(ledger: Ledger, budget: Budget) -> list[Clause]:
+def exact_conflict(tariff: Tariff, budget: Budget) -> list[Clause]:
     """For a few trips that are proven to have no plan: the claims, caps and trips that suffice for that."""
 
-    def is_impossible(other: Ledger, columns: Sequence[Column] | None) -> bool:
+    def is_impossible(other: Tariff, columns: Sequence[Column] | None) -> bool:
         return columns is not None and exact.solve(other, columns, budget).missed
 
-    task, wanted = attrs.evolve(ledger.task, objectives=()), ledger.lower[: ledger.count]
-    for claim in [None, *ledger.task.claims]:
-        fewer = Ledger(
-            attrs.evolve(task, claims=tuple(each for each in task.claims if each is not claim)), ledger.trips
+    task, wanted = attrs.evolve(tariff.task, objectives=()), tariff.lower[: tariff.count]
+    for claim in [None, *tariff.task.claims]:
+        fewer = Tariff(
+            attrs.evolve(task, claims=tuple(each for each in task.claims if each is not claim)), tariff.trips
         )
-        fewer.lower[: ledger.count] = wanted
+        fewer.lower[: tariff.count] = wanted
         if claim is None or is_impossible(fewer, exact.every_column(fewer, budget)):
-            ledger, task = fewer, fewer.task
-    columns, rows = exact.every_column(ledger, budget), []
-    for row in [*ledger.clauses, *np.flatnonzero(wanted).tolist()]:
-        limits = ledger.lower[row], ledger.upper[row]
-        ledger.lower[row], ledger.upper[row] = min(0, limits[0]), np.inf
-        if np.isinf(ledger.weights[row]) and not is_impossible(ledger, columns):
-            ledger.lower[row], ledger.upper[row] = limits
+            tariff, task = fewer, fewer.task
+    columns, rows = exact.every_column(tariff, budget), []
+    for row in [*tariff.clauses, *np.flatnonzero(wanted).tolist()]:
+        limits = tariff.lower[row], tariff.upper[row]
+        tariff.lower[row], tariff.upper[row] = min(0, limits[0]), np.inf
+        if np.isinf(tariff.weights[row]) and not is_impossible(tariff, columns):
+            tariff.lower[row], tariff.upper[row] = limits
             rows.append(row)
-    return _clauses(ledger, rows)
+    return _clauses(tariff, rows)
 
 
-def _clauses(ledger: Ledger, rows: Sequence[int]) -> list[Clause]:
-    clauses = [Clause(CLAIM, claim.text) for claim in ledger.task.claims if claim.forbidden]
-    clauses += [ledger.clauses[row] for row in rows if row in ledger.clauses]
-    if trips := [ledger.trips[row].name for row in rows if row < ledger.count]:
+def _clauses(tariff: Tariff, rows: Sequence[int]) -> list[Clause]:
+    clauses = [Clause(CLAIM, claim.text) for claim in tariff.task.claims if claim.forbidden]
+    clauses += [tariff.clauses[row] for row in rows if row in tariff.clauses]
+    if trips := [tariff.trips[row].name for row in rows if row < tariff.count]:
         clauses.append(Clause(Cover.name, f"One legal duty drives each of {listed(trips, MOST_TRIPS_NAMED)}"))
     return list(dict.fromkeys(clauses))
 
 
 def _certificate(
-    ledger: Ledger, pricer: Pricer, columns: Sequence[Column], is_late: Callable[[], bool]
+    tariff: Tariff, pricer: Pricer, columns: Sequence[Column], is_late: Callable[[], bool]
 ) -> Array | None:
     """Duals which show that some row has to miss its bounds."""
-    relaxation = Relaxation(ledger, pricer, Goal(np.zeros(len(ledger.lower))))
+    relaxation = Relaxation(tariff, pricer, Goal(np.zeros(len(tariff.lower))))
     relaxation.add(columns)
     while not is_late():
         optimum = relaxation.program().solve("interior")

@@ -11,13 +11,13 @@ import numpy as np
 from planloom.core import CHANGES
 from planloom.domains.duties.agreement import Amounts
 from planloom.domains.duties.search.goals import Goal
-from planloom.domains.duties.search.ledger import Ledger
 from planloom.domains.duties.search.market import NARROW, QUICK, TOLERANCE, Draft, Effort, Market
 from planloom.domains.duties.search.matrix import Column, Matrix, key_of
 from planloom.domains.duties.search.network import Array
 from planloom.domains.duties.search.pricing import Pricer
 from planloom.domains.duties.search.program import Bounds, Program
 from planloom.domains.duties.search.rows import UNNAMED
+from planloom.domains.duties.search.tariff import Tariff
 
 # The cost of missing a hard row by one, where a duty costs about 1.
 HARD_PRICE = 1000.0
@@ -49,23 +49,23 @@ class Round(NamedTuple):
 class Relaxation:
     """`values` go with `columns`. `cost` is the last estimate of the optimum, fixed duties included."""
 
-    def __init__(self, ledger: Ledger, pricer: Pricer, goal: Goal, fixed: Sequence[Column] = ()) -> None:
-        self.ledger, self.pricer, self.budget, self.goal = ledger, pricer, pricer.budget, goal
+    def __init__(self, tariff: Tariff, pricer: Pricer, goal: Goal, fixed: Sequence[Column] = ()) -> None:
+        self.tariff, self.pricer, self.budget, self.goal = tariff, pricer, pricer.budget, goal
         self.fixed = list(fixed)
         self._matrix = Matrix.of([])
         self.values, self.cost, self.stiffness = np.zeros(0), np.inf, SOFT
-        self._used = ledger.offsets(ledger.lower[: ledger.count]) + ledger.activity(fixed)
-        self._upper = ledger.upper.copy()
+        self._used = tariff.offsets(tariff.lower[: tariff.count]) + tariff.activity(fixed)
+        self._upper = tariff.upper.copy()
         for name, ceiling in goal.ceilings.items():
-            self._upper[ledger.metric_rows[name]] = min(ceiling, self._upper[ledger.metric_rows[name]])
-        penalty = goal.prices[ledger.metric_rows[ledger.problem.penalty_metric]]
-        self._price = np.minimum(HARD_PRICE, ledger.weights * (penalty or HARD_PRICE))
+            self._upper[tariff.metric_rows[name]] = min(ceiling, self._upper[tariff.metric_rows[name]])
+        penalty = goal.prices[tariff.metric_rows[tariff.problem.penalty_metric]]
+        self._price = np.minimum(HARD_PRICE, tariff.weights * (penalty or HARD_PRICE))
         # The rows that one column too many breaks for good.
-        self._exclusive = np.isinf(ledger.weights) & np.isfinite(ledger.lower)
-        self._capped = np.isfinite(ledger.upper)
-        self._reach = np.full(len(self._used), FAR if goal.prices[ledger.metric_rows[CHANGES]] >= 1 else 1)
-        self._reach[list(ledger.required)] *= FAR
-        self._refunds = ledger.refunds(goal.prices)
+        self._exclusive = np.isinf(tariff.weights) & np.isfinite(tariff.lower)
+        self._capped = np.isfinite(tariff.upper)
+        self._reach = np.full(len(self._used), FAR if goal.prices[tariff.metric_rows[CHANGES]] >= 1 else 1)
+        self._reach[list(tariff.required)] *= FAR
+        self._refunds = tariff.refunds(goal.prices)
         self.duals = self._refunds * (self.needs > 0)
         self._refusals = 0.0
 
@@ -73,21 +73,21 @@ class Relaxation:
         """Take over the columns, values and duals of a relaxation with a like goal."""
         self._matrix, self.values, self.stiffness = other._matrix, other.values.copy(), self.firm
         self.duals = other.duals - other._refunds + self._refunds
-        if self.ledger.relaxing and not (other.ledger.relaxing or self.ledger.plain):
+        if self.tariff.relaxing and not (other.tariff.relaxing or self.tariff.plain):
             self._keep(self.values > 0)
             drafts = [(each.name, each.home, [Draft(each.legs, each.kind)]) for each in self.columns]
-            self._matrix = Matrix.of([column for each in drafts for column in self.ledger.columns(*each) if column])
+            self._matrix = Matrix.of([column for each in drafts for column in self.tariff.columns(*each) if column])
         self.drop_useless()
 
     def guess_duals(self, cover: Sequence[Column]) -> None:
         """Start from duals that share most of the cover's cost out by the trips' minutes."""
-        minutes = self.ledger.timetable.minutes * self.needs[: self.ledger.count]
-        cost = max(0.0, float(self.goal.prices @ self.ledger.activity(cover)) - self._refunds @ (self.needs > 0))
-        self.duals[: self.ledger.count] += GUESSED * cost * minutes / max(1, minutes.sum())
+        minutes = self.tariff.timetable.minutes * self.needs[: self.tariff.count]
+        cost = max(0.0, float(self.goal.prices @ self.tariff.activity(cover)) - self._refunds @ (self.needs > 0))
+        self.duals[: self.tariff.count] += GUESSED * cost * minutes / max(1, minutes.sum())
 
     def keep_clear(self, missed: Array, margin: float) -> None:
         """Aim below the missed caps on shares, since rounding to whole duties would pass them again."""
-        caps = {row for each in self.ledger.caps.values() for row, counts in each if missed[row] and counts.min() < 0}
+        caps = {row for each in self.tariff.caps.values() for row, counts in each if missed[row] and counts.min() < 0}
         self._upper[list(caps)] -= margin
 
     def copy(self) -> Relaxation:
@@ -108,7 +108,7 @@ class Relaxation:
     @property
     def needs(self) -> Array:
         """What each row still lacks."""
-        return np.asarray(np.maximum(0, self.ledger.lower - self._used))
+        return np.asarray(np.maximum(0, self.tariff.lower - self._used))
 
     @property
     def bounds(self) -> Bounds:
@@ -171,20 +171,20 @@ class Relaxation:
 
     def generate(self, effort: Effort, duals: Array | None = None) -> Round:
         """Price the duties of every name and home that has room for one, and add those that would lower the cost."""
-        ledger, stints, bounds = self.ledger, 2 * self.ledger.count, self.bounds
+        tariff, stints, bounds = self.tariff, 2 * self.tariff.count, self.bounds
         duals = self.duals if duals is None else duals
         full, worth = self._exclusive & (bounds.upper < 1), duals - self.goal.prices
-        driving = np.tile(np.where(full, -np.inf, worth)[: ledger.count], 2)
-        strange = ledger.has_strangers and not ledger.relaxing
+        driving = np.tile(np.where(full, -np.inf, worth)[: tariff.count], 2)
+        strange = tariff.has_strangers and not tariff.relaxing
         shaken = strange and self.budget.rng.random() < min(0.9, 3 * self._refusals)
         price = self.pricer.price_shaken if shaken else self.pricer.price
-        open_trips = int(np.count_nonzero(self.needs)) // (TRIPS_PER_DUTY * max(1, len(ledger.homes)))
-        most = ledger.task.settings["columns.per_round"] or max(USUAL_ROUND, open_trips)
+        open_trips = int(np.count_nonzero(self.needs)) // (TRIPS_PER_DUTY * max(1, len(tariff.homes)))
+        most = tariff.task.settings["columns.per_round"] or max(USUAL_ROUND, open_trips)
         nights = effort not in (NARROW, QUICK) or self._tries_nights()
         found, known = list[Column | None](), self._keys()
-        gains = costs = np.zeros(len(ledger.agreement.all_kinds))
-        for name, home in ledger.holders:
-            account = ledger.account(name, home)
+        gains = costs = np.zeros(len(tariff.agreement.all_kinds))
+        for name, home in tariff.holders:
+            account = tariff.account(name, home)
             closed = account.per_kind[full[account.rows]].any(axis=0)
             if not closed.all():
                 own = worth[account.rows]
@@ -193,10 +193,10 @@ class Relaxation:
                 values[account.banned] = -np.inf
                 prices = Amounts(0, *(-own @ account.per_amount))
                 kind_costs = np.where(closed, np.inf, -own @ account.per_kind)
-                market = Market(ledger.bases[home], values.reshape(2, 2, -1), kind_costs, prices, nights)
+                market = Market(tariff.bases[home], values.reshape(2, 2, -1), kind_costs, prices, nights)
                 priced = price(market, effort, most if name == UNNAMED else USUAL_ROUND // 10)
                 new = [each for each in priced.drafts if key_of(name, home, each.legs, each.kind) not in known]
-                found += ledger.columns(name, home, new)
+                found += tariff.columns(name, home, new)
                 gains, costs = np.maximum(gains, priced.gains), self._least_costs(name, home)
         if found and strange and not shaken:
             self._refusals = sum(not self._pays(column, worth) for column in found) / len(found)
@@ -205,15 +205,15 @@ class Relaxation:
 
     def _tries_nights(self) -> bool:
         """Night duties take most of the time of pricing, so quick rounds look for them about as often as they serve."""
-        if not self.ledger.agreement.night:
+        if not self.tariff.agreement.night:
             return False
-        used, night = np.flatnonzero(self.values), len(self.ledger.agreement.kinds)
+        used, night = np.flatnonzero(self.values), len(self.tariff.agreement.kinds)
         share = self.values[used] @ [self.columns[at].kind == night for at in used.tolist()] / (self.values.sum() or 1)
         return bool(self.budget.rng.random() < NIGHT_ROUNDS + 2 * share)
 
     def _least_costs(self, name: str, home: int) -> Array:
         """What a duty of each kind costs at least."""
-        account, kinds = self.ledger.account(name, home), self.ledger.agreement.all_kinds
+        account, kinds = self.tariff.account(name, home), self.tariff.agreement.all_kinds
         prices = self.goal.prices[account.rows]
         guaranteed = np.array([each.guaranteed for each in kinds])
         return np.asarray(prices @ account.per_kind + prices @ account.per_amount[:, 0] * guaranteed)
@@ -227,7 +227,7 @@ class Relaxation:
             # Farley's bound: the duties' own costs cannot add up to more than the plan's.
             return dual_value / (1 + float(np.max(gains / costs)))
         # A cap on a share can call for any number of duties that meet no need.
-        shares = any(terms.max_share for terms in self.ledger.agreement.all_kinds)
+        shares = any(terms.max_share for terms in self.tariff.agreement.all_kinds)
         if shares and gains.max() > TOLERANCE:
             return -np.inf
-        return dual_value - float(gains.max()) * float(self.needs.sum() + len(self.ledger.name_rows))
+        return dual_value - float(gains.max()) * float(self.needs.sum() + len(self.tariff.name_rows))

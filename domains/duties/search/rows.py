@@ -39,9 +39,8 @@ class Rows:
         self.numbers = {trip.name: number for number, trip in enumerate(trips)}
         self.homes = self._homes()
         self.home_numbers = {home: number for number, home in enumerate(self.homes)}
-        asked = {each.name for each in (*task.objectives, *task.limits)}
-        own = {metric.name for metric in self.problem.metrics()}
-        self.metrics = [each for each in task.metrics if isinstance(each, DutyMetric) and each.name in asked | own]
+        wanted = task.asked | {metric.name for metric in self.problem.metrics()}
+        self.metrics = [each for each in task.metrics if isinstance(each, DutyMetric) and each.name in wanted]
         self.old_legs = self._old_legs(task.baseline or ())
         self.holders = self._holders()
 

@@ -8,19 +8,19 @@ import attrs
 from planloom.core import Task
 from planloom.domains.duties.railway import Railway
 from planloom.domains.duties.rules import KindCaps, MaxDuties
-from planloom.domains.duties.search.ledger import Ledger
+from planloom.domains.duties.search.tariff import Tariff
 from planloom.domains.duties.timetable import Trip, day_after
 
 
-def ledgers(task: Task) -> list[Ledger]:
+def tariffs(task: Task) -> list[Tariff]:
     """One for each part, the largest first. Claims, an old plan and a target that others wait for concern all trips."""
     assert isinstance(task.problem, Railway)
     if task.claims or task.baseline is not None or any(each.target is not None for each in task.objectives[:-1]):
-        return [Ledger(task)]
+        return [Tariff(task)]
     parts = _connected(task.problem, task)
     if len(parts) > 1:
         task = attrs.evolve(task, objectives=tuple(attrs.evolve(each, target=None) for each in task.objectives))
-    return [Ledger(task, trips) for trips in sorted(parts, key=len, reverse=True)]
+    return [Tariff(task, trips) for trips in sorted(parts, key=len, reverse=True)]
 
 
 def _connected(problem: Railway, task: Task) -> list[list[Trip]]:

@@ -1,10 +1,10 @@
 """The arrays that the kernels share. Nodes are the jobs, then one start for each unit, then the end of all paths."""
 
 import attrs
-import numpy as np
 
 from planloom.core.bundles import Bundle
 from planloom.core.kernels import Array
+from planloom.core.lowering.rows import record
 
 # The columns of `State.amounts`. First the faults, then the distance, then the tallies, which are capped in total.
 BARRED, SPARE_RUN, BUSY_DAY, TOO_SHORT, TOO_FAR, OVERDUE, UNEVEN, BROKEN, OVERRUN, HURRIED, UNMATCHED = range(11)
@@ -77,27 +77,23 @@ class State(Bundle):
     daily: Array
 
 
-def _record(whole: str, real: str = "") -> np.dtype[np.void]:
-    return np.dtype([(name, np.int64) for name in whole.split()] + [(name, np.float64) for name in real.split()])
-
-
 # From one place to another: `minutes` with the turnaround, and whether the unit goes `early`.
-WAY = _record("minutes duration distance runs early")
+WAY = record("minutes duration distance runs early")
 # A node's train has `seats` coupled units, or 0. No empty run to it leaves before `notice`. A slot takes up some rooms.
-JOINT = _record("train seats notice first_room end_room previous")
+JOINT = record("train seats notice first_room end_room previous")
 # `goal` is a unit's end place or -1, and `heir` the unit whose diagram it takes over. `due` is when it first misses an
 # inspection, of the kind `wanting`.
-MEMBER = _record("goal type heir due wanting retired listed")
+MEMBER = record("goal type heir due wanting retired listed")
 # A place in one night, or a workshop at one time.
-ROOM = _record("size soft held", "weight")
+ROOM = record("size soft held", real="weight")
 # Where a unit goes in the best way found so far: the last node of each of two units, and the entry that led here.
-ENTRY = _record("first second parent at side", "cost")
+ENTRY = record("first second parent at side", real="cost")
 # A job of two units, with the side that holds it and the side that is given it.
-SHARE = _record("job held given")
+SHARE = record("job held given")
 # A move to try; see `sharing`. `crowded` counts the units too many in all rooms, and `thrift` is the least weight of
 # empty distance.
-TRIAL = _record(
-    "first second forced taker dropped begins opens closes keeps_slots length swapped crowded", "stick thrift"
+TRIAL = record(
+    "first second forced taker dropped begins opens closes keeps_slots length swapped crowded", real="stick thrift"
 )
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from planloom.core import CHANGES, Plan, Task
 from planloom.domains.stock.fleet import NEVER, Fleet
 from planloom.domains.stock.options import Demand, Options, rule_demands
-from planloom.domains.stock.problem import Circulation, asked_of
+from planloom.domains.stock.problem import Circulation
 from planloom.domains.stock.search import arrays
 from planloom.domains.stock.search.arrays import UNLIMITED, Nodes, Rules
 from planloom.domains.stock.sieve import Possibilities
@@ -83,7 +83,7 @@ def active_rules(problem: Circulation, task: Task) -> dict[str, int]:
 
     A soft rule counts only if its penalty is asked for.
     """
-    priced, weights = problem.penalty_metric in asked_of(task), task.rule_weights
+    priced, weights = problem.penalty_metric in task.asked, task.rule_weights
     return {
         name: weights[name] or 0
         for name in problem.path_rules(task)
@@ -96,7 +96,7 @@ def rules_of(problem: Circulation, task: Task, accounts: Sequence[str]) -> tuple
 
     `accounts` names the metric behind each of the ledger's accounts.
     """
-    fleet, options, asked, active = problem.fleet, problem.options(task), asked_of(task), active_rules(problem, task)
+    fleet, options, asked, active = problem.fleet, problem.options(task), task.asked, active_rules(problem, task)
     barred = barred_by(options, options.narrowing or options.demanded)
     pairs: dict[str, NDArray[np.int32]] = {}
     if problem.penalty_metric in asked:

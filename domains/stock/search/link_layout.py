@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from planloom.core import Task
+from planloom.core.lowering.rows import records
 from planloom.domains.stock.fleet import DAY, NEVER, Fleet
-from planloom.domains.stock.problem import Circulation, asked_of
+from planloom.domains.stock.problem import Circulation
 from planloom.domains.stock.rules.inspections import rushes
 from planloom.domains.stock.search import arrays
 from planloom.domains.stock.search.arrays import Links, Rules
@@ -17,14 +18,10 @@ from planloom.domains.stock.search.sharing import WIDTH
 THRIFT = 0.05
 
 
-def _records(shape: int | tuple[int, int], kind: np.dtype[np.void]) -> Any:
-    return np.zeros(shape, kind).view(np.recarray)
-
-
 def links_of(problem: Circulation, task: Task, rules: Rules) -> Links:
     fleet, active = problem.fleet, active_rules(problem, task)
     number, types = {place: at for at, place in enumerate(fleet.places)}, [unit.type for unit in fleet.units]
-    members, joints = _records(len(fleet.units), arrays.MEMBER), _joints(fleet)
+    members, joints = records(len(fleet.units), arrays.MEMBER), _joints(fleet)
     members.goal, members.type = [number.get(unit.end or "", -1) for unit in fleet.units], list(map(types.index, types))
     rooms, first_room = list[tuple[int, int, int, float]](), np.full(len(number), -1, np.int64)
     for place in (each for each in fleet.places if "stabling" in active and fleet.site(each).stabling < NEVER):
@@ -39,7 +36,7 @@ def links_of(problem: Circulation, task: Task, rules: Rules) -> Links:
     pairs = rules.pairs[:, : len(fleet.jobs)]
     # A job is wanted for a unit where it costs less than none, or than with most units.
     wanted = np.argwhere(pairs < np.maximum(0, np.median(pairs, axis=0)))[:, [1, 0, 2]]
-    trial = _records(1, arrays.TRIAL)
+    trial = records(1, arrays.TRIAL)
     trial.thrift = THRIFT / typical_run(fleet)
     return Links(
         _ways(fleet, number),
@@ -49,20 +46,20 @@ def links_of(problem: Circulation, task: Task, rules: Rules) -> Links:
         first_room,
         counted,
         np.ascontiguousarray(wanted, np.int64),
-        _records(2 * WIDTH * (len(fleet.jobs) + 1), arrays.ENTRY),
-        _records(len(fleet.jobs) + 1, arrays.SHARE),
+        records(2 * WIDTH * (len(fleet.jobs) + 1), arrays.ENTRY),
+        records(len(fleet.jobs) + 1, arrays.SHARE),
         trial,
         fleet.night,
         fleet.coupling * ("coupling" in active),
         fleet.splitting * ("coupling" in active),
         len(fleet.dates) * DAY * fleet.cyclic,
-        int("coupling" in active or "couplings" in asked_of(task)),
+        int("coupling" in active or "couplings" in task.asked),
         int("cyclic" in active),
     )
 
 
 def _ways(fleet: Fleet, number: dict[str, int]) -> Any:
-    ways = _records((len(number), len(number)), arrays.WAY)
+    ways = records((len(number), len(number)), arrays.WAY)
     ways.minutes = 4 * NEVER * (1 - np.identity(len(number), np.int64))
     for run in fleet.empty_runs.values():
         here, there = fleet.site(run.origin), fleet.site(run.destination)
@@ -74,7 +71,7 @@ def _ways(fleet: Fleet, number: dict[str, int]) -> Any:
 def _joints(fleet: Fleet) -> Any:
     """Units that start at one place count as one train."""
     jobs, starts = fleet.jobs, [unit.start for unit in fleet.units]
-    joints = _records(len(jobs) + len(starts) + 1, arrays.JOINT)
+    joints = records(len(jobs) + len(starts) + 1, arrays.JOINT)
     joints.train = [
         *(job.train[0] for job in jobs),
         *(len(jobs) + starts.index(each) for each in starts),

@@ -7,7 +7,7 @@ import numpy as np
 
 from planloom.core import Aim, Declined, Driver, Found, Objective, Plan, Run, drive
 from planloom.core.ledger import Books
-from planloom.domains.stock.problem import FLOW_METRICS, METRICS, Circulation, asked_of, remainder_of
+from planloom.domains.stock.problem import FLOW_METRICS, METRICS, Circulation, remainder_of
 from planloom.domains.stock.search.arrays import UNLIMITED
 from planloom.domains.stock.search.draft import Draft, Holders
 from planloom.domains.stock.search.floors import floor_of
@@ -25,7 +25,7 @@ BRIEF = 0.2
 def improve(run: Run, problem: Circulation, mend: Mender) -> None:
     task, options = run.task, problem.options(run.task)
     bounds = None
-    if problem.is_linked(task) or not asked_of(task).isdisjoint(FLOW_METRICS):
+    if problem.is_linked(task) or not task.asked.isdisjoint(FLOW_METRICS):
         from planloom.domains.stock.bounds import Bounds
 
         bounds = Bounds(options, task.objectives)

@@ -9,11 +9,11 @@ import pytest
 from planloom.core import clock, load, solve
 from planloom.domains.duties.search import exact
 from planloom.domains.duties.search.budget import Budget
-from planloom.domains.duties.search.ledger import Ledger
 from planloom.domains.duties.search.market import EXACT, Market
 from planloom.domains.duties.search.network import Chains
 from planloom.domains.duties.search.pricing import Pricer
 from planloom.domains.duties.search.remembering import Memory
+from planloom.domains.duties.search.tariff import Tariff
 from tests.domains.duties.railways import SEARCH, best_by_brute_force
 
 INPUTS = int(os.environ.get("PLANLOOM_RANDOM_INPUTS", "25"))
@@ -88,14 +88,14 @@ def test_column_generation_claims_no_more_than_is_true(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(INPUTS))
 def test_the_beam_finds_only_legal_duties_with_their_true_amounts(seed):
-    ledger, rng = Ledger(random_task(seed)), np.random.default_rng(seed)
-    pricer = Pricer(ledger.timetable, np.arange(ledger.count), ledger.agreement, Budget(rng))
-    for home, base in enumerate(ledger.bases):
-        market = Market(base, rng.uniform(0, 1, (2, 2, ledger.count)), np.zeros(len(ledger.agreement.all_kinds)))
+    tariff, rng = Tariff(random_task(seed)), np.random.default_rng(seed)
+    pricer = Pricer(tariff.timetable, np.arange(tariff.count), tariff.agreement, Budget(rng))
+    for home, base in enumerate(tariff.bases):
+        market = Market(base, rng.uniform(0, 1, (2, 2, tariff.count)), np.zeros(len(tariff.agreement.all_kinds)))
         for draft in pricer.price(market, EXACT, 20).drafts:
             if draft.amounts:
-                assert not ledger.column("", home, draft.legs).penalised
-                assert draft.amounts == ledger.problem.shape(ledger.duty(home, draft.legs)).amounts
+                assert not tariff.column("", home, draft.legs).penalised
+                assert draft.amounts == tariff.problem.shape(tariff.duty(home, draft.legs)).amounts
 
 
 def test_remembered_parts_are_valued_anew_and_kept_once():

@@ -47,8 +47,9 @@ class Score(NamedTuple):
     ridden: float
 
 
-class Ledger(Rows):
-    """A `relaxing` ledger takes duties as exact labelling sees them, and serves for proofs."""
+class Tariff(Rows):
+    """What each duty costs, and adds to each row. A `relaxing` tariff takes duties as exact labelling sees them, and
+    serves for proofs."""
 
     def __init__(self, task: Task, trips: Sequence[Trip] | None = None, relaxing: bool = False) -> None:
         assert isinstance(task.problem, Railway)
@@ -79,9 +80,9 @@ class Ledger(Rows):
         drivable = [not (hard and known.lacks(trip)) for trip in self.trips]
         return ~np.concatenate([np.logical_and(running, each).ravel() for each in (drivable, self.agreement.rides)])
 
-    def relaxed(self, **changes: Any) -> Ledger:
-        """The relaxing ledger of the task with these changes, which asks for the same trips to be covered."""
-        other = Ledger(attrs.evolve(self.task, **changes), self.trips, relaxing=True)
+    def relaxed(self, **changes: Any) -> Tariff:
+        """The relaxing tariff of the task with these changes, which asks for the same trips to be covered."""
+        other = Tariff(attrs.evolve(self.task, **changes), self.trips, relaxing=True)
         other.lower[: self.count] = self.lower[: self.count]
         return other
 
