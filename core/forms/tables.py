@@ -16,7 +16,7 @@ from planloom.core.forms.runs import Runs
 from planloom.core.forms.total import Tally, Total
 from planloom.core.tables.notices import warn
 from planloom.core.tables.records import Record, Records
-from planloom.core.tables.selectors import Rejected, Unreadable, read_cell, weekdays
+from planloom.core.tables.selectors import Rejected, Unreadable, read_cell, read_each, weekdays
 
 LONGEST_PATTERN, LONGEST_WINDOW = 60, 1000
 # A step such as OFF+ lasts up to so many days, and a pattern has so many such steps at most.
@@ -64,13 +64,7 @@ class FormTables:
 
     def read(self, table: str, records: Records) -> list[Form]:
         """The forms of all rows. A row that cannot be used is added to the records' faults."""
-        forms: list[Form] = []
-        for record in records:
-            try:
-                forms += self.forms(table, record)
-            except Rejected as fault:
-                records.reject(record, *fault.args)
-        return forms
+        return list(chain(*read_each(records, lambda record: self.forms(table, record))))
 
     def forms(self, table: str, record: Record) -> list[Form]:
         lines = read_cell(record, "who", self.words.lines)

@@ -67,3 +67,15 @@ class Records:
             hidden = len(self.faults) - MOST_FAULTS_SHOWN
             more = [f"{self.origin}: and {hidden} more faults"] if hidden > 0 else []
             raise InputError(*self.faults[:MOST_FAULTS_SHOWN], *more)
+
+
+def raise_faults(*tables: Records) -> None:
+    """Those of several tables in one error, so that they can all be mended at once."""
+    faults: list[str] = []
+    for table in tables:
+        try:
+            table.raise_faults()
+        except InputError as error:
+            faults += error.faults
+    if faults:
+        raise InputError(*faults)

@@ -1,12 +1,13 @@
-"""Cells that choose among known things: names, and weekdays."""
+"""Cells that choose among known things: names, weekdays and time zones."""
 
 import re
+import zoneinfo
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from planloom.core.errors import suggest
 from planloom.core.tables.kinds import TEXT, list_of
-from planloom.core.tables.records import Record
+from planloom.core.tables.records import Record, Records
 from planloom.core.tables.spelling import plain
 
 __all__ = [
@@ -17,6 +18,8 @@ __all__ = [
     "look_up",
     "negated",
     "read_cell",
+    "read_each",
+    "time_zone",
     "weekday_named",
     "weekdays",
 ]
@@ -42,6 +45,17 @@ def read_cell(record: Record, column: str, read: Callable[[Any], Value]) -> Valu
         raise Rejected(column, str(fault)) from None
 
 
+def read_each(records: Records, read: Callable[[Record], Value]) -> list[Value]:
+    """What `read` makes of each record. One that is `Rejected` is left out, and added to the table's faults."""
+    found = []
+    for record in records:
+        try:
+            found.append(read(record))
+        except Rejected as fault:
+            records.reject(record, *fault.args)
+    return found
+
+
 def look_up(name: str, known: Mapping[str, Value], what: str) -> Value:
     if name in known:
         return known[name]
@@ -49,6 +63,14 @@ def look_up(name: str, known: Mapping[str, Value], what: str) -> Value:
     if len(alike) != 1:
         raise Unreadable(f"there is no {what} '{name}'; {suggest(name, known)}")
     return alike[0]
+
+
+def time_zone(name: str) -> zoneinfo.ZoneInfo:
+    try:
+        return zoneinfo.ZoneInfo(name)
+    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+        known = {each: each for each in sorted(zoneinfo.available_timezones())}
+        return zoneinfo.ZoneInfo(look_up(name, known, "time zone"))
 
 
 def negated(text: str) -> tuple[bool, str]:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from planloom.core import InputError, Record, Records, Source, clock, note, require_at_most, suggest, warn
+from planloom.core.tables.records import raise_faults
 from planloom.core.tables.selectors import WEEKDAYS
 from planloom.core.words import listed, plural
 from planloom.domains.crew import sheets
@@ -22,7 +23,7 @@ def read_depot(source: Source, settings: Mapping[str, Any]) -> Depot:
         raise InputError(f"{source.origin}, key day_ends: '{found}': expected 24:00 to 48:00; 4 at night is 28:00")
     groups = _groups(tables["groups"])
     duties = _duties(tables["duties"], groups, settings)
-    _raise_faults(tables["duties"], tables["groups"])
+    raise_faults(tables["duties"], tables["groups"])
     if not groups:
         raise InputError(f"{tables['groups'].origin}: has no rows; add a group, such as A with 8 weeks")
     days = sum(group.days for group in groups.values())
@@ -33,12 +34,8 @@ def read_depot(source: Source, settings: Mapping[str, Any]) -> Depot:
     calendar = _calendar(source.origin, tables["people"], tables["holidays"], groups, settings)
     depot = Depot(duties, groups, settings, {sheet.name: tables[sheet.name] for sheet in sheets.RULE_SHEETS}, calendar)
     depot.table_forms  # noqa: B018 (making the forms finds the faults of their rows)
-    _raise_faults(*tables.values())
+    raise_faults(*tables.values())
     return depot
-
-
-def _raise_faults(*tables: Records) -> None:
-    Records("", faults=[fault for table in tables for fault in table.faults]).raise_faults()
 
 
 def _duties(records: Records, groups: Mapping[str, Group], settings: Mapping[str, Any]) -> list[Duty]:

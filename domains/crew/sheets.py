@@ -1,12 +1,10 @@
 """The tables and settings of a crew input, and the limits of its size."""
 
-import zoneinfo
-
 import attrs
 
 from planloom.core import DATE, TEXT, TIME, YES_NO, Column, Kind, Setting, Sheet, integer, list_of, number
 from planloom.core.forms import sheets
-from planloom.core.tables.selectors import Unreadable, weekday_named, weekdays
+from planloom.core.tables.selectors import Unreadable, time_zone, weekday_named, weekdays
 from planloom.domains.crew.depot import DAY, EVERY_DAY, SHORT_WEEKDAYS
 
 LONGEST_CYCLE, LONGEST_LINK = 3660, 3000
@@ -39,8 +37,8 @@ def _count(text: str) -> int | str:
 
 def _time_zone(text: str) -> str:
     try:
-        return zoneinfo.ZoneInfo(text).key
-    except (KeyError, OSError):
+        return time_zone(text).key
+    except Unreadable:
         raise ValueError(text) from None
 
 

@@ -169,3 +169,12 @@ def test_any_text_is_a_claim_or_an_input_error(task, old, verb, pieces):
 
 def test_claims_quote_awkward_names():
     assert claim_text("forbid", [("staff", "Ward 3"), ("day", 2)]) == "forbid staff='Ward 3' day=2"
+
+
+@pytest.mark.parametrize(("ordered", "days"), [((), {1, 3}), (("size", "day"), {1, 2, 3})])
+def test_a_range_follows_the_alphabet_unless_the_problem_states_an_order(folder, ordered, days):
+    task = load("crew", folder)
+    task.problem.ordered_terms = ordered
+    task.problem.claim_terms = lambda: {"size": ("day", {"little": [1], "big": [2], "vast": [3]})}
+    by_term, by_column = task.with_claims(["forbid size=little..vast", "forbid day=2..3"]).forbidden
+    assert (by_term.accepted[1], by_column.accepted[1]) == (days, {2, 3})

@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import attrs
 
-from planloom.core import Record, Rule
+from planloom.core import Record, Records, Rule
 from planloom.core.forms import Form, Measure
 from planloom.core.forms.tables import FormTables
-from planloom.core.tables.selectors import Rejected, Unreadable, items, look_up, negated, read_cell, weekdays
+from planloom.core.tables.selectors import Unreadable, items, look_up, negated, read_cell, read_each, weekdays
 from planloom.domains.crew.depot import AFTER, OFF, WEEK, DepotData, Duty
 from planloom.domains.crew.lines import CycleLine, lines_of
 
@@ -31,14 +32,11 @@ class _WeekdayMatters(Exception):
 
 def table_forms(depot: DepotData) -> dict[str, list[Form]]:
     """The forms of each table. A row that cannot be used is added to its table's faults."""
-    forms: dict[str, list[Form]] = {name: [] for name in depot.tables}
-    for name, records in depot.tables.items():
-        for record in records:
-            try:
-                forms[name] += _row_forms(depot, name, record)
-            except Rejected as fault:
-                records.reject(record, *fault.args)
-    return forms
+
+    def read(name: str, records: Records) -> list[Form]:
+        return list(chain(*read_each(records, lambda record: list(_row_forms(depot, name, record)))))
+
+    return {name: read(name, records) for name, records in depot.tables.items()}
 
 
 def _row_forms(depot: DepotData, table: str, record: Record) -> Iterator[Form]:

@@ -2,7 +2,6 @@
 
 import calendar
 import datetime
-import zoneinfo
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -11,7 +10,7 @@ import attrs
 
 from planloom.core import DATE, TEXT, TIME, InputError, Setting, clock, integer, list_of, one_of
 from planloom.core.forms.sheets import EDGES
-from planloom.core.tables.selectors import Unreadable, look_up, weekday_named, weekdays
+from planloom.core.tables.selectors import Unreadable, time_zone, weekday_named, weekdays
 from planloom.domains.nurse.horizon import DAY, Horizon
 from planloom.domains.nurse.ward import MOST_DAYS
 
@@ -65,7 +64,7 @@ def read_horizon(origin: str, settings: Mapping[str, Any]) -> Horizon:
         if settings[key] and start is None:
             raise InputError(f"{origin}, rules, key {key}: needs the roster's dates; give start too")
     with reading_key(origin, settings, "time_zone"):
-        zone = _zone(settings["time_zone"]) if settings["time_zone"] else None
+        zone = time_zone(settings["time_zone"]) if settings["time_zone"] else None
     with reading_key(origin, settings, "week_starts"):
         if (week_starts := weekday_named(settings["week_starts"])) is None:
             raise Unreadable("expected a weekday, such as Mon or Sun")
@@ -73,13 +72,6 @@ def read_horizon(origin: str, settings: Mapping[str, Any]) -> Horizon:
     horizon = Horizon(days * DAY // period, start, period, 1, zone, week_starts, fortnight)
     holidays = (day for date in settings["holidays"] or () for day in horizon.periods_of(date) if day in horizon.days)
     return attrs.evolve(horizon, holidays=frozenset(holidays))
-
-
-def _zone(name: str) -> zoneinfo.ZoneInfo:
-    try:
-        return zoneinfo.ZoneInfo(name)
-    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
-        return zoneinfo.ZoneInfo(look_up(name, {each: each for each in zoneinfo.available_timezones()}, "time zone"))
 
 
 def read_weekend(text: str) -> tuple[int, ...]:

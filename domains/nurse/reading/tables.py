@@ -7,7 +7,8 @@ from typing import Any
 import attrs
 
 from planloom.core import Record, Records, Source
-from planloom.core.tables.selectors import Rejected, look_up, read_cell
+from planloom.core.tables.records import raise_faults
+from planloom.core.tables.selectors import Rejected, look_up, read_cell, read_each
 from planloom.domains.nurse.reading import sheets
 from planloom.domains.nurse.reading.contracts import ContractReader
 from planloom.domains.nurse.reading.cover import CoverReader
@@ -43,45 +44,32 @@ def read_tables(source: Source, settings: Mapping[str, Any]) -> Ward:
         **contracts.by_table,
     }
     for name, read in readers.items():
-        _each(tables[name], read)
+        read_each(tables[name], read)
     cover.finish()
     add_overlaps(ward)
-    _raise_faults(*tables.values())
+    raise_faults(*tables.values())
     contracts.reject_unused_balances()
-    _raise_faults(tables["balances"])
+    raise_faults(tables["balances"])
     return ward
 
 
 def _bare_ward(origin: str, tables: Mapping[str, Records], settings: Mapping[str, Any]) -> Ward:
     """The calendar, the people with their history, and the shifts."""
-    _raise_faults(tables["staff"], tables["shifts"])
+    raise_faults(tables["staff"], tables["shifts"])
     horizon = read_horizon(origin, settings)
     require_size(origin, len(tables["staff"]), horizon.length, len(tables["shifts"]))
     people, reader = _people(tables["staff"]), ShiftReader(horizon.period)
     for read in (reader.add_plain, reader.add_joined):
-        _each(tables["shifts"], read)
-    _raise_faults(tables["staff"], tables["shifts"])
+        read_each(tables["shifts"], read)
+    raise_faults(tables["staff"], tables["shifts"])
     with reading_key(origin, settings, "roles"):
         shifts = with_roles(reader.shifts, reader.on_request, settings["roles"] or (), people)
     require_size(origin, len(people), horizon.length, len(shifts) - 1)
     ward = Ward(horizon, people, shifts)
     # Last month's roles do not matter.
     known = {shift.base: number for number, shift in enumerate(shifts)} | ward.shift_numbers
-    _each(tables["history"], lambda record: _remember(ward, people, known, record))
+    read_each(tables["history"], lambda record: _remember(ward, people, known, record))
     return ward
-
-
-def _each(records: Records, read: Callable[[Record], None]) -> None:
-    """Read every record, noting the faults and going on."""
-    for record in records:
-        try:
-            read(record)
-        except Rejected as fault:
-            records.reject(record, *fault.args)
-
-
-def _raise_faults(*tables: Records) -> None:
-    Records("the ward", faults=[fault for table in tables for fault in table.faults]).raise_faults()
 
 
 def _people(records: Records) -> list[Person]:

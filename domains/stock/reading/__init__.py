@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 
 from planloom.core import InputError, Record, Records, Source, require_at_most
+from planloom.core.tables.records import raise_faults
 from planloom.domains.stock.fleet import DAY, NEVER, EmptyRun, Fleet, Site, Unit, Working
 from planloom.domains.stock.reading.inspections import read_inspections, slots_of
 from planloom.domains.stock.reading.references import Tables, check_names, daily_operations, ending
@@ -15,7 +16,7 @@ from planloom.domains.stock.tables import MOST_DAYS, MOST_JOBS, MOST_PAIRS, MOST
 
 def read_fleet(source: Source, settings: Mapping[str, Any]) -> Fleet:
     tables = Tables(*(source.read(sheet) for sheet in SHEETS))
-    _raise_faults(tables)
+    raise_faults(*tables)
     calendar, units = tables.calendar, tables.units
     if not calendar.rows or len(calendar) > MOST_DAYS:
         raise InputError(f"{calendar.origin}: has {len(calendar)} dates; list from 1 to {MOST_DAYS}")
@@ -28,7 +29,7 @@ def read_fleet(source: Source, settings: Mapping[str, Any]) -> Fleet:
     daily = daily_operations(calendar, tables.operations)
     _check_size(source.origin, tables, daily)
     check_names(tables, settings["cyclic"])
-    _raise_faults(tables)
+    raise_faults(*tables)
 
     fleet = Fleet(
         [
@@ -50,26 +51,15 @@ def read_fleet(source: Source, settings: Mapping[str, Any]) -> Fleet:
     )
     fleet = attrs.evolve(fleet, workings=_workings(daily, fleet))
     fleet = attrs.evolve(fleet, inspections=read_inspections(tables, fleet))
-    _raise_faults(tables)
+    raise_faults(*tables)
     fleet = attrs.evolve(fleet, slots=slots_of(fleet, settings["inspection_step"], source.origin))
     fleet = attrs.evolve(
         fleet,
         restrictions=read_restrictions(tables.restrictions, fleet),
         empty_runs=_empty_runs(tables.empty_runs, fleet),
     )
-    _raise_faults(tables)
+    raise_faults(*tables)
     return fleet
-
-
-def _raise_faults(tables: Tables) -> None:
-    faults: list[str] = []
-    for table in tables:
-        try:
-            table.raise_faults()
-        except InputError as error:
-            faults += error.faults
-    if faults:
-        raise InputError(*faults)
 
 
 def _check_settings(origin: str, settings: Mapping[str, Any]) -> None:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from planloom.domains.timetable.common import count
+from planloom.core.words import plural
 from planloom.domains.timetable.school.limits import Limit, Part
 from planloom.domains.timetable.school.reading import Tables
 from planloom.domains.timetable.school.shapes import Busy, Idle, Overruns, Trips
@@ -37,27 +37,27 @@ class Loads:
     def daily_maximum(self, usual: int | None) -> Iterator[Limit]:
         for who, most in (*self._given("max_per_day", "teacher", usual=usual), *self._given("max_per_day", "class")):
             days = [Part(Busy(who, day), most=most) for day in self._days if len(day) > most]
-            yield Limit(f"{who.name} can have {count(most, 'period')} a day", days)
+            yield Limit(f"{who.name} can have {plural(most, 'period')} a day", days)
 
     def daily_minimum(self) -> Iterator[Limit]:
         for who, least in self._given("min_per_day"):
             days = [Part(Busy(who, day), least, max(least, len(day)), or_none=True) for day in self._days]
-            yield Limit(f"{who.name} must have {count(least, 'period')} or more on a day with lessons", days)
+            yield Limit(f"{who.name} must have {plural(least, 'period')} or more on a day with lessons", days)
 
     def max_days(self) -> Iterator[Limit]:
         for who, most in self._given("max_days"):
             days = [Part(Busy(who, day), once=True) for day in self._days]
-            yield Limit(f"{who.name} can have lessons on {count(most, 'day')}", days, most=most)
+            yield Limit(f"{who.name} can have lessons on {plural(most, 'day')}", days, most=most)
 
     def max_consecutive(self) -> Iterator[Limit]:
         for who, most in self._given("max_consecutive"):
             runs = [Part(Overruns(who, session, most)) for session in self._sessions if len(session) > most]
-            yield Limit(f"{who.name} can have {count(most, 'period')} in a row", runs)
+            yield Limit(f"{who.name} can have {plural(most, 'period')} in a row", runs)
 
     def max_periods(self) -> Iterator[Limit]:
         for who, most in self._given("max_periods", "teacher"):
             week = Part(Busy(who, range(len(self._tables.periods))), most=most)
-            yield Limit(f"{who.name} can have {count(most, 'period')} a week", [week])
+            yield Limit(f"{who.name} can have {plural(most, 'period')} a week", [week])
 
     def idle(self, kind: str, usual: int) -> Iterator[Limit]:
         """A period in which one is unavailable, such as lunch, is not idle."""
@@ -68,7 +68,7 @@ class Loads:
         for who, most in self._given("max_idle", kind, usual=usual):
             away = closed[who.resource if isinstance(who, Track) else who]
             days = [Part(Idle(who, [period for period in day if period not in away])) for day in self._days]
-            yield Limit(f"{who.name} should have at most {count(most, 'idle period')} a week", days, most=most)
+            yield Limit(f"{who.name} should have at most {plural(most, 'idle period')} a week", days, most=most)
 
     def travel(self, gap: int) -> Iterator[Limit]:
         tables = self._tables
@@ -81,9 +81,9 @@ class Loads:
             )
             for who in (week for each in dict.fromkeys(people) for week in tables.weeks(each)):
                 trips = [Part(Trips(who, session, gap)) for session in self._sessions]
-                yield Limit(f"{who.name} needs a break or {count(gap, 'free period')} to change buildings", trips)
+                yield Limit(f"{who.name} needs a break or {plural(gap, 'free period')} to change buildings", trips)
 
     def max_trips(self) -> Iterator[Limit]:
         for who, most in self._given("max_trips"):
             days = [Part(Trips(who, day, len(day)), most=most) for day in self._days]
-            yield Limit(f"{who.name} can change buildings {count(most, 'time')} a day", days)
+            yield Limit(f"{who.name} can change buildings {plural(most, 'time')} a day", days)

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from planloom.core import InputError, Record, Records, Source, suggest
+from planloom.core.tables.records import raise_faults
 from planloom.domains.timetable.school.frame import require_size
 from planloom.domains.timetable.school.groups import Groups
 from planloom.domains.timetable.school.sheets import ABSENT, ANY_ROOM, SHEETS, WEEKS
@@ -19,7 +20,7 @@ class Tables:
 
     def __init__(self, source: Source) -> None:
         self.records = {sheet.name: source.read(sheet) for sheet in SHEETS}
-        self._raise_faults()
+        raise_faults(*self.records.values())
         self.periods = _periods(self.records["periods"])
         taught = [row["periods"] for table in ("lessons", "meetings") for row in self.records[table]]
         require_size(source.origin, len(self.periods), len(taught), sum(taught))
@@ -44,7 +45,7 @@ class Tables:
         self._room_words = self._room_groups()
         self._check_names()
         self._check_lessons()
-        self._raise_faults()
+        raise_faults(*self.records.values())
         self._warn_of_lone_words()
         self.groups = Groups(self.records["classes"], self.named["class"])
         self.homes: dict[Event, Resource] = {}
@@ -61,16 +62,6 @@ class Tables:
     def weeks(self, resource: Resource) -> Sequence[Subject]:
         """The resource, or its weeks A and B if they can differ."""
         return self._weeks.get(resource, [resource])
-
-    def _raise_faults(self) -> None:
-        faults: list[str] = []
-        for records in self.records.values():
-            try:
-                records.raise_faults()
-            except InputError as error:
-                faults += error.faults
-        if faults:
-            raise InputError(*faults)
 
     def _room_groups(self) -> dict[str, list[Resource]]:
         """The rooms that each word of a `rooms` cell stands for."""

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from planloom.core import Source
-from planloom.domains.timetable.common import count
+from planloom.core.words import plural
 from planloom.domains.timetable.school.limits import Limit, LimitRule, Part, variety
 from planloom.domains.timetable.school.loads import Loads
 from planloom.domains.timetable.school.measures import Apart, Bookings
@@ -60,13 +60,13 @@ def _further_rules(tables: Tables, loads: Loads, settings: Mapping[str, Any]) ->
 def _placed(tables: Tables) -> Iterator[Limit]:
     for event in tables.events.values():
         missing = Bookings([event], {UNPLACED}, by_length=True)
-        yield Limit(f"{event.name} must have {count(event.duration, 'period')}", [Part(missing)])
+        yield Limit(f"{event.name} must have {plural(event.duration, 'period')}", [Part(missing)])
 
 
 def _clashes(tables: Tables, kind: str) -> Iterator[Limit]:
     members = dict.fromkeys(each for name in tables.named[kind] for each in tables.members(kind, name))
     for each in (week for member in members for week in tables.weeks(member)):
-        yield Limit(f"{each.name} can have {count(each.capacity, 'lesson')} at a time", [Part(Clashes(each))])
+        yield Limit(f"{each.name} can have {plural(each.capacity, 'lesson')} at a time", [Part(Clashes(each))])
 
 
 def _seats(tables: Tables) -> Iterator[Limit]:
@@ -74,7 +74,7 @@ def _seats(tables: Tables) -> Iterator[Limit]:
     for event, size in tables.sizes.items():
         if small := {room for room in event.rooms if room and seats[room] is not None and seats[room] < size}:
             cramped = Bookings([event], among={ROOM: small}, by_length=True)
-            yield Limit(f"{event.name} needs a room with {count(size, 'seat')}", [Part(cramped)])
+            yield Limit(f"{event.name} needs a room with {plural(size, 'seat')}", [Part(cramped)])
 
 
 def _absences(tables: Tables, status: str) -> Iterator[Limit]:
@@ -109,7 +109,7 @@ def _doubles(tables: Tables) -> Iterator[Limit]:
             Part(Bookings([event], placed, {each}, by_length=True), most=each * most)
             for each, most in ((length, doubles), (1, singles))
         ]
-        yield Limit(f"{event.name} must have {count(doubles, 'double')} and {count(singles, 'single')}", parts)
+        yield Limit(f"{event.name} must have {plural(doubles, 'double')} and {plural(singles, 'single')}", parts)
 
 
 def _subjects(tables: Tables) -> list[tuple[str, list[Event], int]]:

@@ -270,3 +270,12 @@ def test_check_gives_the_judge_s_values(reference, judge, plan):
     source, path = reference / "data/links" / plan.partition(".")[0], reference / f"data/links/{plan}.csv"
     result, judged = check(load("crew", source), path), judge("crew", source, path)["metrics"]
     assert result.valid and all(result.metrics[name] == judged[name] for name in ("penalty", "work_spread"))
+
+
+def test_a_time_zone_is_known_in_any_case():
+    assert link(rules={"first_date": "2027-03-03", "time_zone": "asia/tokyo"}).settings["time_zone"] == "Asia/Tokyo"
+
+
+def test_faults_that_are_too_many_to_show_are_counted_under_their_table():
+    with pytest.raises(InputError, match=r"counts\S*: and 10 more faults"):
+        link(counts="shift,max\n" + "nothing,1\n" * 60)

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import combinations
 from typing import TypeAlias
 
-from planloom.domains.timetable.common import count
+from planloom.core.words import plural
 from planloom.domains.timetable.school.fet.context import CLOSED, Context
 from planloom.domains.timetable.school.fet.entries import Entry
 from planloom.domains.timetable.school.fet.institution import Activity
@@ -114,11 +114,11 @@ class Activities:
 
     def max_days(self) -> Limits:
         most = min(self._entry.number("MaxDays"), len(self._context.days))
-        return self._pairs(f"be within {count(most, 'day')}", partial(self._relations.days_apart, least=0, most=most))
+        return self._pairs(f"be within {plural(most, 'day')}", partial(self._relations.days_apart, least=0, most=most))
 
     def min_gaps(self) -> Limits:
         least = min(self._entry.number("MinGaps"), len(self._context.periods))
-        return self._pairs(f"be {count(least, 'hour')} apart", partial(self._relations.periods_apart, least=least))
+        return self._pairs(f"be {plural(least, 'hour')} apart", partial(self._relations.periods_apart, least=least))
 
     def same_time(self) -> Limits:
         return self._pairs("start together", self._relations.same_start, once=True, star=True)
@@ -193,7 +193,7 @@ class Activities:
 
     def max_rooms(self) -> Limits:
         events, most = self._context.listed(self._entry), self._entry.number("Max_Number_of_Different_Rooms")
-        yield Limit(f"{_names(events)} can use {count(most, 'room')}", variety(events, ROOM), most=most)
+        yield Limit(f"{_names(events)} can use {plural(most, 'room')}", variety(events, ROOM), most=most)
 
     def same_room_if_consecutive(self) -> Limits:
         for pair in combinations(self._context.listed(self._entry), 2):

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, indent
 import attrs
 
 from planloom.core import Column, Document, Fault, Sheet
-from planloom.domains.timetable.common import count
+from planloom.core.words import plural
 from planloom.domains.timetable.school.fet.cells import Spelling, child
 from planloom.domains.timetable.school.fet.entries import file_text
 from planloom.domains.timetable.school.fet.layout import (
@@ -87,7 +87,7 @@ class FetDocument(Document):
         for at, (_list, room) in enumerate(_lines(self._root, self._layouts["rooms"])):
             sets = len(room.findall("Set_of_Real_Rooms"))
             if sets < 2 if room.findtext("Virtual") == "true" else sets:
-                wrong = f"'{_name(room)[:60]}' has {count(sets, 'row')} under virtual rooms"
+                wrong = f"'{_name(room)[:60]}' has {plural(sets, 'row')} under virtual rooms"
                 yield self.fault(
                     sheets["rooms"], at, "virtual", f"{wrong}; a virtual room needs 2 or more, others none"
                 )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import TypeAlias
 
-from planloom.domains.timetable.common import count
+from planloom.core.words import plural
 from planloom.domains.timetable.school.fet.context import Context
 from planloom.domains.timetable.school.fet.entries import Entry
 from planloom.domains.timetable.school.fet.students import Cohort
@@ -49,12 +49,12 @@ class Person:
 
     def max_days_per_week(self) -> Limits:
         most = self._entry.number("Max_Days_Per_Week")
-        yield Limit(f"can have lessons on {count(most, 'day')}", self._days_used(self._days), most=most)
+        yield Limit(f"can have lessons on {plural(most, 'day')}", self._days_used(self._days), most=most)
 
     def min_days_per_week(self) -> Limits:
         least = self._entry.number("Minimum_Days_Per_Week")
         yield Limit(
-            f"must have lessons on {count(least, 'day')}",
+            f"must have lessons on {plural(least, 'day')}",
             self._days_used(self._days),
             least,
             max(least, len(self._days)),
@@ -64,13 +64,13 @@ class Person:
         entry, hours, most = self._entry, self._context.institution.hours, self._entry.number("Max_Days_Per_Week")
         start, end = entry.text("Interval_Start_Hour"), entry.text("Interval_End_Hour")
         span = slice(entry.known(start, hours, "hour"), entry.known(end, hours, "hour") if end else None)
-        says = f"can have lessons from {start} to {end or 'the end'} on {count(most, 'day')}"
+        says = f"can have lessons from {start} to {end or 'the end'} on {plural(most, 'day')}"
         yield Limit(says, self._days_used([day[span] for day in self._days]), most=most)
 
     def max_gaps_per_week(self) -> Limits:
         most = self._entry.number("Max_Gaps")
         yield Limit(
-            f"can have {count(most, 'gap')} a week",
+            f"can have {plural(most, 'gap')} a week",
             [Part(Idle(self._who, day)) for day in self._open_days()],
             most=most,
         )
@@ -78,7 +78,8 @@ class Person:
     def max_gaps_per_day(self) -> Limits:
         most = self._entry.number("Max_Gaps")
         yield Limit(
-            f"can have {count(most, 'gap')} a day", [Part(Idle(self._who, day), most=most) for day in self._open_days()]
+            f"can have {plural(most, 'gap')} a day",
+            [Part(Idle(self._who, day), most=most) for day in self._open_days()],
         )
 
     def early_max_beginnings_at_second_hour(self) -> Limits:
@@ -89,7 +90,7 @@ class Person:
         if most:
             yield Limit("must begin by the second hour", [Part(each, most=1) for each in late])
         says = (
-            f"must begin at the first hour on all but {count(most, 'day')}" if most else "must begin at the first hour"
+            f"must begin at the first hour on all but {plural(most, 'day')}" if most else "must begin at the first hour"
         )
         yield Limit(says, [Part(each, once=most > 0) for each in late], most=most)
 
@@ -100,22 +101,22 @@ class Person:
             self._entry.weight is not None,
         )
         days = [Part(Busy(who, day), most=most, once=soft) for day in self._days if len(day) > most]
-        yield Limit(f"can have {count(most, 'hour')}{of} a day", days)
+        yield Limit(f"can have {plural(most, 'hour')}{of} a day", days)
 
     def min_hours_daily(self) -> Limits:
         (who, of), least = self._tagged(), self._entry.number("Minimum_Hours_Daily")
         may_be_empty = self._entry.flag("Allow_Empty_Days", self._who.kind == "teacher")
         days = [Part(Busy(who, day), least, max(least, len(day)), or_none=may_be_empty) for day in self._days]
-        yield Limit(f"must have {count(least, 'hour')}{of} a day{', or none' * may_be_empty}", days)
+        yield Limit(f"must have {plural(least, 'hour')}{of} a day{', or none' * may_be_empty}", days)
 
     def max_hours_continuously(self) -> Limits:
         (who, of), most = self._tagged(), self._entry.number("Maximum_Hours_Continuously")
         runs = [Part(Overruns(who, day, most, self._entry.weight is not None)) for day in self._days if len(day) > most]
-        yield Limit(f"can have {count(most, 'hour')}{of} in a row", runs)
+        yield Limit(f"can have {plural(most, 'hour')}{of} in a row", runs)
 
     def max_span_per_day(self) -> Limits:
         most, extra = self._entry.number("Max_Span"), self._entry.flag("Allow_One_Day_Exception_of_Plus_One")
-        says = f"can have days that span {count(most, 'hour')}{', and one an hour longer' * extra}"
+        says = f"can have days that span {plural(most, 'hour')}{', and one an hour longer' * extra}"
         yield Limit(says, [Part(Span(self._who, day), most=most) for day in self._days], most=int(extra))
 
     def min_resting_hours(self) -> Limits:
@@ -123,7 +124,7 @@ class Person:
         for day, following in pairwise([*days, *days[:1] * self._entry.flag("Circular")]):
             for free in range(min(least, len(day))):
                 ends = self._days_used([day[len(day) - 1 - free :], following[: least - free]])
-                yield Limit(f"needs {count(least, 'free hour')} between two days", ends, most=1)
+                yield Limit(f"needs {plural(least, 'free hour')} between two days", ends, most=1)
 
     def min_gaps_between_ordered_pair_of_activity_tags(self) -> Limits:
         first, second, gap = (
@@ -135,7 +136,7 @@ class Person:
             for other in self._track(second).events:
                 if one is not other:
                     pair = self._context.relations.not_soon_after(one, other, gap)
-                    yield Limit(f"needs {count(gap, 'gap')} between {first} and {second}", [Part(pair)])
+                    yield Limit(f"needs {plural(gap, 'gap')} between {first} and {second}", [Part(pair)])
 
     def _trips(self, gap: int | None = None) -> tuple[list[Trips], str]:
         by_room = "Room" in self._entry.element.tag
@@ -149,19 +150,19 @@ class Person:
             self._trips(),
             self._entry.number("Max_Building_Changes_Per_Day", "Max_Room_Changes_Per_Day"),
         )
-        yield Limit(f"can change {place}s {count(most, 'time')} a day", [Part(each, most=most) for each in days])
+        yield Limit(f"can change {place}s {plural(most, 'time')} a day", [Part(each, most=most) for each in days])
 
     def max_changes_per_week(self) -> Limits:
         (days, place), most = (
             self._trips(),
             self._entry.number("Max_Building_Changes_Per_Week", "Max_Room_Changes_Per_Week"),
         )
-        yield Limit(f"can change {place}s {count(most, 'time')} a week", [Part(each) for each in days], most=most)
+        yield Limit(f"can change {place}s {plural(most, 'time')} a week", [Part(each) for each in days], most=most)
 
     def min_gaps_between_changes(self) -> Limits:
         gap = self._entry.number("Min_Gaps_Between_Building_Changes", "Min_Gaps_Between_Room_Changes")
         days, place = self._trips(gap)
-        yield Limit(f"needs {count(gap, 'gap')} to change {place}s", [Part(each) for each in days])
+        yield Limit(f"needs {plural(gap, 'gap')} to change {place}s", [Part(each) for each in days])
 
 
 # What follows Teacher, Teachers, StudentsSet or Students in the name of a kind.
