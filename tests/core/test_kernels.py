@@ -1,6 +1,7 @@
 """Kernels are compiled once, and still run where nothing can be written."""
 
 import os
+import shutil
 import subprocess
 import sys
 
@@ -40,6 +41,51 @@ def answer(number):
 
 print(answer(21))
 """
+LARGE = """
+from typing import NamedTuple
+
+from planloom.core.kernels import Array, kernel, routine
+
+
+class Span(NamedTuple):
+    first: int
+    factor: float
+
+
+@routine
+def head(values: Array, span: Span) -> float:
+    return values[span.first] * span.factor
+
+
+@routine
+def unguessed(others: Array) -> int:
+    return others[0]
+
+
+@routine
+def tail(values: Array, back: int) -> int:
+    return values[len(values) - back]
+
+
+@kernel
+def large(values: Array, at: int) -> float:
+    return head(values, Span(at, 0.5)) + tail(values, at) + unguessed(values)
+"""
+SHARING = """
+import contextlib, os
+
+import large, numpy
+from planloom.core import aside, compiling
+
+
+def awaited(*call, wait):
+    with aside.running_aside(*call, wait=True):
+        return contextlib.nullcontext()
+
+
+os.sched_getaffinity, compiling.MANY_PARTS, compiling.running_aside = lambda _: (0, 1), 3, awaited
+print(large.large(numpy.array([1, 3, 2]), 1), [len(each.part.stats.cache_hits) for each in (large.head, large.tail)])
+"""
 
 
 @pytest.fixture
@@ -62,13 +108,24 @@ def test_only_the_first_run_compiles_until_a_constant_in_another_file_changes(pr
     assert compiles(program, tmp_path / "cache", "63\n")
 
 
-@pytest.mark.parametrize("ending", ["nbc", "nbi"])
-def test_a_truncated_cache_is_compiled_again(program, tmp_path, ending):
+@pytest.mark.parametrize("name", ["answer*/*/*.nbc", "answer*/*/*.nbi", "scaled*/part/*/*.nbc"])
+def test_a_truncated_cache_is_compiled_again(program, tmp_path, name):
     compiles(program, cache := tmp_path / "cache")
-    (damaged,) = cache.rglob(f"*.{ending}")
+    (damaged,) = cache.glob(name)
+    if "part" in name:  # which is read only when its caller is compiled
+        shutil.rmtree(*cache.glob("answer*"))
     damaged.write_bytes(damaged.read_bytes()[:40])
     assert compiles(program, cache)
     assert not damaged.exists()
+
+
+def test_a_part_that_the_cache_has_for_other_types_is_not_used(program, tmp_path):
+    program.write_text(PROGRAM + "print(answer(0.25))")
+    compiles(program, cache := tmp_path / "cache", "42\n0.5\n")
+    whole, fractional = sorted(cache.glob("scaled*/part/*/*.nbc"))
+    shutil.copy(whole, fractional)
+    shutil.rmtree(*cache.glob("answer*"))
+    compiles(program, cache, "42\n0.5\n")
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs a limit on the size of files")
@@ -82,6 +139,13 @@ def test_another_process_fills_the_cache_meanwhile(program, tmp_path):
     two_cores = "import os; os.sched_getaffinity = lambda _: (0, 1)\n"
     program.write_text(PROGRAM + two_cores + "with compiled_aside((halve, 8)):\n    pass\nprint(halve.is_cached)")
     compiles(program, tmp_path / "cache", "42\nTrue\n")
+
+
+def test_the_parts_of_a_large_kernel_are_compiled_by_another_process_too(program, tmp_path):
+    """Here it is waited for, so that the first process finds every part in the cache."""
+    program.with_name("large.py").write_text(LARGE)
+    program.write_text(SHARING)
+    compiles(program, tmp_path / "cache", "4.5 [1, 1]\n")
 
 
 def test_an_error_in_a_kernel_reaches_the_caller_after_one_call():
