@@ -1,57 +1,15 @@
-"""The entry point: the list of commands, and how errors become messages and exit codes."""
+"""The entry point: how the process is set up, and how errors become messages and exit codes."""
 
+import atexit
 import contextlib
 import gc
 import logging
 import os
 import sys
 import threading
-from importlib import metadata
-from typing import Annotated, NoReturn
-
-import typer
-
-from planloom.cli import planning, scaffold, setup
-from planloom.core import PlanloomError
-from planloom.core.storage.signals import stop_as_on_ctrl_c
+from typing import NoReturn
 
 BAD_INPUT, INTERRUPTED = 2, 130
-
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (
-    planning.run,
-    planning.check,
-    planning.repair,
-    planning.explain,
-    setup.init,
-    setup.plugins,
-    scaffold.new_plugin,
-):
-    app.command()(command)
-# Plugins provide these; they parse their own arguments, so that `plan --help` need not load any.
-for name, summary in {
-    "import": "Turn outside data, such as a GTFS feed, into input tables.",
-    "next": "Write a ward's input for the next period, with history and balances.",
-    "sweep": "Run a grid of settings, seeds or inputs, and compare the results.",
-    "serve": "Open the planner's page.",
-}.items():
-    passing = {"allow_extra_args": True, "ignore_unknown_options": True}
-    app.command(name, help=summary, context_settings=passing, add_help_option=False)(setup.plugin_command)
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(f"planloom {metadata.version('planloom')}")
-        raise typer.Exit
-
-
-@app.callback()
-def plan(
-    version: Annotated[
-        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
-    ] = False,
-) -> None:
-    """Make, check and repair rosters and timetables. Try: plan run --domain crew"""
 
 
 class _Notices(logging.Handler):
@@ -62,8 +20,17 @@ class _Notices(logging.Handler):
 
 
 def main() -> NoReturn:
-    # Plans and models are millions of small objects that live to the end; looking for garbage among them is wasted.
-    gc.set_threshold(100_000)
+    # Modules, plans and models are millions of small objects that live to the end; looking for garbage among them is
+    # wasted. Hence the imports come after this.
+    gc.set_threshold(1_000_000)
+    # No product of matrices here is worth sharing, and NumPy's idle threads would spin on the search's cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The first to be registered runs last, so libraries and plugins still tidy up.
+    atexit.register(_leave, ended := list[int]())
+    from planloom.cli.commands import app
+    from planloom.core import PlanloomError
+    from planloom.core.storage.signals import stop_as_on_ctrl_c
+
     log = logging.getLogger("planloom")
     log.addHandler(_Notices())
     log.setLevel(logging.DEBUG if os.environ.get("PLANLOOM_DEBUG") else logging.INFO)
@@ -84,8 +51,14 @@ def main() -> NoReturn:
         status = INTERRUPTED
     if any(thread.name.startswith("planloom") for thread in threading.enumerate()):
         # A solver that is still winding up would hold back, or crash, the interpreter's own shutdown.
+        _leave([status])
+    ended.append(status)
+    sys.exit(status)
+
+
+def _leave(ended: list[int]) -> None:
+    """End the process without taking every module apart, which lasts longer than a small search."""
+    for status in ended:
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(status)
-    gc.freeze()
-    sys.exit(status)

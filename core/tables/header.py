@@ -32,6 +32,8 @@ def likeliest_header(sheet: Sheet, rows: Sequence[Sequence[str]]) -> Header:
     best, best_fit, headings = Header(0, (), {}), (-1, False, 0), sheet.headings
     for index, row in islice(((index, row) for index, row in enumerate(rows) if any(row)), ROWS_SEARCHED):
         texts = list(map(trimmed, row[:COLUMNS_SEARCHED]))
+        if (sum(map(bool, texts)), True, 0) <= best_fit:  # too narrow to fit better
+            continue
         places = match_names(headings, texts, sheet.mapped, sheet.needed)
         guesses = sum(is_guess(name, texts[at[0]]) for name, at in places.items())
         if (fit := (len(places), len(set(texts) - {""}) > 1, -guesses)) > best_fit:

@@ -1,8 +1,10 @@
 """Filling the templates. Everything that goes into one is escaped, and the report may run only its own script."""
 
 import base64
+import contextlib
 import hashlib
 import os
+import zlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,6 +13,7 @@ import attrs
 import jinja2
 
 from planloom.core import Result, View, conflict_lines, conflict_sentence
+from planloom.core.caches import cache_folder
 from planloom.plugins.report.drawing import Drawing, Section
 from planloom.plugins.report.findings import Findings
 from planloom.plugins.report.language import _, built_in, domain_label, label, language, ngettext, noun
@@ -20,9 +23,25 @@ from planloom.plugins.report.wording import described, plain
 STATIC = Path(__file__).with_name("static")
 
 
+class _CompiledTemplates(jinja2.FileSystemBytecodeCache):
+    """Compiling the templates takes longer than filling them. A damaged cache or a full disk only costs that time."""
+
+    def load_bytecode(self, bucket: jinja2.bccache.Bucket) -> None:
+        with contextlib.suppress(Exception):
+            super().load_bytecode(bucket)
+
+    def dump_bytecode(self, bucket: jinja2.bccache.Bucket) -> None:
+        with contextlib.suppress(OSError):
+            super().dump_bytecode(bucket)
+
+
 def environment(*folders: Path) -> jinja2.Environment:
     """The report's templates, and any in these folders."""
+    # Jinja notices a change in a template, but not in the options below.
+    here = Path(__file__)
+    cache = cache_folder(f"templates-{zlib.crc32(here.read_bytes())}-{jinja2.__version__}", here)
     templates = jinja2.Environment(
+        bytecode_cache=_CompiledTemplates(str(cache)) if cache else None,
         loader=jinja2.FileSystemLoader([*folders, Path(__file__).with_name("templates")]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,

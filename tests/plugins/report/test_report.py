@@ -46,6 +46,16 @@ def test_each_rule_has_its_share_of_the_cost(tmp_path):
     assert [(line.name, line.cost, line.share) for line in lines] == [("min_rest", 60, 75), ("max_work_days", 20, 25)]
 
 
+def test_a_damaged_cache_of_templates_gives_the_same_report(tmp_path, tmp_path_factory, monkeypatch):
+    rows = write_depot(tmp_path)
+    monkeypatch.setenv("PLANLOOM_CACHE", str(cache := tmp_path_factory.mktemp("cache")))
+    first = render_report(result := checked(load("crew", tmp_path), rows))
+    assert (compiled := list(cache.glob("templates*/*")))
+    for path in compiled:
+        path.write_bytes(path.read_bytes()[:30])
+    assert render_report(result) == first
+
+
 def test_a_conflict_is_reported_without_a_plan(tmp_path):
     write_depot(tmp_path)
     why = Explanation([Clause("cover", "D1 is worked"), Clause("claim", "forbid duty=D1")], minimal=True)
