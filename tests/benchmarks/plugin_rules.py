@@ -68,6 +68,17 @@ class LecturesInADay(SetRule):
                 yield Requirement(f"{group} has at most {most} lectures on day {day}", lectures <= most)
 
 
+class PeriodsInADay(SetRule):
+    name, domain = "periods_in_a_day", "timetable"
+
+    def constrain(self, school, encoding):
+        most = school.settings[self.name]
+        for resource, line in school.lines.items():
+            for day in line.days if resource.kind == "teacher" else ():
+                busy = total(encoding.busy(resource, period) for period in day)
+                yield Requirement(f"{resource.name} teaches at most {most} periods a day", busy <= most)
+
+
 class KmInThreeDates(SetRule):
     name, domain = "km_in_3_dates", "stock"
 
@@ -88,5 +99,6 @@ def register_rules():
         ShortestRunOfWork(),
         FirstPeopleApart(),
         LecturesInADay(),
+        PeriodsInADay(),
         KmInThreeDates(),
     ]
