@@ -50,7 +50,8 @@ def test_a_damaged_cache_of_templates_gives_the_same_report(tmp_path, tmp_path_f
     rows = write_depot(tmp_path)
     monkeypatch.setenv("PLANLOOM_CACHE", str(cache := tmp_path_factory.mktemp("cache")))
     first = render_report(result := checked(load("crew", tmp_path), rows))
-    assert (compiled := list(cache.glob("templates*/*")))
+    compiled = list(cache.glob("templates*/*"))
+    assert compiled
     for path in compiled:
         path.write_bytes(path.read_bytes()[:30])
     assert render_report(result) == first
