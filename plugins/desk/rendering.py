@@ -7,6 +7,7 @@ from typing import Any
 
 from planloom.plugins.desk.guard import MOST_UPLOADED
 from planloom.plugins.report.language import label
+from planloom.plugins.report.panels import text_length
 from planloom.plugins.report.rendering import colour_rules, environment
 
 
@@ -32,4 +33,4 @@ def _in_words(summary: str) -> str:
 
 _templates = environment(Path(__file__).with_name("templates"))
 _templates.globals["most_uploaded"] = MOST_UPLOADED
-_templates.filters |= {"local": _local, "in_words": _in_words, "colour_rules": colour_rules}
+_templates.filters |= {"local": _local, "text_length": text_length, "in_words": _in_words, "colour_rules": colour_rules}

@@ -4,7 +4,7 @@ import functools
 
 import attrs
 
-from planloom.core import CHANGES, InputError, Plan, Result, check
+from planloom.core import CHANGES, InputError, Plan, Result, check, evaluate
 from planloom.plugins.desk.store import Store
 from planloom.plugins.desk.tasks import Bench
 from planloom.plugins.desk.work import Setup, Work
@@ -68,9 +68,14 @@ def _shown(
     result = attrs.evolve(result, **reported)
     old = bench.plan(before)
     known = next((each for each in _latest if _tells_of(each.result, result, old)), None)
+    earlier = known.result.metrics if known else None
+    if old is not None and known is None:
+        # Without the acts since, such as a cancelled trip, so that the figures are those that the planner saw.
+        then = attrs.evolve(setup, claims=tuple(each for each in setup.claims if each.about != before))
+        earlier = evaluate(bench.task(then, before if is_repair else ""), old).metrics
     drawing = Drawing(result, old_views=known.drawing.views if known else None)
     stamp = f"{name}:{hash((setup.input, setup.weights, setup.claims, before, is_repair))}"
-    seen = Shown(stamp, result, drawing, Findings(result, drawing, old, known.result.metrics if known else None))
+    seen = Shown(stamp, result, drawing, Findings(result, drawing, earlier))
     _latest[:] = [seen, *_latest[:1]]
     return seen
 

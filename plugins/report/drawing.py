@@ -155,7 +155,7 @@ class Drawing:
 
 def _meaning(tone: str, spots: Sequence[Spot], given: Mapping[str, str]) -> str:
     """A tone that its cells spell out themselves needs no words, unless they all have one note, such as hours."""
-    if tone in PLAIN_TONES or any(spot.cell.text != tone for spot in spots):
+    if tone in PLAIN_TONES or any(tone not in spot.cell.text.split("|") for spot in spots):
         return built_in(given.get(tone, "" if tone in PLAIN_TONES else tone))
     if tone in given:
         return f"{tone}: {built_in(given[tone])}"

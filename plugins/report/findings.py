@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import attrs
 
-from planloom.core import CHANGES, Plan, Result, Row, Task, Violation, evaluate
+from planloom.core import CHANGES, Result, Row, Task, Violation, evaluate
 from planloom.plugins.report.charts import progress_charts
 from planloom.plugins.report.drawing import Drawing
 from planloom.plugins.report.language import N_, _, noun
@@ -59,20 +59,16 @@ class RuleLine:
 
 
 class Findings:
-    """Metrics are compared with those of `before`, which is by default the plan that was repaired. `earlier`
-    has them, if they are known."""
+    """Metrics are compared with those of the plan that was repaired, or else with `earlier`."""
 
-    def __init__(
-        self, result: Result, drawing: Drawing, before: Plan | None = None, earlier: Mapping[str, float] | None = None
-    ) -> None:
+    def __init__(self, result: Result, drawing: Drawing, earlier: Mapping[str, float] | None = None) -> None:
         task = result.task
-        before = task.baseline if before is None else before
         # What a repair proves is about its changes: a plan with more of them may well be better.
         status = "feasible" if result.status == "optimal" and task.baseline is not None else result.status
         self.result, self._drawing = result, drawing
         self.verdict, self.remarks = _(VERDICTS[status]), result.remarks
         if earlier is None:
-            earlier = {} if before is None else evaluate(task, before).metrics
+            earlier = {} if task.baseline is None else evaluate(task, task.baseline).metrics
         self.metrics = self._metrics(earlier) if result.plan.rows else []
         changed = result.changed_rows()
         self.changes = [self._change(*pair) for pair in changed[:MOST_LISTED]]

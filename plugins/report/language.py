@@ -19,6 +19,7 @@ ENGLISH, BUILT_IN = "en", "built-in"
 LANGUAGES = (ENGLISH, *sorted(path.stem for path in LOCALE.glob("*.po")))
 _PLACE = re.compile(r"\{\d\}")
 _DATE = re.compile(r"((?:Mo|Tu|We|Th|Fr|Sa|Su)[a-z]?) ([\d-]+)(?: ([A-Z][a-z]{2})(?: (\d{4}))?)?")
+_SHORT_DATE = re.compile(r"(\d\d?) ([A-Z][a-z]{2})(?=,|$)")
 _DATES = re.compile(r"((?:\w{3} )?\d[\w -]{0,12}\d) to ((?:\w{3} )?\d[\w -]{0,12}\d)")
 
 _language = ContextVar("language", default=ENGLISH)
@@ -69,6 +70,13 @@ def ngettext(one: str, several: str, number: int, **values: Any) -> str:
 def built_in(text: str) -> str:
     """A heading or sentence of a domain, translated if the catalogue has it."""
     return text if language() == ENGLISH else _built_in(language(), text)
+
+
+def dated(text: str) -> str:
+    """Translated only if it is a date or begins with one, for a place that mostly holds the user's names."""
+    if language() != ENGLISH and (short := _SHORT_DATE.match(text)) and (month := built_in(short[2])) != short[2]:
+        return _("{day} {month}", day=short[1], month=month) + text[short.end() :]
+    return built_in(text) if _DATE.fullmatch(text) else text
 
 
 def label(name: str) -> str:

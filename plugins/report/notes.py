@@ -20,7 +20,14 @@ def personal_changes(problem: Problem, old: Plan, new: Plan) -> dict[str, list[N
     """By name. Empty if the domain does not say whom a row affects."""
     changed = [(row, 0) for row in old.without(new)] + [(row, 1) for row in new.without(old)]
     sides = defaultdict[tuple[str, str], tuple[dict[str, None], dict[str, None]]](lambda: ({}, {}))
-    for row, side in sorted(changed, key=lambda each: _order(each[0])):
+    # Where times have names, such as the days of a week, they go by their place and not by the alphabet.
+    ranks = [
+        (at, {value: rank for rank, value in enumerate(problem.known_values(name))})
+        for at, name in enumerate(new.columns)
+        if name in problem.ordered_terms
+    ]
+    changed.sort(key=lambda each: ([known.get(each[0][at], 0) for at, known in ranks], _order(each[0])))
+    for row, side in changed:
         for who, when, what in problem.affected(row):
             sides[who, when][side][what] = None
     notes = defaultdict(list)

@@ -12,7 +12,7 @@ import attrs
 
 from planloom.core import Bar, Grid, Timeline, clock
 from planloom.plugins.report.drawing import Figure, Section, Spot
-from planloom.plugins.report.language import _, built_in
+from planloom.plugins.report.language import _, built_in, dated
 
 # Estimates in pixels, for the type sizes in plan.css. An East Asian character counts as two.
 PAGE_WIDTH, CHARACTER, SMALL_CHARACTER, PADDING = 1000, 7, 5.4, 10
@@ -40,7 +40,7 @@ class Layout:
     shows_notes: bool = False
 
     def prints(self, note: str) -> bool:
-        return self.shows_notes and _length(note) <= SHORT_NOTE
+        return self.shows_notes and text_length(note) <= SHORT_NOTE
 
     def shrinks(self, text: str) -> bool:
         return self.cell_width < WIDEST and _text_width(text) > SQUEEZE * self.cell_width
@@ -72,7 +72,7 @@ class PlacedBar:
 
     @property
     def has_room(self) -> bool:
-        return _length(self.spot.cell.text) * SMALL_CHARACTER <= self.width / 100 * (PAGE_WIDTH - WIDEST)
+        return text_length(self.spot.cell.text) * SMALL_CHARACTER <= self.width / 100 * (PAGE_WIDTH - WIDEST)
 
 
 @attrs.frozen
@@ -117,12 +117,12 @@ def panels(section: Section, width: int = PAGE_WIDTH) -> Iterator[Panel]:
 
 
 @functools.lru_cache(maxsize=4096)
-def _length(text: str) -> int:
+def text_length(text: str) -> int:
     return sum(1 + (unicodedata.east_asian_width(sign) in "WF") for sign in text)
 
 
 def _width(texts: Iterable[str], character: float = CHARACTER) -> int:
-    return PADDING + round(character * max(map(_length, texts), default=0))
+    return PADDING + round(character * max(map(text_length, texts), default=0))
 
 
 @functools.lru_cache(maxsize=4096)
@@ -141,11 +141,12 @@ def _layout(grids: Sequence[Grid], width: int) -> Layout:
     room = width - label_width
     least = max(_width(" ".join(grids[0].headings).split()), ROOMY if is_roomy else NARROWEST)
     needs = sorted(_text_width(cell.text, cell.detail) for row in rows for cell in row.cells if cell.text) or [least]
-    usual, widest = (min(max(least, needs[at]), WIDEST) for at in (int(USUAL_SHARE * len(needs)), -1))
+    most = max(WIDEST, room // count) if is_roomy else WIDEST
+    usual, widest = (min(max(least, needs[at]), most) for at in (int(USUAL_SHARE * len(needs)), -1))
     layout = Layout(label_width, widest, count, is_roomy)
 
     notes = {cell.note for row in rows for cell in row.cells}
-    short = [note for note in notes if _length(note) <= SHORT_NOTE]
+    short = [note for note in notes if text_length(note) <= SHORT_NOTE]
     noted_width = max(widest, _width(short, SMALL_CHARACTER))
     if len(short) >= SHORT_SHARE * len(notes) and count * noted_width <= room:
         return attrs.evolve(layout, cell_width=noted_width, shows_notes=True)
@@ -167,7 +168,7 @@ def _grid_panel(grid: Grid, figure: Figure, layout: Layout, first: int) -> GridP
     shades = grid.shades[piece] or [""] * len(headings)
     if _width(map(built_in, grid.headings)) > layout.cell_width:
         headings = [heading.replace(" ", "\n", 1) for heading in headings]
-    rows = [(row.label, line[piece]) for row, line in zip(grid.rows, figure.lines, strict=True)]
+    rows = [(dated(row.label), line[piece]) for row, line in zip(grid.rows, figure.lines, strict=True)]
     return GridPanel(
         title, built_in(grid.subtitle), built_in(grid.corner), headings, shades, rows, layout, _is_large(figure)
     )
@@ -191,7 +192,10 @@ def _time_panels(timeline: Timeline, figure: Figure) -> list[TimePanel]:
             return round(100 * minutes / (end - start), 2)
 
         tracks = [
-            (track.label, [PlacedBar(share(b.start - start), share(max(1, b.end - b.start)), s) for b, s in placed])
+            (
+                dated(track.label),
+                [PlacedBar(share(b.start - start), share(max(1, b.end - b.start)), s) for b, s in placed],
+            )
             for line, track in enumerate(timeline.tracks)
             if (placed := days[day].get(line, [])) or not is_cut
         ]

@@ -16,7 +16,7 @@ from planloom.core import Result, View, conflict_lines, conflict_sentence
 from planloom.core.caches import cache_folder
 from planloom.plugins.report.drawing import Drawing, Section
 from planloom.plugins.report.findings import Findings
-from planloom.plugins.report.language import _, built_in, domain_label, label, language, ngettext, noun
+from planloom.plugins.report.language import _, built_in, dated, domain_label, label, language, ngettext, noun
 from planloom.plugins.report.panels import GridPanel, panels
 from planloom.plugins.report.wording import described, plain
 
@@ -56,7 +56,7 @@ def environment(*folders: Path) -> jinja2.Environment:
         "described": described,
     }
     templates.filters |= {
-        each.__name__: each for each in (built_in, domain_label, label, noun, conflict_lines, conflict_sentence)
+        each.__name__: each for each in (built_in, dated, domain_label, label, noun, conflict_lines, conflict_sentence)
     }
     templates.globals |= {"_": _, "ngettext": ngettext, "language": language}
     templates.tests["grid"] = lambda panel: isinstance(panel, GridPanel)

@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from planloom.core import write_csv
+from tests.domains.timetable.fet_files import ROWS, fet
 from tests.plugins.desk.serving import serving
 from tests.plugins.report.browsing import browsing
 from tests.plugins.report.samples import MARKUP, write_depot
@@ -269,6 +270,37 @@ def test_the_input_is_typed_pasted_mended_and_undone_by_keyboard(uploaded):
     page.keyboard.press("Control+-")
     expect(page.locator("#cell-5-0")).to_have_value('X "1"')
     expect(page.locator(".reading")).to_contain_text("Duties 7")
+
+
+def test_a_fet_school_is_edited_by_keyboard_and_downloaded(page, start, tmp_path):
+    (path := tmp_path / "school.fet").write_text(fet())
+    page.goto(start)
+    page.get_by_label("Upload input for timetable").set_input_files(path)
+    write_csv(tmp_path / "plan.csv", ["activity", "day", "hour", "room"], [(*row[:3], "") for row in ROWS])
+    expect(page.locator("#solve")).to_be_visible()
+    page.set_input_files("[data-upload=plan]", tmp_path / "plan.csv")
+    expect(page.locator("#verdict")).to_contain_text("Every hard rule holds")
+    page.goto(f"{page.url}/input")
+    page.press("#add-row", "Enter")
+    expect(page.locator("#cell-9-0")).to_be_focused()
+    for text in ("Art", "Bob", "5b"):
+        page.keyboard.press("Tab")
+        page.keyboard.type(text)
+    page.keyboard.press("Enter")
+    expect(page.locator("#cell-9-0")).to_have_value("9")
+    page.press("#tab-kinds", "Enter")
+    page.select_option("#kind", "One teacher · Max days per week")
+    expect(page.locator(".editor thead")).to_contain_text("Max days per week")
+    page.fill("#cell-1-0", "Ann")
+    page.fill("#cell-1-1", "1")
+    page.keyboard.press("Enter")
+    expect(page.locator("#cell-1-2")).to_have_value("100")
+    with page.expect_download() as download:
+        page.get_by_text("Download the file").click()
+    assert "<Max_Days_Per_Week>1<" in download.value.path().read_text()
+    page.get_by_text("Go to the plan").click()
+    expect(page.locator("#verdict")).to_contain_text("Art 5b (no. 9) must have a time")
+    expect(page.locator("#findings")).to_contain_text("Ann can have lessons on 1 day")
 
 
 def test_an_upload_with_an_unknown_heading_is_matched(page, start, tmp_path):

@@ -12,7 +12,7 @@ import pytest
 
 from planloom.core import check, evaluate, load
 from planloom.plugins.desk import scales
-from planloom.plugins.desk.moves import Move, trade
+from planloom.plugins.desk.moves import Move, add_by_hand, trade
 from planloom.plugins.desk.showing import shown
 from planloom.plugins.desk.weighing import Weigher, hard_amounts
 from planloom.plugins.report.drawing import Drawing
@@ -183,3 +183,15 @@ def test_a_drop_that_no_plan_can_keep_is_refused_with_its_reason(opened):
     ask(planner, "drop", line[0].number, line[6].number).raise_for_status()
     planner.search("repair")
     assert re.search("cannot be met: .* has no operation", planner.part("verdict"))
+
+
+def test_the_figures_before_an_act_are_those_that_the_planner_saw(opened):
+    planner = opened("duties")
+    seen = shown(planner.store, planner.work).result
+    trip = next(row[3] for row in seen.plan if row[4] == "ride")
+    planner.act("claim", offer="typed", value=f"cancel trip='{trip}'").raise_for_status()
+    with planner.store.editing(planner.key) as work:
+        add_by_hand(planner.store, work, "", seen.task.problem.plan(row for row in seen.plan if row[3] != trip), ())
+        work.version.setup = work.version.draft
+    lines = shown(planner.store, planner.work).findings.metrics
+    assert {each.name: each.before for each in lines} == seen.metrics != {each.name: each.value for each in lines}
