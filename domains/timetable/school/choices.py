@@ -2,13 +2,14 @@
 
 import functools
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, product
 from math import prod
+from typing import Self
 
 from planloom.core import Task
 from planloom.domains.timetable.school.frame import Frame
-from planloom.domains.timetable.school.limits import LimitRule, Part, limits_in_force
+from planloom.domains.timetable.school.limits import Limit, LimitRule, Part, limits_in_force
 from planloom.domains.timetable.school.measures import Bookings, matching
 from planloom.domains.timetable.school.shapes import Busy, Clashes
 from planloom.domains.timetable.school.week import UNPLACED, Booking, Event, Resource, Subject, Track, taken, unplaced
@@ -30,11 +31,21 @@ class Choices:
         self._indifferent = set() if task is None else _indifferent(school, task)
         if task is None:
             return
-        for _, limit, weight in limits_in_force(task):
-            for part in limit.parts if weight is None and limit.most == 0 else ():
-                self._bind(part)
+        self._bind_all(limit for _, limit, weight in limits_in_force(task) if weight is None)
         for pattern in task.forbidden:
             self._bind(Part(matching(school, pattern)))
+
+    @classmethod
+    def as_read(cls, school: Frame) -> Self:
+        """Under the hard rules of the input itself, for use before there is a task."""
+        choices, rules = cls(school, None), (rule for rule in school.rules() if isinstance(rule, LimitRule))
+        choices._bind_all(limit for rule in rules for limit in rule.limits if limit.weight is None)
+        return choices
+
+    def _bind_all(self, limits: Iterable[Limit]) -> None:
+        for limit in limits:
+            for part in limit.parts if limit.most == 0 else ():
+                self._bind(part)
 
     def _bind(self, part: Part) -> None:
         match part.measure:
@@ -56,15 +67,18 @@ class Choices:
         return starts is None or len(starts) - (UNPLACED in starts) == periods
 
     def is_open(self, booking: Booking) -> bool:
-        barred = any(bar.amount(booking) for bar in self._bars[booking.event])
-        return not barred and self._closed_to(booking.event, *booking.resources).isdisjoint(booking.periods)
+        closed = self.closed_to(booking.event, *booking.resources)
+        return closed.isdisjoint(booking.periods) and not self.is_barred(booking)
 
-    def _closed_to(self, *owners: Resource | Event) -> set[int]:
+    def is_barred(self, booking: Booking) -> bool:
+        return any(bar.amount(booking) for bar in self._bars[booking.event])
+
+    def closed_to(self, *owners: Resource | Event) -> set[int]:
         return set[int]().union(*(self._closed.get(each, ()) for each in owners))
 
     def starts(self, event: Event, length: int) -> list[int]:
         """Where a booking can start, as far as that does not depend on a choice of room or teacher."""
-        closed = self._closed_to(event, *event.certain)
+        closed = self.closed_to(event, *event.certain)
         starts = self._fitting(length).difference(period - back for period in closed for back in range(length))
         for bar in self._bars[event]:
             if not bar.among and (bar.lengths is None or length in bar.lengths):
@@ -106,7 +120,7 @@ class Choices:
     def is_optional(self, event: Event) -> bool:
         """Whether some of its periods may go without a time."""
         lacks = (unplaced(event, length) for length in range(1, event.duration + 1))
-        return any(not any(bar.amount(lack) for bar in self._bars[event]) for lack in lacks)
+        return not all(map(self.is_barred, lacks))
 
     def cut(self, event: Event) -> Sequence[int] | None:
         """The lengths of the event's bookings, when there is no choice in them that matters."""

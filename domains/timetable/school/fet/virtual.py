@@ -1,13 +1,11 @@
 """Real rooms for a plan that names only virtual ones."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from planloom.core import Row
+from planloom.domains.timetable.school.choices import Choices
 from planloom.domains.timetable.school.frame import Frame
-from planloom.domains.timetable.school.limits import LimitRule, Part
-from planloom.domains.timetable.school.measures import Bookings
-from planloom.domains.timetable.school.shapes import Busy
-from planloom.domains.timetable.school.week import ROOM, Booking, Event, Resource, taken
+from planloom.domains.timetable.school.week import ROOM, Booking, Resource, taken
 
 ROOM_COLUMN, MOST_STEPS = 3, 20_000
 
@@ -19,16 +17,16 @@ def with_real_rooms(school: Frame, rows: list[Row]) -> list[Row]:
     if not lacking:
         return rows
     complete = (school.booking(row) for row in rows)
-    used = {cell for each in complete if isinstance(each, Booking) for cell in _cells(each)} | _closed(school)
+    used = {cell for each in complete if isinstance(each, Booking) for cell in _cells(each)}
     days: dict[str, dict[int, list[Booking]]] = {}
-    bars = _bars(school)
+    choices = Choices.as_read(school)
     for number in lacking:
         row, event = rows[number], school.events.get(rows[number][0])
         named = [room for room in (event.rooms if event else ()) if room and room.name == row[ROOM_COLUMN]]
         found = (school.booking((*row[:ROOM_COLUMN], *school.shown(ROOM, room).values())) for room in named)
         if ways := [each for each in found if isinstance(each, Booking)]:
-            ways = [each for each in ways if not any(bar.amount(each) for bar in bars.get(each.event, ()))] or ways
-            free = [each for each in ways if used.isdisjoint(_cells(each))]
+            ways = [each for each in ways if not choices.is_barred(each)] or ways
+            free = [each for each in ways if used.isdisjoint(_cells(each)) and _has_open_rooms(each, choices)]
             days.setdefault(school.periods[ways[0].start].day, {})[number] = free or ways
     for day in days.values():
         order = sorted(day, key=lambda number: (day[number][0].start, len(day[number])))
@@ -41,26 +39,8 @@ def _cells(booking: Booking) -> set[tuple[Resource, int]]:
     return {(room, period) for room in taken([booking.room]) for period in booking.periods}
 
 
-def _forbidden(school: Frame) -> Iterator[Part]:
-    limits = (limit for rule in school.rules() if isinstance(rule, LimitRule) for limit in rule.limits)
-    return (part for limit in limits if limit.weight is None and not limit.most for part in limit.parts)
-
-
-def _bars(school: Frame) -> dict[Event, list[Bookings]]:
-    """The bookings that each event may not have, such as those in other real rooms than it is locked in."""
-    bars: dict[Event, list[Bookings]] = {}
-    for part in _forbidden(school):
-        if isinstance(part.measure, Bookings) and not part.most:
-            for event in part.measure.events:
-                bars.setdefault(event, []).append(part.measure)
-    return bars
-
-
-def _closed(school: Frame) -> set[tuple[Resource, int]]:
-    stretches = (part.measure for part in _forbidden(school) if isinstance(part.measure, Busy) and not part.most)
-    return {
-        (each.resource, period) for each in stretches if isinstance(each.resource, Resource) for period in each.periods
-    }
+def _has_open_rooms(booking: Booking, choices: Choices) -> bool:
+    return choices.closed_to(*taken([booking.room])).isdisjoint(booking.periods)
 
 
 def _fit(choices: Sequence[Sequence[Booking]]) -> list[Booking]:
