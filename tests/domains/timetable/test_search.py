@@ -19,6 +19,9 @@ from planloom.core import (
     total,
 )
 from planloom.domains.timetable import School
+from planloom.domains.timetable.school.search import remainder
+from planloom.domains.timetable.school.search.layout import Layout
+from planloom.domains.timetable.school.search.walk import Walk
 from tests.domains.timetable.helpers import (
     ACADEMY,
     BASICS,
@@ -77,6 +80,19 @@ def test_running_totals_agree_with_the_check(tmp_path, name):
 def test_a_seed_gives_the_same_plan(tmp_path, name):
     task = TASKS[name](tmp_path)
     assert solve(task, seed=3, **QUICK).plan == solve(task, seed=3, **QUICK).plan
+
+
+@pytest.mark.parametrize(
+    ("periods", "depth"),
+    [("Mon1 Mon2 Mon3 Tue1 Tue2 Tue3", 1 / 2), ("Mon1 Mon2 Mon3 Tue1 Tue2", 1 / 3), ("Mon1 Mon2 Tue1", 0), ("Mon1", 0)],
+)
+def test_a_day_too_many_weighs_less_as_it_empties(tmp_path, periods, depth):
+    rows = [(period, period, 1) for period in periods.split()]
+    lessons = "lesson,teachers\n" + "".join(f"{period},T1\n" for period in periods.split())
+    task = school(tmp_path, teachers="teacher,max_days\nT1,1\n", lessons=lessons)
+    walk = Walk(Layout(task, remainder(task)), 1)
+    walk.start(task.problem.plan(rows))
+    assert walk.net.limits["depth"].sum() == pytest.approx(depth)
 
 
 def test_the_bundled_school_is_solved():

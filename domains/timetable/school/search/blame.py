@@ -86,7 +86,7 @@ def blamed_piece(net: Network, ledger: Ledger | None) -> int:
             return NONE
         at = limit.first_part + random_below(net.random, size)
         for _ in range(size):
-            if net.parts[at].worth:
+            if net.parts[at].miss:
                 break
             at = at + 1 if at + 1 < limit.end_part else limit.first_part
         part = net.parts[at]

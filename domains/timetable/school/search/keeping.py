@@ -77,15 +77,15 @@ def end_move(net: Network, kept: bool) -> None:
     for at in range(control.parts):
         part = net.parts[net.lists[at].part]
         if kept:
-            part.count, part.worth = part.count + part.change, part.tried
-        part.change, part.touched = 0, False
+            part.count, part.miss = part.count + part.change, part.tried
+        part.change, part.tried, part.touched = 0, part.miss, False
     for at in range(control.limits):
         index = net.lists[at].limit
         limit = net.limits[index]
         if kept:
             if (limit.tried > 0) != (limit.amount > 0):
                 limit.place = _relist(net, limit.level, index, limit.place, limit.tried > 0)
-            limit.worth, limit.amount = limit.worth + limit.change, limit.tried
+            limit.worth, limit.amount, limit.depth = limit.worth + limit.change, limit.tried, limit.tried_depth
         limit.change, limit.touched = 0, False
     control.staged = control.cells = control.parts = control.limits = 0
     if kept and _settle(net):

@@ -85,14 +85,15 @@ RECORDS = {
     # `one`, `other` and `size` belong to the shape. Members in periods `low` to `high` are the first to be blamed.
     "parts": _record(
         "limit shape one other size first_member end_member low high",
-        "count change worth tried least most",
+        "count change miss tried least most",
         flag="or_none once touched",
     ),
+    # A `steep` limit counts parts that are worth 1 however far they miss, and so has a `depth`.
     "limits": _record(
         "level growth unit first_part end_part place",
         "amount tried weight worth change least most",
-        "boost",
-        "touched",
+        "boost depth tried_depth",
+        "touched steep",
     ),
     "slots": _record("length cell absent"),
     # For each of the ledger's cells, the members and the periods to blame.

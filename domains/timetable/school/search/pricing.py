@@ -14,6 +14,7 @@ from planloom.domains.timetable.school.search.network import (
     LONG_RUNS,
     NONE,
     PAIR,
+    PLENTY,
     SITE,
     SPAN,
     SUM,
@@ -74,6 +75,19 @@ def _count(net: Network, part: Record) -> int:
             trips += left != 0 and site != left and index - left_at <= part.size
             left, left_at = site, index
     return trips
+
+
+@inline_routine
+def _depth(net: Network, limit: Record) -> float:
+    """From 0 towards 1, how far a limit that too many parts miss is from having one fewer.
+
+    A teacher's day too many costs the same with four lessons as with one. This gives the search a slope to empty it.
+    """
+    nearest = PLENTY
+    for at in range(limit.first_part, limit.end_part if limit.worth + limit.change > limit.most else 0):
+        if net.parts[at].tried:
+            nearest = min(nearest, net.parts[at].tried)
+    return 0.0 if nearest == PLENTY else (nearest - 1) / (nearest + 1)
 
 
 @inline_routine
@@ -218,12 +232,12 @@ def price(net: Network, ledger: Ledger | None, pressure: float) -> float:
     for at in range(control.parts):
         part = net.parts[net.lists[at].part]
         count = _count(net, part)
-        worth = 0 if part.or_none and not count else _outside(count, part.least, part.most)
-        part.tried = min(worth, 1) if part.once else worth
-        if part.tried != part.worth:
+        part.tried = 0 if part.or_none and not count else _outside(count, part.least, part.most)
+        if part.tried != part.miss:
             limit = net.limits[part.limit]
-            limit.change += part.tried - part.worth
-            if not limit.touched:
+            change = min(part.tried, 1) - min(part.miss, 1) if part.once else part.tried - part.miss
+            limit.change += change
+            if not limit.touched and (change or limit.amount):
                 limit.touched = True
                 net.lists[control.limits].limit = part.limit
                 control.limits += 1
@@ -240,7 +254,10 @@ def price(net: Network, ledger: Ledger | None, pressure: float) -> float:
             miss = (miss + limit.unit - 1) // limit.unit
         limit.tried = miss * miss if limit.growth == QUADRATIC else min(miss, 1) if limit.growth == STEP else miss
         net.totals[limit.level].change += limit.weight * (limit.tried - limit.amount)
-        pressure += ((limit.level == HARD) * limit.weight + limit.boost) * (limit.tried - limit.amount)
+        if limit.steep:
+            limit.tried_depth = _depth(net, limit)
+        further = limit.tried - limit.amount + limit.tried_depth - limit.depth
+        pressure += ((limit.level == HARD) * limit.weight + limit.boost) * further
     energy = pressure * control.hard_scale
     for level in range(HARD + 1, len(net.totals)):
         total = net.totals[level]

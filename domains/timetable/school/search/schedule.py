@@ -17,6 +17,8 @@ PACE = 10_000
 TRIALS = ((30, 0.02), (200, 0.07))
 # The share of a cooling that is spent above the second of its temperatures.
 HOT_SHARE = 0.12
+# The second and the last temperature, as shares of a large and of a small step in the objective.
+WARM, COLD = 0.3, 0.11
 CHANGE_TEMPERATURES = (0.7, 0.6, 0.2)
 FIRST_REPAIR_SLICES = 8.0
 # In a repair, an open first objective gets this many times the slices of a later one.
@@ -177,8 +179,8 @@ class Annealer:
         """The objective in focus follows its temperature. One before it all but holds, and one after breaks ties."""
         totals, focus = self._walk.totals, list(self._levels)[place]
         small, large = self._steps(focus)
-        warm = max(small, 0.3 * min(large, 10 * small))
-        temperatures = CHANGE_TEMPERATURES if focus == CHANGES else (max(2 * warm, 0.2 * large), warm, 0.17 * small)
+        warm = WARM * min(large, 10 * small)
+        temperatures = CHANGE_TEMPERATURES if focus == CHANGES else (max(2 * warm, 0.2 * large), warm, COLD * small)
         scale, pull = 1 / _temperature(temperatures, cooled), 0.0
         for name, level in self._levels.items():
             least, most = self._steps(name)

@@ -53,6 +53,7 @@ class Wiring:
         self._limits.append(
             {"level": demand.level, "weight": demand.weight, "first_part": first, "end_part": len(self._parts)}
             | {"least": limit.least, "most": limit.most, "growth": limit.growth, "unit": limit.unit}
+            | {"steep": limit.most > 0 and all(part.once for part in limit.parts)}
         )
         self._note_kin(limit)
 
