@@ -4,17 +4,7 @@ from planloom.core.kernels import inline_routine, routine
 from planloom.core.ledger.arrays import CELL, GAP, HARD, NONE, Ledger, penalty
 from planloom.core.ledger.audit import book, derived, recount
 from planloom.core.ledger.scans import amount_at, begun_before
-from planloom.core.lowering.rows import Item
-
-
-@inline_routine
-def _shift(ledger: Ledger, index: int, amount: int) -> None:
-    control, row = ledger.control[0], ledger.rows[index]
-    row.shift += amount
-    if not row.touched:
-        row.touched = True
-        ledger.lists[control.touched].touched = index
-        control.touched += 1
+from planloom.core.lowering.rows import Item, shift_row
 
 
 @inline_routine
@@ -27,7 +17,7 @@ def _shift_uses(ledger: Ledger, cell: Item, value: int, times: int) -> None:
         else:
             end = middle
     while first < cell.end_use and ledger.uses[first].value == value:
-        _shift(ledger, ledger.uses[first].row, times * ledger.uses[first].amount)
+        shift_row(ledger, ledger.uses[first].row, times * ledger.uses[first].amount)
         first += 1
 
 
@@ -54,7 +44,7 @@ def change(ledger: Ledger | None, index: int, value: int) -> None:
         amount = ledger.tables[feed.table + value] - ledger.tables[feed.table + old]
         if amount:
             for target in range(feed.first_target, feed.end_target):
-                _shift(ledger, ledger.targets[target], amount)
+                shift_row(ledger, ledger.targets[target], amount)
     for side in range(2 * (cell.first_use < cell.end_use)):
         _shift_uses(ledger, cell, value if side else old, 2 * side - 1)
 
@@ -77,7 +67,7 @@ def _rescan(ledger: Ledger, cell: Item) -> None:
                 row = ledger.rows[slots[first].row]
                 amount = amount_at(variables, tables, slots, scan, first) - row.total - row.shift
                 if amount:
-                    _shift(ledger, slots[first].row, amount)
+                    shift_row(ledger, slots[first].row, amount)
     cell.priced = True
 
 
@@ -114,7 +104,7 @@ def _ripple(ledger: Ledger) -> None:
         if rise:
             variable.trial += rise
             for at in range(variable.first_use, variable.end_use):
-                _shift(ledger, ledger.uses[at].row, rise * ledger.uses[at].amount)
+                shift_row(ledger, ledger.uses[at].row, rise * ledger.uses[at].amount)
 
 
 @inline_routine

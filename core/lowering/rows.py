@@ -49,6 +49,17 @@ STEP_POINT = record("start value")
 
 
 @inline_routine
+def shift_row(arrays: Any, index: int, amount: int) -> None:
+    """Stage a change of a row's total, and list the row as touched. The arrays are a ledger's or the tabu search's."""
+    control, row = arrays.control[0], arrays.rows[index]
+    row.shift += amount
+    if not row.touched:
+        row.touched = True
+        arrays.lists[control.touched].touched = index
+        control.touched += 1
+
+
+@inline_routine
 def _staged_total(row: Item) -> int:
     return row.total + row.shift  # type: ignore[no-any-return]
 

@@ -22,7 +22,7 @@ def personal_changes(problem: Problem, old: Plan, new: Plan) -> dict[str, list[N
     sides = defaultdict[tuple[str, str], tuple[dict[str, None], dict[str, None]]](lambda: ({}, {}))
     # Where times have names, such as the days of a week, they go by their place and not by the alphabet.
     ranks = [
-        (at, {value: rank for rank, value in enumerate(problem.known_values(name))})
+        (at, {value: rank for rank, value in enumerate(problem.known_values(name) or ())})
         for at, name in enumerate(new.columns)
         if name in problem.ordered_terms
     ]

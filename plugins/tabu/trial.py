@@ -2,7 +2,7 @@
 
 from planloom.core.kernels import Array, inline_routine, routine
 from planloom.core.lowering.blueprint import LISTED, WIDE
-from planloom.core.lowering.rows import Item, derive
+from planloom.core.lowering.rows import Item, derive, shift_row
 from planloom.plugins.tabu.network import NOWHERE, Network
 
 
@@ -51,22 +51,12 @@ def _enqueue(net: Network, index: int) -> None:
 
 
 @inline_routine
-def _shift_row(net: Network, index: int, amount: int) -> None:
-    control, row = net.control[0], net.rows[index]
-    row.shift += amount
-    if not row.touched:
-        row.touched = True
-        net.lists[control.touched].touched = index
-        control.touched += 1
-
-
-@inline_routine
 def _shift_uses(net: Network, literal: int, times: int) -> None:
     for at in range(net.literals[literal].first_use, net.literals[literal].end_use):
         use = net.uses[at]
         if use.row >= net.control[0].end_row:
             break
-        _shift_row(net, use.row, times * use.amount)
+        shift_row(net, use.row, times * use.amount)
 
 
 @routine
@@ -81,7 +71,7 @@ def stage(net: Network, index: int, literal: int, code: int) -> None:
     for at in range(variable.first_rival, variable.end_rival):
         other = net.variables[net.rivals[at].variable].trial
         if other == code or other == variable.code:
-            _shift_row(net, net.rivals[at].row, int(other == code) - int(other == variable.code))
+            shift_row(net, net.rivals[at].row, int(other == code) - int(other == variable.code))
     net.control[0].work += variable.end_rival - variable.first_rival
 
 
