@@ -1,6 +1,6 @@
 """FET's example schools, solved by FET and by Planloom, each judging the other's timetable.
 
-FET_EVERY=N takes every Nth of the files (14 by default, for about 10 minutes; 1 is all, in about an hour), from number FET_FIRST.
+FET_EVERY=N takes every Nth of the files from number FET_FIRST on: 14 by default, for 10 minutes; 1 takes an hour.
 FET_SECONDS is the time limit for both (30). FET's own runs are made once, and kept in the folder FET_RESULTS.
 """
 
