@@ -25,6 +25,7 @@ from planloom.core import (
     conflict_lines,
     conflict_sentence,
 )
+from planloom.core.words import plural
 
 MOST_LINES = 90
 MOST_LISTED = 20
@@ -55,7 +56,7 @@ def _print_verdict(console: Console, result: Result) -> None:
     if reading.tables:
         console.print(_text(f"Read: {reading.summary}.", "dim"), soft_wrap=True)
     if count := len(reading.warnings):
-        message = f"{count} warning{'s' * (count > 1)} on the input, shown above; --strict makes warnings errors."
+        message = f"{plural(count, 'warning')} on the input, shown above; --strict makes warnings errors."
         console.print(_text(message, "bold yellow"))
     advice = " Try a longer --time-limit, or `plan explain`." * (result.status == "unknown")
     stopped = " Stopped early; this is the best so far." * result.interrupted
@@ -143,7 +144,7 @@ def _print_changes(console: Console, result: Result) -> None:
     proof = "proven to be the fewest" if result.changes_proven else "not proven to be the fewest"
     added = sum(before is None for before, _ in pairs)
     beside = f" {added} added row{'s are' if added > 1 else ' is'} listed too." if added else ""
-    console.print(_text(f"{result.changes} change{'s' * (result.changes != 1)}, {proof}.{beside}", "bold"))
+    console.print(_text(f"{plural(result.changes, 'change')}, {proof}.{beside}", "bold"))
 
 
 def _print_metrics(console: Console, result: Result) -> None:

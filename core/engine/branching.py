@@ -12,6 +12,7 @@ from planloom.core.engine.fixpoint import DEAD_END, STABLE, run_to_fixpoint
 from planloom.core.engine.memory import FAILED, WORK, has_room, mark, undo
 from planloom.core.engine.variables import HIGH, LOW, MEMBERS, SIZE, narrow, remove
 from planloom.core.kernels import Array, bare_kernel, random_fraction
+from planloom.core.lowering.rows import record
 
 # More reasons to return, after those of the fixpoint. DEAD_END here means that no branch is left.
 SOLVED, ASKING, CRAMPED, GAVE_UP = range(4, 8)
@@ -20,11 +21,7 @@ NONE = -1
 NOISE = 0.1
 
 
-def _record(*fields: str) -> np.dtype[Any]:
-    return np.dtype([(field, np.int64) for field in fields], align=True)
-
-
-CHOICE = _record(
+CHOICE = record(
     "variable",
     "preferred",  # a position, or NONE
     "distances",  # where its own start, or NONE to go by nearness to the preferred position
@@ -33,8 +30,8 @@ CHOICE = _record(
     "held",  # its position in the solution that neighbourhoods are taken from
     "deepest",  # its position in the deepest partial assignment, or NONE
 )
-FRAME = _record("mark", "choice", "low", "high", "tries", "first_open")
-CURSOR = _record(
+FRAME = record("mark", "choice", "low", "high", "tries", "first_open")
+CURSOR = record(
     "order",
     "asks",  # whether Python has a say in each choice
     "counts",  # whether solutions are only counted

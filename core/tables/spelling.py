@@ -3,6 +3,8 @@
 import unicodedata
 from collections.abc import Iterable
 
+import planloom.core.words as words
+
 LONGEST_VALUE = 64
 
 
@@ -26,8 +28,7 @@ def plain(text: str) -> str:
 
 
 def listed(names: Iterable[str], most: int = 5) -> str:
-    distinct = list(dict.fromkeys(names))
-    return ", ".join(distinct[:most]) + f" and {len(distinct) - most} more" * (len(distinct) > most)
+    return words.listed(list(dict.fromkeys(names)), most)
 
 
 def remedy_for(error: ValueError, accepts: str) -> str:

@@ -49,7 +49,3 @@ def week_grid(
         for place in range(max(map(len, days.values())))
     ]
     return Grid(title, "Period", list(days), rows, section, fills)
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"

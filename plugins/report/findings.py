@@ -59,7 +59,7 @@ class RuleLine:
 
 
 class Findings:
-    """Metrics are compared with those of the plan that was repaired, or else with `earlier`."""
+    """Metrics are compared with `earlier`, which are by default those of the plan that was repaired."""
 
     def __init__(self, result: Result, drawing: Drawing, earlier: Mapping[str, float] | None = None) -> None:
         task = result.task

@@ -20,6 +20,7 @@ from planloom.core import (
     cells_of,
     is_editable,
 )
+from planloom.core.words import plural
 from planloom.plugins.workbook.grids import draw_grids
 from planloom.plugins.workbook.marks import Marks
 from planloom.plugins.workbook.pages import (
@@ -105,7 +106,7 @@ def _write_head(page: Page, result: Result, title: str, hint: str, subtitle: str
     page.write(0, 0, title.strip() or page.name, TITLE)
     page.write(1, 0, verdict, {"font_color": GOOD if result.valid else BAD, "bold": not result.valid})
     count = len(result.task.reading.warnings)
-    warned = f"   ·   {count} warning{'s' * (count > 1)} on the input: see {SUMMARY}." if count else ""
+    warned = f"   ·   {plural(count, 'warning')} on the input: see {SUMMARY}." if count else ""
     page.write(2, 0, hint + warned, {**REMARK, "valign": "top", **({"font_color": BAD} if count else {})})
     page.set_height(0, 28)
     page.sheet.hide_gridlines(2)

@@ -12,6 +12,7 @@ from planloom.core.tables.names import folded
 from planloom.core.tables.own_grids.headings import weekday_in
 from planloom.core.tables.own_grids.shape import Found, GridShape
 from planloom.core.tables.spelling import listed
+from planloom.core.words import plural
 
 _WEEK, _WORKING_WEEK = 7, 5
 _INITIALS = "MTWTFSS"
@@ -165,7 +166,7 @@ def _place(found: Found, shape: GridShape, line: str, days: Sequence[Day], origi
     weeks = (max(texts) - start) // _WEEK + 1
     if surplus or _WEEK * weeks < len(times):
         remedy = f"{surplus} cells are not read" if surplus else "the last days are unplanned"
-        sizes = f"{weeks} week{'s' * (weeks > 1)} here, and {len(times)} days in the input"
+        sizes = f"{plural(weeks, 'week')} here, and {len(times)} days in the input"
         found.doubts.append(f"{origin}: {shape.line} {line} has {sizes}; {remedy}")
     # Weekdays that have no column, such as a weekend without work, are like empty cells.
     drawn = {*placed, *range(len(times) if _WEEK * weeks >= len(times) else max(placed, default=0))}

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from planloom.core import Clause, Task
-from planloom.domains.timetable.common import count
+from planloom.core.words import plural
 from planloom.domains.timetable.school.choices import Choices
 from planloom.domains.timetable.school.frame import Frame
 from planloom.domains.timetable.school.limits import Limit, limits_in_force
@@ -50,7 +50,7 @@ def impossibilities(school: Frame, task: Task) -> Iterator[Sequence[Clause]]:
         if events := events_of[resource]:
             (own := caps[resource]).extend(_claimed_free(school, task, events))
             load = sum(event.duration for event in events)
-            demand = Clause(needed[events[0]], f"{resource.name} has {count(load, 'period')} to place")
+            demand = Clause(needed[events[0]], f"{resource.name} has {plural(load, 'period')} to place")
             if (reasons := _short_of_time(len(school.periods), -(-load // resource.capacity), own)) is not None:
                 yield [demand, Clause(clause.rule, f"{clause.message}, in a week of {len(school.periods)}"), *reasons]
     for clause, limit in hard:

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import combinations
 from typing import TypeAlias
 
-from planloom.core.words import plural
+from planloom.core.words import listed, plural
 from planloom.domains.timetable.school.fet.context import CLOSED, Context
 from planloom.domains.timetable.school.fet.entries import Entry
 from planloom.domains.timetable.school.fet.institution import Activity
@@ -22,8 +22,8 @@ FIRST_SECOND = ("First_Activity_Id", "Second_Activity_Id")
 
 
 def _names(events: Sequence[Event]) -> str:
-    more = f" and {len(events) - MOST_NAMED} more" * (len(events) > MOST_NAMED)
-    return (" and " if len(events) == 2 else ", ").join(event.title for event in events[:MOST_NAMED]) + more
+    titles = [event.title for event in events]
+    return " and ".join(titles) if len(titles) == 2 else listed(titles, MOST_NAMED)
 
 
 def _unbroken(events: Sequence[Event], days: Iterable[Sequence[int]]) -> list[Part]:
